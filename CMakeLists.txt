@@ -1,0 +1,24 @@
+cmake_minimum_required(VERSION 3.22)
+project(shrew VERSION 0.1.0 LANGUAGES CXX
+        DESCRIPTION "A DNA short-read mapper for machines with too little memory for the genome")
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+option(BUILD_TESTING "Build the tests" ON)
+option(SHREW_WERROR "Treat compiler warnings as errors" OFF)
+
+# Fused multiply-add would make results depend on the CPU.
+add_compile_options(-Wall -Wextra -Wshadow -Wpedantic -ffp-contract=off $<$<BOOL:${SHREW_WERROR}>:-Werror>)
+
+add_subdirectory(src)
+if(BUILD_TESTING)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

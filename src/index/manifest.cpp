@@ -1,0 +1,188 @@
+#include "index/manifest.hpp"
+
+#include <algorithm>
+#include <nlohmann/json.hpp>
+#include <numeric>
+
+#include "core/error.hpp"
+#include "storage/file.hpp"
+
+namespace shrew {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+constexpr std::string_view kFormatName = "shrew index";
+constexpr uint32_t kMaxKmerLength = 15;
+constexpr uint32_t kMaxStartKmerLength = 8;
+constexpr uint64_t kMaxManifestBytes = 64 * kKiB;
+
+unsigned width_of(uint64_t largest) { return std::max<unsigned>(1, std::bit_width(largest)); }
+
+std::string hex(uint64_t value) { return fmt::format("{:016x}", value); }
+
+/// Everything but the closing checksum.
+Json body_of(const Manifest& manifest) {
+  const IndexShape& shape = manifest.shape;
+  Json json = {{"format", kFormatName},
+               {"version", kFormatVersion},
+               {"layout", "plain"},
+               {"contigs", shape.contigs},
+               {"positions", shape.positions},
+               {"pieces", shape.pieces},
+               {"base_counts", shape.base_counts},
+               {"sa_step", shape.sa_step},
+               {"kmer_length", shape.kmer_length},
+               {"start_kmer_length", shape.start_kmer_length},
+               {"sampled_rows", shape.sampled_rows}};
+  for (size_t part = 0; part < kPartCount; ++part)
+    json["parts"][std::string(kPartNames[part])] = {{"bytes", manifest.parts[part].data_bytes},
+                                                    {"checksum", hex(manifest.parts[part].table_checksum)}};
+  return json;
+}
+
+Manifest manifest_of(const Json& json) {
+  Manifest manifest;
+  IndexShape& shape = manifest.shape;
+  json.at("contigs").get_to(shape.contigs);
+  json.at("positions").get_to(shape.positions);
+  json.at("pieces").get_to(shape.pieces);
+  json.at("base_counts").get_to(shape.base_counts);
+  json.at("sa_step").get_to(shape.sa_step);
+  json.at("kmer_length").get_to(shape.kmer_length);
+  json.at("start_kmer_length").get_to(shape.start_kmer_length);
+  json.at("sampled_rows").get_to(shape.sampled_rows);
+  for (size_t part = 0; part < kPartCount; ++part) {
+    const Json& entry = json.at("parts").at(std::string(kPartNames[part]));
+    manifest.parts[part] = {entry.at("bytes").get<uint64_t>(),
+                            std::stoull(entry.at("checksum").get<std::string>(), nullptr, 16)};
+  }
+  return manifest;
+}
+
+bool is_consistent(const Manifest& manifest) {
+  const IndexShape& shape = manifest.shape;
+  const auto fits = [&](uint64_t count) { return count <= shape.positions; };
+  if (shape.positions >> kCoordinateBits != 0 || !fits(shape.contigs) || !fits(shape.pieces) ||
+      !std::ranges::all_of(shape.base_counts, fits) || !std::ranges::all_of(shape.sampled_rows, fits) ||
+      !fits(shape.rows()) || !std::has_single_bit(shape.sa_step) || shape.sa_step > kMaxSaStep ||
+      shape.kmer_length < 1 || shape.kmer_length > kMaxKmerLength || shape.start_kmer_length < 1 ||
+      shape.start_kmer_length > kMaxStartKmerLength)
+    return false;
+  for (size_t part = 0; part < kPartCount; ++part) {
+    const uint64_t bytes = manifest.parts[part].data_bytes;
+    if (bytes >> (kCoordinateBits + 8) != 0) return false;
+    if (shape.data_bytes(static_cast<Part>(part)).value_or(bytes) != bytes) return false;
+  }
+  return manifest[Part::kAmbiguousRuns].data_bytes % sizeof(AmbiguousRun) == 0;
+}
+
+}  // namespace
+
+uint64_t IndexShape::bases() const {
+  return std::accumulate(base_counts.begin(), base_counts.end(), uint64_t{0});
+}
+
+unsigned IndexShape::sa_width(Direction direction) const {
+  return width_of(positions / sampling_step(direction));
+}
+
+unsigned IndexShape::isa_width() const { return width_of(rows()); }
+
+std::optional<uint64_t> IndexShape::data_bytes(Part part) const {
+  switch (part) {
+    case Part::kContigs:
+    case Part::kAmbiguousRuns:
+      return std::nullopt;
+    case Part::kText:
+      return divide_up(positions, 4);
+    case Part::kKmers:
+      return sizeof(KmerEntry) << 2 * kmer_length;
+    case Part::kStartKmers:
+      return sizeof(StartKmerEntry) << 2 * start_kmer_length;
+    case Part::kForwardBwt:
+    case Part::kReverseBwt:
+      return (rows() / kLineRows + 1) * sizeof(RankLine);
+    case Part::kForwardSuperblocks:
+    case Part::kReverseSuperblocks:
+      return (rows() / kSuperblockRows + 1) * sizeof(Superblock);
+    case Part::kForwardSeparators:
+    case Part::kReverseSeparators:
+      return pieces * sizeof(SeparatorRow);
+    case Part::kForwardSa:
+      return packed_bytes(sampled_rows[0], sa_width(Direction::kForward));
+    case Part::kReverseSa:
+      return packed_bytes(sampled_rows[1], sa_width(Direction::kReverse));
+    case Part::kForwardIsa:
+    case Part::kReverseIsa:
+      return packed_bytes(isa_samples(), isa_width());
+  }
+  return std::nullopt;
+}
+
+void IndexShape::choose_kmer_lengths() {
+  // An idealised index, so that neither N runs, small contigs nor --sa-sample change the depth.
+  IndexShape plain;
+  plain.positions = plain.base_counts[0] = bases();
+  plain.sampled_rows = {bases() / kDefaultSaStep, bases() / kReverseSaStep};
+  const auto fits = [&](uint32_t length) {
+    plain.kmer_length = length;
+    plain.start_kmer_length = std::clamp(length, 4U, kMaxStartKmerLength + 3) - 3;
+    uint64_t total = 0;
+    for (size_t part = 0; part < kPartCount; ++part)
+      total += plain.data_bytes(static_cast<Part>(part)).value_or(0);
+    return total + total / 512 <= 2 * bases();
+  };
+  uint32_t length = kMaxKmerLength;
+  while (!fits(length) && length > 1) --length;
+  kmer_length = plain.kmer_length;
+  start_kmer_length = plain.start_kmer_length;
+}
+
+uint64_t Manifest::file_bytes() const {
+  uint64_t total = 0;
+  for (const PagedFileInfo& part : parts) total += part.file_bytes();
+  return total;
+}
+
+std::string Manifest::to_text() const {
+  Json json = body_of(*this);
+  const std::string compact = json.dump();
+  json["checksum"] = hex(checksum(std::as_bytes(std::span(compact))));
+  return json.dump(2) + '\n';
+}
+
+Manifest Manifest::parse(std::string_view text, const std::string& source) {
+  Manifest manifest;
+  bool whole = false;
+  try {
+    const Json json = Json::parse(text);
+    if (json.at("format") != kFormatName) throw Error("{} is damaged, or was not written by shrew", source);
+    if (const auto version = json.at("version").get<uint64_t>(); version > kFormatVersion)
+      throw Error("{} has index format {}, but this shrew reads formats up to {}; use a newer shrew", source,
+                  version, kFormatVersion);
+    manifest = manifest_of(json);
+    whole = Json::parse(manifest.to_text()) == json && is_consistent(manifest);
+  } catch (const Json::exception&) {
+    whole = false;
+  } catch (const std::logic_error&) {  // A checksum that is not hexadecimal.
+    whole = false;
+  }
+  if (!whole) throw Error("{} is damaged, or was not written by shrew; build the index again", source);
+  return manifest;
+}
+
+Manifest Manifest::read(const std::filesystem::path& directory) {
+  const std::filesystem::path path = directory / kManifestName;
+  std::error_code ignored;
+  if (!std::filesystem::exists(directory, ignored)) throw_system_error("open", directory.string(), ENOENT);
+  if (!std::filesystem::exists(path, ignored))
+    throw Error("{} is not a shrew index: it has no {}. Make one from the FASTA with 'shrew index'",
+                directory.string(), kManifestName);
+  const File file = File::open(path);
+  std::string text(std::min(file.size(), kMaxManifestBytes), '\0');
+  file.read(0, std::as_writable_bytes(std::span(text)));
+  return parse(text, path.string());
+}
+
+}  // namespace shrew

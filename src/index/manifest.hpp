@@ -1,0 +1,62 @@
+#pragma once
+
+#include <array>
+#include <filesystem>
+#include <optional>
+#include <string>
+
+#include "index/format.hpp"
+#include "storage/page_checksum.hpp"
+
+namespace shrew {
+
+/// The numbers from which the size and packing of every part follow.
+struct IndexShape {
+  uint64_t contigs = 0;
+  uint64_t positions = 0;  ///< The length of the coordinate axis: all contig lengths, plus one for each.
+  uint64_t pieces = 0;
+  std::array<uint64_t, kBaseCount> base_counts{};
+  uint32_t sa_step = kDefaultSaStep;
+  uint32_t kmer_length = 1;
+  uint32_t start_kmer_length = 1;
+  std::array<uint64_t, 2> sampled_rows{};  ///< By Direction.
+
+  [[nodiscard]] uint64_t bases() const;
+  [[nodiscard]] uint64_t rows() const { return pieces + bases(); }
+  [[nodiscard]] uint32_t sampling_step(Direction direction) const {
+    return direction == Direction::kForward ? sa_step : kReverseSaStep;
+  }
+  [[nodiscard]] unsigned sa_width(Direction direction) const;
+  [[nodiscard]] unsigned isa_width() const;
+  [[nodiscard]] uint64_t isa_samples() const { return divide_up(positions, kIsaStep); }
+  /// The size of a part's data, for all but the contigs and ambiguous runs.
+  [[nodiscard]] std::optional<uint64_t> data_bytes(Part part) const;
+
+  /// Sets both k-mer lengths from the counts: the deepest table that leaves a default index within two bytes
+  /// per base.
+  void choose_kmer_lengths();
+
+  bool operator==(const IndexShape&) const = default;
+};
+
+/// What kManifestName holds. It depends on the sequences and --sa-sample alone.
+struct Manifest {
+  IndexShape shape;
+  std::array<PagedFileInfo, kPartCount> parts;
+
+  [[nodiscard]] PagedFileInfo& operator[](Part part) { return parts[static_cast<size_t>(part)]; }
+  [[nodiscard]] const PagedFileInfo& operator[](Part part) const { return parts[static_cast<size_t>(part)]; }
+  /// The size of all parts on disk.
+  [[nodiscard]] uint64_t file_bytes() const;
+
+  /// The text of the file, which ends with a checksum of itself.
+  [[nodiscard]] std::string to_text() const;
+  /// Throws an Error that names `source` if `text` is foreign, damaged, inconsistent or of a newer format.
+  [[nodiscard]] static Manifest parse(std::string_view text, const std::string& source);
+  /// Reads the manifest of the index in `directory`.
+  [[nodiscard]] static Manifest read(const std::filesystem::path& directory);
+
+  bool operator==(const Manifest&) const = default;
+};
+
+}  // namespace shrew

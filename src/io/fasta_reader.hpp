@@ -1,0 +1,35 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "core/sizes.hpp"
+
+namespace shrew {
+
+/// Streams the contigs of one FASTA file in bounded memory, however long they or their lines are.
+/// Malformed input throws an Error that names the file and the record.
+class FastaReader {
+ public:
+  /// The most that a reader holds in memory.
+  static constexpr uint64_t kMemoryBytes = 1 * kMiB;
+
+  /// "-" is standard input. The file is read once from start to end, so a pipe will do.
+  explicit FastaReader(const std::filesystem::path& path);
+  ~FastaReader();
+
+  /// Moves to the next contig and returns its name, or nothing at the end of the file.
+  [[nodiscard]] std::optional<std::string> next_contig();
+  /// The next stretch of this contig as upper-case IUPAC letters, valid until the next call.
+  /// Empty at the contig's end.
+  [[nodiscard]] std::string_view next_letters();
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace shrew

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string_view>
+
+#include "core/observer.hpp"
+#include "core/sizes.hpp"
+
+namespace shrew {
+
+inline constexpr size_t kMaxReadLength = 10'000;
+
+/// One read as it was sequenced. The views last until the next call on its source.
+struct ReadRecord {
+  std::string_view name;       ///< Without a mate suffix, if the read is one of a pair.
+  std::string_view title;      ///< The whole title line as written, less its marker. Empty unless asked for.
+  std::string_view letters;    ///< Upper-case IUPAC. May be empty.
+  std::string_view qualities;  ///< Phred+33. Empty if the input has none.
+  std::string_view tags;       ///< Auxiliary fields for the output record, in BAM's binary encoding.
+};
+
+struct ReadSourceOptions {
+  std::filesystem::path reads;  ///< "-" is standard input.
+  std::filesystem::path mates;  ///< Empty if there is no second file.
+  bool interleaved = false;
+  bool comments_as_tags = false;
+  bool keep_titles = false;
+  bool phred64 = false;
+};
+
+/// Reads or pairs from FASTQ, FASTA, unaligned BAM or CRAM.
+/// Malformed input throws an Error that names the file and the record.
+class ReadSource {
+ public:
+  ReadSource(const ReadSourceOptions& options, Observer& observer);
+  ~ReadSource();
+
+  [[nodiscard]] bool paired() const;
+  /// The next read, or the next pair if paired(). False at the end of the input.
+  [[nodiscard]] bool next(ReadRecord& read, ReadRecord& mate);
+
+  /// The @RG lines of a BAM or CRAM input, each ending in a line feed.
+  [[nodiscard]] std::string_view read_group_lines() const;
+  /// How much of the input has been consumed, or a negative number for a pipe.
+  [[nodiscard]] double fraction_read() const;
+  /// The most that this source holds in memory.
+  [[nodiscard]] uint64_t memory_bytes() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace shrew

@@ -1,0 +1,29 @@
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
+add_library(shrew_test_support STATIC ${support_sources})
+target_include_directories(shrew_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(shrew_test_support PUBLIC
+  SHREW_BINARY="$<TARGET_FILE:shrew>" SHREW_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+target_link_libraries(shrew_test_support PUBLIC shrew_core GTest::gmock GTest::gtest_main)
+
+# One test program for each folder here.
+function(shrew_tests folder)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  if(NOT sources)
+    return()
+  endif()
+  add_executable(${folder}_tests ${sources})
+  target_link_libraries(${folder}_tests PRIVATE shrew_test_support ${ARGN})
+  gtest_discover_tests(${folder}_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 600)
+endfunction()
+
+shrew_tests(core)
+shrew_tests(storage shrew_storage)
+shrew_tests(io shrew_io)
+shrew_tests(build shrew_build)
+shrew_tests(cli)
+if(TARGET cli_tests)
+  add_dependencies(cli_tests shrew)
+endif()
