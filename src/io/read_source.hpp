@@ -6,10 +6,9 @@
 
 #include "core/observer.hpp"
 #include "core/sizes.hpp"
+#include "io/limits.hpp"
 
 namespace shrew {
-
-inline constexpr size_t kMaxReadLength = 10'000;
 
 /// One read as it was sequenced. The views last until the next call on its source.
 struct ReadRecord {

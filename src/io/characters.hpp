@@ -1,0 +1,74 @@
+#pragma once
+
+#include <algorithm>
+#include <cstring>
+#include <string_view>
+
+#include "core/sizes.hpp"
+
+namespace shrew {
+
+/// Sixteen bytes in one register, on every architecture that shrew runs on.
+using ByteVector [[gnu::vector_size(16)]] = uint8_t;
+
+inline ByteVector load_bytes(const char* from) {
+  ByteVector bytes;
+  std::memcpy(&bytes, from, sizeof bytes);
+  return bytes;
+}
+
+/// Whether `accepts` holds for all of `text`. It is called with single bytes and with ByteVectors, so it
+/// joins comparisons with | and &.
+template <class Predicate>
+bool all_bytes(std::string_view text, Predicate accepts) {
+  constexpr size_t kWidth = sizeof(ByteVector);
+  if (text.size() < kWidth)
+    return std::ranges::all_of(text, [&](uint8_t byte) { return accepts(byte) != 0; });
+  // The last vector overlaps the one before it, which spares a scalar tail.
+  auto accepted = accepts(load_bytes(&text[text.size() - kWidth]));
+  for (size_t i = 0; i + kWidth < text.size(); i += kWidth) accepted &= accepts(load_bytes(&text[i]));
+  uint64_t halves[2];
+  std::memcpy(halves, &accepted, sizeof halves);
+  return (halves[0] & halves[1]) == ~uint64_t{0};
+}
+
+/// Only A, C, G, T and N, in upper case.
+inline bool is_plain_dna(std::string_view text) {
+  return all_bytes(text,
+                   [](auto c) { return (c == 'A') | (c == 'C') | (c == 'G') | (c == 'T') | (c == 'N'); });
+}
+
+/// Only printable ASCII, without spaces: what SAM allows as qualities.
+inline bool is_graphic(std::string_view text) {
+  return all_bytes(text, [](auto c) { return (c >= '!') & (c <= '~'); });
+}
+
+/// Only printable ASCII and spaces: what SAM allows in a text field.
+inline bool is_printable(std::string_view text) {
+  return all_bytes(text, [](auto c) { return (c >= ' ') & (c <= '~'); });
+}
+
+constexpr bool is_blank(char c) { return c == ' ' || c == '\t'; }
+constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
+constexpr bool is_alphabetic(char c) { return (c | 0x20) >= 'a' && (c | 0x20) <= 'z'; }
+
+constexpr std::string_view trimmed(std::string_view text) {
+  while (!text.empty() && is_blank(text.front())) text.remove_prefix(1);
+  while (!text.empty() && is_blank(text.back())) text.remove_suffix(1);
+  return text;
+}
+
+/// `text` up to its first space or tab.
+inline std::string_view first_word(std::string_view text) {
+  text = text.substr(0, text.find(' '));
+  return text.substr(0, text.find('\t'));
+}
+
+/// Removes from `text` its first field and the separator after it, and returns that field.
+constexpr std::string_view take_field(std::string_view& text, char separator) {
+  const std::string_view field = text.substr(0, text.find(separator));
+  text.remove_prefix(std::min(text.size(), field.size() + 1));
+  return field;
+}
+
+}  // namespace shrew

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "core/sizes.hpp"
+
+namespace shrew {
+
+// Input beyond these is refused before memory is spent on it. docs/files.md states them for users.
+
+inline constexpr size_t kMaxReadLength = 10'000;
+/// SAM's own limit.
+inline constexpr size_t kMaxReadNameLength = 254;
+inline constexpr size_t kMaxContigNameLength = 1024;
+/// A name with its description or comment. Lines of letters and qualities may have any length.
+inline constexpr size_t kMaxTitleBytes = 64 * kKiB;
+/// The auxiliary fields of one BAM or CRAM record.
+inline constexpr size_t kMaxTagBytes = 64 * kKiB;
+/// The @RG lines of a BAM or CRAM input, and likewise the lines that a user adds to the header.
+inline constexpr size_t kMaxHeaderLinesBytes = 1 * kMiB;
+/// The whole header of a CRAM input, which htslib parses into memory.
+inline constexpr size_t kMaxCramHeaderBytes = 1 * kMiB;
+
+}  // namespace shrew
