@@ -9,6 +9,7 @@
 #include <cstring>
 #include <vector>
 
+#include "io/bam_layout.hpp"
 #include "io/malformed.hpp"
 #include "storage/input_file.hpp"
 
@@ -28,7 +29,7 @@ struct ForeignFormat {
   std::string_view command;
 };
 
-constexpr std::array<ForeignFormat, 11> kForeignFormats = {{
+constexpr std::array<ForeignFormat, 9> kForeignFormats = {{
     {0, kGzipMagic, "compressed twice", "gzip -dc"},
     {0, "BZh", "compressed with bzip2", "bzip2 -dc"},
     {0, "\xfd\x37zXZ", "compressed with xz", "xz -dc"},
@@ -37,8 +38,6 @@ constexpr std::array<ForeignFormat, 11> kForeignFormats = {{
     {0, "PK\x03\x04", "a zip archive", "unzip -p"},
     {0, "7z\xbc\xaf", "a 7-Zip archive", "7z e -so"},
     {0, "NCBI.sra", "an SRA archive", "fasterq-dump --split-spot --stdout"},
-    {0, "@HD\tVN:", "SAM text", "samtools view -u"},
-    {0, "@SQ\tSN:", "SAM text", "samtools view -u"},
     {257, "ustar\0"sv, "a tar archive", "tar -xOf"},
 }};
 
@@ -179,7 +178,7 @@ void ByteReader::identify_content() {
   }
   if (start_.starts_with(kGzipMagic)) inflater_ = std::make_unique<Inflater>(stream(), name_);
   start_.resize(read_past_start(start_));
-  if (start_.starts_with("BAM\1")) content_ = Content::kBam;
+  if (start_.starts_with(kBamMagic)) content_ = Content::kBam;
   if (content_ != Content::kText) return;
   for (const ForeignFormat& format : kForeignFormats) {
     if (!has_magic(start_, format)) continue;

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <algorithm>
+#include <charconv>
 #include <cstring>
+#include <optional>
 #include <string_view>
 
 #include "core/sizes.hpp"
@@ -48,6 +50,15 @@ inline bool is_printable(std::string_view text) {
   return all_bytes(text, [](auto c) { return (c >= ' ') & (c <= '~'); });
 }
 
+inline bool has_control_characters(std::string_view text) {
+  return !all_bytes(text, [](auto c) { return (c >= ' ') & (c != 0x7f); });
+}
+
+/// Pairs of upper-case hexadecimal digits.
+inline bool is_hex_bytes(std::string_view text) {
+  return text.size() % 2 == 0 && text.find_first_not_of("0123456789ABCDEF") == std::string_view::npos;
+}
+
 constexpr bool is_blank(char c) { return c == ' ' || c == '\t'; }
 constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
 constexpr bool is_alphabetic(char c) { return (c | 0x20) >= 'a' && (c | 0x20) <= 'z'; }
@@ -69,6 +80,25 @@ constexpr std::string_view take_field(std::string_view& text, char separator) {
   const std::string_view field = text.substr(0, text.find(separator));
   text.remove_prefix(std::min(text.size(), field.size() + 1));
   return field;
+}
+
+inline void copy_reversed(std::string_view text, char* out) {
+  for (uint64_t word = 0; text.size() >= sizeof word; text.remove_suffix(sizeof word), out += sizeof word) {
+    std::memcpy(&word, &text[text.size() - sizeof word], sizeof word);
+    word = __builtin_bswap64(word);
+    std::memcpy(out, &word, sizeof word);
+  }
+  std::ranges::reverse_copy(text, out);
+}
+
+/// All of `text` as a number, or nothing.
+template <class Number>
+std::optional<Number> parse_number(std::string_view text) {
+  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
+  Number number{};
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
+  return number;
 }
 
 }  // namespace shrew

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "io/read_source.hpp"
+#include "io/records.hpp"
 
 namespace shrew {
 
@@ -24,6 +24,7 @@ class FastqWriter {
   [[nodiscard]] static std::vector<std::filesystem::path> paths(const std::string& prefix, bool paired);
 
   /// Appends the FASTQ text of `read` to `encoded`. Mates are appended one after the other.
+  /// A read without qualities gets 'I' for each base.
   static void encode(const ReadRecord& read, std::string& encoded);
   /// Writes whole encoded reads or pairs. One caller at a time.
   void write(std::string_view encoded);

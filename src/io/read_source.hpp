@@ -7,22 +7,14 @@
 #include "core/observer.hpp"
 #include "core/sizes.hpp"
 #include "io/limits.hpp"
+#include "io/records.hpp"
 
 namespace shrew {
-
-/// One read as it was sequenced. The views last until the next call on its source.
-struct ReadRecord {
-  std::string_view name;       ///< Without a mate suffix, if the read is one of a pair.
-  std::string_view title;      ///< The whole title line as written, less its marker. Empty unless asked for.
-  std::string_view letters;    ///< Upper-case IUPAC. May be empty.
-  std::string_view qualities;  ///< Phred+33. Empty if the input has none.
-  std::string_view tags;       ///< Auxiliary fields for the output record, in BAM's binary encoding.
-};
 
 struct ReadSourceOptions {
   std::filesystem::path reads;  ///< "-" is standard input.
   std::filesystem::path mates;  ///< Empty if there is no second file.
-  bool interleaved = false;
+  bool interleaved = false;     ///< BAM and CRAM need not say so: their flags do.
   bool comments_as_tags = false;
   bool keep_titles = false;
   bool phred64 = false;

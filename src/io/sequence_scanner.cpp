@@ -67,6 +67,8 @@ bool SequenceScanner::next_record() {
     line = trimmed(line);
     if (line.empty() || line[0] == ';' || (line.size() == 1 && line[0] == kControlZ)) continue;
 
+    if (marker_ == 0 && (line.starts_with("@HD\tVN:") || line.starts_with("@SQ\tSN:")))
+      bytes_.refuse(0, {}, "it is SAM text. Pipe it in: write <(samtools fastq FILE) in place of the file");
     if (marker_ == 0 && (line[0] == '>' || line[0] == '@')) marker_ = line[0];
     if (marker_ == 0) bytes_.refuse(0, {}, "it is neither FASTA nor FASTQ: it starts with " + excerpt(line));
     if (line[0] != marker_)

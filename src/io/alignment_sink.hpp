@@ -1,0 +1,24 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "io/records.hpp"
+
+namespace shrew {
+
+/// What differs between SAM, BAM and CRAM behind an AlignmentWriter. A sink writes its header when it is
+/// made.
+class AlignmentSink {
+ public:
+  virtual ~AlignmentSink() = default;
+
+  /// `record` is as a file stores it: on the reference's strand, without its hard-clipped bases, and with
+  /// all its tags in `tags`. Safe to call concurrently.
+  virtual void encode(const OutputRecord& record, std::string& encoded) const = 0;
+  virtual void write(std::string_view encoded) = 0;
+  /// Writes whatever is held back, and the format's end-of-file mark.
+  virtual void finish() = 0;
+};
+
+}  // namespace shrew

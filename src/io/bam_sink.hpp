@@ -1,0 +1,18 @@
+#pragma once
+
+#include <memory>
+
+#include "io/alignment_sink.hpp"
+#include "io/sam_header.hpp"
+#include "storage/pending_file.hpp"
+
+namespace shrew {
+
+/// What a BAM sink holds for each thread that compresses, the caller's included.
+inline constexpr uint64_t kBamBytesPerThread = 1536 * kKiB;
+
+/// The bytes of the file do not depend on `threads`, nor on how records are split between writes.
+[[nodiscard]] std::unique_ptr<AlignmentSink> make_bam_sink(PendingFile& file, const SamHeader& header,
+                                                           unsigned threads);
+
+}  // namespace shrew

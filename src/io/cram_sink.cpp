@@ -1,0 +1,125 @@
+#include "io/cram_sink.hpp"
+
+#include <htslib/hfile.h>
+
+#include <cerrno>
+#include <cstdlib>
+
+#include "core/error.hpp"
+#include "io/contig_names.hpp"
+#include "io/htslib_handles.hpp"
+#include "io/limits.hpp"
+#include "io/tags.hpp"
+
+namespace shrew {
+namespace {
+
+// htslib keeps a buffer for each record of a slice, which never shrinks. So slices are kept short.
+constexpr int kSliceRecords = 1000;
+constexpr int kSliceBytes = 1 * kMiB;
+
+class CramSink final : public AlignmentSink {
+ public:
+  CramSink(PendingFile& file, const SamHeader& header) : name_(file.name()), header_(sam_hdr_init()) {
+    hts_set_log_level(HTS_LOG_OFF);
+    hFILE* const stream = hdopen(file.duplicate_descriptor(), "w");
+    check(stream != nullptr);
+    // htslib would read meaning into a real name: a URL, or "##idx##".
+    cram_.reset(hts_hopen(stream, "output", "wc"));
+    if (!cram_) hclose_abruptly(stream);
+    check(cram_ && header_);
+    check(hts_set_opt(cram_.get(), CRAM_OPT_VERSION, "3.0") == 0);
+    set(CRAM_OPT_NO_REF, 1);
+    set(CRAM_OPT_STORE_MD, 1);
+    set(CRAM_OPT_STORE_NM, 1);
+    set(CRAM_OPT_MULTI_SEQ_PER_SLICE, 1);
+    set(CRAM_OPT_SEQS_PER_SLICE, kSliceRecords);
+    set(CRAM_OPT_BASES_PER_SLICE, kSliceBytes);
+    write_header(header);
+  }
+
+  /// The encoded form is htslib's own: the fixed fields, the length of the rest, and the rest.
+  void encode(const OutputRecord& record, std::string& encoded) const override {
+    const bam1_t& bam = to_htslib(record);
+    encoded.append(reinterpret_cast<const char*>(&bam.core), sizeof bam.core);
+    append_number(bam.l_data, encoded);
+    encoded.append(reinterpret_cast<const char*>(bam.data), bam.l_data);
+  }
+
+  void write(std::string_view encoded) override {
+    while (!encoded.empty()) {
+      bam1_t bam{};
+      std::memcpy(&bam.core, encoded.data(), sizeof bam.core);
+      bam.l_data = load_number<int>(&encoded[sizeof bam.core]);
+      encoded.remove_prefix(sizeof bam.core + sizeof bam.l_data);
+      aligned_data_ = encoded.substr(0, bam.l_data);
+      encoded.remove_prefix(bam.l_data);
+      bam.data = reinterpret_cast<uint8_t*>(aligned_data_.data());
+      bam.m_data = bam.l_data;
+      write_record(bam);
+    }
+  }
+
+  void finish() override {
+    errno = 0;
+    check(hts_close(cram_.release()) == 0);
+  }
+
+ private:
+  void check(bool succeeded) const {
+    if (!succeeded) throw_system_error("write", name_, errno != 0 ? errno : EIO);
+  }
+
+  void set(hts_fmt_option option, int value) const { check(hts_set_opt(cram_.get(), option, value) == 0); }
+
+  /// Hands over the text unparsed: the CRAM encoder parses a copy of its own.
+  void write_header(const SamHeader& header) {
+    header_->text = static_cast<char*>(std::calloc(header.text_bytes() + 1, 1));
+    check(header_->text != nullptr);
+    header.emit_text([this](std::string_view text) {
+      header_->l_text += text.copy(header_->text + header_->l_text, text.size());
+    });
+    errno = 0;
+    check(sam_hdr_write(cram_.get(), header_.get()) == 0);
+  }
+
+  void write_record(const bam1_t& bam) {
+    // htslib ends a slice by its records and bases alone, so bulky tags have to end it from here.
+    const bool is_full = slice_bytes_ > kSliceBytes;
+    if (is_full || slice_records_ == kSliceRecords) slice_bytes_ = slice_records_ = 0;
+    slice_bytes_ += bam.l_data;
+    ++slice_records_;
+    if (is_full) set(CRAM_OPT_BASES_PER_SLICE, 0);
+    errno = 0;
+    check(sam_write1(cram_.get(), header_.get(), &bam) >= 0);
+    if (is_full) set(CRAM_OPT_BASES_PER_SLICE, kSliceBytes);
+  }
+
+  std::string name_;
+  HtslibHandle<sam_hdr_t> header_;
+  HtslibHandle<htsFile> cram_;
+  std::string aligned_data_;
+  int slice_bytes_ = 0;
+  int slice_records_ = 0;
+};
+
+}  // namespace
+
+uint64_t cram_sink_memory(const HeaderOptions& header) {
+  // Measured with htslib 1.16, with a margin.
+  constexpr uint64_t kEncoderBytes = 8 * kMiB;
+  constexpr uint64_t kBytesPerContig = 800;
+  constexpr uint64_t kCopiesOfEachName = 10;
+  constexpr uint64_t kBytesPerAddedByte = 24;
+  constexpr uint64_t kLongestRecord = 16 * kKiB;
+  static_assert(kLongestRecord > kMaxReadLength * 3 / 2 + kMaxReadNameLength);
+  return kEncoderBytes + kSliceRecords * kLongestRecord + kBytesPerContig * header.contig_count +
+         kCopiesOfEachName * ContigNames::name_bytes(header) +
+         kBytesPerAddedByte * SamHeader::most_added_bytes(header);
+}
+
+std::unique_ptr<AlignmentSink> make_cram_sink(PendingFile& file, const SamHeader& header) {
+  return std::make_unique<CramSink>(file, header);
+}
+
+}  // namespace shrew

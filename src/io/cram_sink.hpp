@@ -1,0 +1,18 @@
+#pragma once
+
+#include <memory>
+
+#include "io/alignment_sink.hpp"
+#include "io/sam_header.hpp"
+#include "storage/pending_file.hpp"
+
+namespace shrew {
+
+/// What htslib holds while it writes CRAM, its parsed header included.
+[[nodiscard]] uint64_t cram_sink_memory(const HeaderOptions& header);
+
+/// Writes CRAM 3.0 that stores every base. It needs no reference to be written or read, so none is ever
+/// looked up or held in memory.
+[[nodiscard]] std::unique_ptr<AlignmentSink> make_cram_sink(PendingFile& file, const SamHeader& header);
+
+}  // namespace shrew

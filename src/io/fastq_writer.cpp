@@ -1,0 +1,119 @@
+#include "io/fastq_writer.hpp"
+
+#include <isa-l/igzip_lib.h>
+
+#include <array>
+
+#include "core/error.hpp"
+#include "storage/pending_file.hpp"
+
+namespace shrew {
+namespace {
+
+constexpr int kLinesPerRecord = 4;
+
+class GzipFile {
+ public:
+  explicit GzipFile(const std::filesystem::path& path) : file_(path) {
+    isal_deflate_init(&stream_);
+    stream_.gzip_flag = IGZIP_GZIP;
+    stream_.level = 1;
+    stream_.level_buf = workspace_.data();
+    stream_.level_buf_size = workspace_.size();
+  }
+
+  /// Text is compressed in pieces of one size, so the file does not depend on how it was split between calls.
+  void write(std::string_view text) {
+    while (!text.empty()) {
+      const size_t count = text.copy(&waiting_[waiting_bytes_], waiting_.size() - waiting_bytes_);
+      text.remove_prefix(count);
+      waiting_bytes_ += count;
+      if (waiting_bytes_ == waiting_.size()) compress_waiting();
+    }
+  }
+
+  void finish() {
+    stream_.end_of_stream = 1;
+    compress_waiting();
+    file_.flush();
+  }
+
+  void publish() { file_.publish(); }
+
+ private:
+  void compress_waiting() {
+    stream_.next_in = reinterpret_cast<uint8_t*>(waiting_.data());
+    stream_.avail_in = waiting_bytes_;
+    waiting_bytes_ = 0;
+    do {
+      stream_.next_out = reinterpret_cast<uint8_t*>(compressed_.data());
+      stream_.avail_out = compressed_.size();
+      if (isal_deflate(&stream_) != COMP_OK) throw Error("cannot compress {}", file_.name());
+      file_.write({compressed_.data(), compressed_.size() - stream_.avail_out});
+    } while (stream_.avail_in > 0 ||
+             (stream_.end_of_stream != 0 && stream_.internal_state.state != ZSTATE_END));
+  }
+
+  PendingFile file_;
+  isal_zstream stream_{};
+  alignas(64) std::array<uint8_t, ISAL_DEF_LVL1_DEFAULT> workspace_{};
+  std::array<char, 128 * kKiB> waiting_{};
+  size_t waiting_bytes_ = 0;
+  std::array<char, 64 * kKiB> compressed_{};
+};
+
+std::string_view take_record(std::string_view& text) {
+  size_t length = 0;
+  for (int line = 0; line < kLinesPerRecord; ++line) length = text.find('\n', length) + 1;
+  const std::string_view record = text.substr(0, length);
+  text.remove_prefix(length);
+  return record;
+}
+
+}  // namespace
+
+struct FastqWriter::State {
+  std::unique_ptr<PendingFile> standard_output;
+  std::vector<std::unique_ptr<GzipFile>> files;
+};
+
+FastqWriter::FastqWriter(const std::string& prefix, bool paired) : state_(std::make_unique<State>()) {
+  if (prefix == "-") state_->standard_output = std::make_unique<PendingFile>("-");
+  for (const auto& path : paths(prefix, paired)) state_->files.push_back(std::make_unique<GzipFile>(path));
+}
+
+FastqWriter::~FastqWriter() = default;
+
+std::vector<std::filesystem::path> FastqWriter::paths(const std::string& prefix, bool paired) {
+  if (prefix == "-") return {};
+  if (paired) return {prefix + "_1.fq.gz", prefix + "_2.fq.gz"};
+  return {prefix + ".fq.gz"};
+}
+
+void FastqWriter::encode(const ReadRecord& read, std::string& encoded) {
+  encoded += '@';
+  encoded += read.title.empty() ? read.name : read.title;
+  encoded += '\n';
+  encoded += read.letters;
+  encoded += "\n+\n";
+  encoded += read.qualities;
+  if (read.qualities.empty()) encoded.append(read.letters.size(), 'I');
+  encoded += '\n';
+}
+
+void FastqWriter::write(std::string_view encoded) {
+  if (state_->standard_output) return state_->standard_output->write(encoded);
+  if (state_->files.size() == 1) return state_->files[0]->write(encoded);
+  while (!encoded.empty()) {
+    for (const auto& file : state_->files) file->write(take_record(encoded));
+  }
+}
+
+void FastqWriter::finish() {
+  if (state_->standard_output) state_->standard_output->publish();
+  // Neither mate's file appears unless both are complete.
+  for (const auto& file : state_->files) file->finish();
+  for (const auto& file : state_->files) file->publish();
+}
+
+}  // namespace shrew

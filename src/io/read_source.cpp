@@ -1,0 +1,205 @@
+#include "io/read_source.hpp"
+
+#include <optional>
+#include <utility>
+
+#include "io/characters.hpp"
+#include "io/malformed.hpp"
+#include "io/read_parser.hpp"
+#include "storage/input_file.hpp"
+
+namespace shrew {
+namespace {
+
+bool ends_in_digit_after(char separator, std::string_view name) {
+  return name.size() > 2 && name[name.size() - 2] == separator && is_digit(name.back());
+}
+
+std::string_view stem_of(std::string_view name) { return name.substr(0, name.size() - 2); }
+
+std::string_view single_name(std::string_view name) {
+  return name.size() > 2 && (name.ends_with("/1") || name.ends_with("/2")) ? stem_of(name) : name;
+}
+
+/// The name that two mates share, or nothing if they are not mates.
+std::optional<std::string_view> pair_name(std::string_view first, std::string_view second) {
+  if (first == second) return single_name(first);  // The ".1" of SRR1.1 numbers the pair, not the mate.
+  if (ends_in_digit_after('/', first)) first = stem_of(first);
+  if (ends_in_digit_after('/', second)) second = stem_of(second);
+  if (first == second) return first;
+  const bool numbered =
+      (first.ends_with(".1") && second.ends_with(".2")) || (first.ends_with(".2") && second.ends_with(".1"));
+  if (numbered && first.size() > 2 && stem_of(first) == stem_of(second)) return stem_of(first);
+  return std::nullopt;
+}
+
+/// One file of reads. Its first read is parsed at once, so that a wrong file is refused before any work.
+class ReadFile {
+ public:
+  ReadFile(const std::filesystem::path& path, const ReadSourceOptions& options, Observer& observer)
+      : bytes_(path) {
+    switch (bytes_.content()) {
+      case ByteReader::Content::kText:
+        parser_ = make_text_parser(bytes_, options, observer);
+        break;
+      case ByteReader::Content::kBam:
+        parser_ = make_bam_parser(bytes_, options);
+        break;
+      case ByteReader::Content::kCram:
+        parser_ = make_cram_parser(bytes_, options);
+        break;
+    }
+    ended_ = !parser_->next(current_);
+    if (ended_) observer.warning(fmt::format("{} holds no reads", bytes_.name()));
+  }
+
+  /// Moves current() on. False at the end of the file.
+  bool advance() {
+    if (!std::exchange(at_start_, false) && !ended_) ended_ = !parser_->next(current_);
+    return !ended_;
+  }
+
+  [[nodiscard]] const ParsedRead& current() const { return current_; }
+  [[nodiscard]] const ByteReader& bytes() const { return bytes_; }
+  [[nodiscard]] const ReadParser& parser() const { return *parser_; }
+
+  [[noreturn]] void refuse(std::string_view name, std::string_view cause) {
+    bytes_.refuse(parser_->record_number(), name, cause);
+  }
+
+  /// `name` as SAM can hold it.
+  std::string_view checked_name(std::string_view name) {
+    if (name.empty()) return "*";
+    if (name.size() > kMaxReadNameLength)
+      refuse(name, fmt::format("the name is longer than SAM's limit of {} characters", kMaxReadNameLength));
+    if (name[0] == '@' || has_control_characters(name))
+      refuse(name, "SAM forbids a name that starts with '@' or holds a control character");
+    return name;
+  }
+
+ private:
+  ByteReader bytes_;
+  std::unique_ptr<ReadParser> parser_;
+  ParsedRead current_;
+  bool at_start_ = true;
+  bool ended_ = false;
+};
+
+/// Copies what `read` refers to into `storage`, so that it outlasts the parsing of its mate.
+void keep(ReadRecord& read, std::string& storage) {
+  const auto views = {&read.name, &read.title, &read.letters, &read.qualities, &read.tags};
+  storage.clear();
+  for (const std::string_view* view : views) storage += *view;
+  const char* at = storage.data();
+  for (std::string_view* view : views) {
+    *view = {at, view->size()};
+    at += view->size();
+  }
+}
+
+bool is_mate(MateRole role) { return role == MateRole::kFirst || role == MateRole::kSecond; }
+
+}  // namespace
+
+struct ReadSource::State {
+  State(const ReadSourceOptions& options, Observer& observer) : reads(options.reads, options, observer) {
+    if (!options.mates.empty()) mates = std::make_unique<ReadFile>(options.mates, options, observer);
+    paired_by_flags = !mates && is_mate(reads.current().role);
+    paired = mates || paired_by_flags || options.interleaved;
+    read_group_lines = reads.parser().read_group_lines();
+    for (std::string_view rest = mates ? mates->parser().read_group_lines() : ""; !rest.empty();) {
+      const std::string line = std::string(take_field(rest, '\n')) + '\n';
+      if (read_group_lines.find(line) == std::string::npos) read_group_lines += line;
+    }
+  }
+
+  bool next_single(ReadRecord& read) {
+    if (!reads.advance()) return false;
+    read = reads.current().record;
+    if (is_mate(reads.current().role)) refuse_mixture();
+    read.name = reads.checked_name(single_name(read.name));
+    return true;
+  }
+
+  bool next_from_two_files(ReadRecord& read, ReadRecord& mate) {
+    const bool has_read = reads.advance();
+    if (has_read != mates->advance()) {
+      ReadFile& longer = has_read ? reads : *mates;
+      const ReadFile& shorter = has_read ? *mates : reads;
+      longer.refuse(longer.current().record.name,
+                    fmt::format("it has no mate: {} ends after {} records", shorter.bytes().name(),
+                                shorter.parser().record_number()));
+    }
+    if (!has_read) return false;
+    read = reads.current().record;
+    mate = mates->current().record;
+    const auto name = pair_name(read.name, mate.name);
+    if (!name)
+      mates->refuse(mate.name, fmt::format("its mate in {} has a different name, {}", reads.bytes().name(),
+                                           excerpt(read.name)));
+    read.name = mate.name = reads.checked_name(*name);
+    return true;
+  }
+
+  bool next_interleaved(ReadRecord& read, ReadRecord& mate) {
+    if (!reads.advance()) return false;
+    const MateRole role = reads.current().role;
+    if (is_mate(role) != paired_by_flags) refuse_mixture();
+    read = reads.current().record;
+    keep(read, first_mate);
+    if (!reads.advance()) reads.refuse(read.name, "it has no mate: the file ends after it");
+    mate = reads.current().record;
+
+    const auto name = pair_name(read.name, mate.name);
+    if (!name)
+      reads.refuse(mate.name,
+                   fmt::format("it follows {}, but mates must be adjacent and have the same name{}",
+                               excerpt(read.name), paired_by_flags ? "; samtools collate puts them so" : ""));
+    if (is_mate(reads.current().role) != paired_by_flags) refuse_mixture();
+    if (paired_by_flags && reads.current().role == role)
+      reads.refuse(mate.name, "both reads of the pair are flagged as the same mate");
+    read.name = mate.name = reads.checked_name(*name);
+    if (role == MateRole::kSecond) std::swap(read, mate);
+    return true;
+  }
+
+  [[noreturn]] void refuse_mixture() {
+    reads.refuse(reads.current().record.name,
+                 "the file mixes paired and single reads; split it with samtools view -f 1 and -F 1");
+  }
+
+  ReadFile reads;
+  std::unique_ptr<ReadFile> mates;
+  bool paired = false;
+  bool paired_by_flags = false;
+  std::string first_mate;
+  std::string read_group_lines;
+};
+
+ReadSource::ReadSource(const ReadSourceOptions& options, Observer& observer) {
+  if (!options.mates.empty()) {
+    if (options.interleaved) throw UsageError("interleaved pairs come in one file, but two were given");
+    if (is_same_input(options.reads, options.mates))
+      throw Error("{} is given both as the reads and as their mates", input_name(options.reads));
+  }
+  state_ = std::make_unique<State>(options, observer);
+}
+
+ReadSource::~ReadSource() = default;
+
+bool ReadSource::paired() const { return state_->paired; }
+
+bool ReadSource::next(ReadRecord& read, ReadRecord& mate) {
+  if (state_->mates) return state_->next_from_two_files(read, mate);
+  return state_->paired ? state_->next_interleaved(read, mate) : state_->next_single(read);
+}
+
+std::string_view ReadSource::read_group_lines() const { return state_->read_group_lines; }
+
+double ReadSource::fraction_read() const { return state_->reads.bytes().fraction_read(); }
+
+uint64_t ReadSource::memory_bytes() const {
+  return state_->reads.parser().memory_bytes() + (state_->mates ? state_->mates->parser().memory_bytes() : 0);
+}
+
+}  // namespace shrew

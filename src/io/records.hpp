@@ -1,0 +1,39 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "core/sizes.hpp"
+
+namespace shrew {
+
+/// One read as it was sequenced. The views last until the next call on its source.
+struct ReadRecord {
+  std::string_view name;       ///< Without a mate suffix.
+  std::string_view title;      ///< The whole title line as written, less its marker. Empty unless asked for.
+  std::string_view letters;    ///< Upper-case IUPAC. May be empty.
+  std::string_view qualities;  ///< Phred+33. Empty if the input has none.
+  std::string_view tags;       ///< Auxiliary fields for the output record, in BAM's binary encoding.
+  bool failed_quality_checks = false;  ///< Flag 0x200 of a BAM or CRAM input.
+};
+
+/// One SAM record. `letters` and `qualities` are as sequenced: encoding turns them round for the reverse
+/// strand and cuts off what the CIGAR hard-clips.
+struct OutputRecord {
+  std::string_view name;
+  uint16_t flag = 0;
+  int32_t contig = -1;
+  int64_t position = -1;  ///< 0-based.
+  uint8_t mapq = 0;
+  std::span<const uint32_t> cigar;  ///< In BAM's encoding.
+  int32_t mate_contig = -1;
+  int64_t mate_position = -1;
+  int64_t template_length = 0;
+  std::string_view letters;
+  std::string_view qualities;
+  std::string_view tags;  ///< From a TagBuffer.
+  /// ReadRecord::tags. Those that `tags` or the read group replace are left out.
+  std::string_view input_tags;
+};
+
+}  // namespace shrew

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/sizes.hpp"
+
+namespace shrew {
+
+struct HeaderContig {
+  std::string_view name;
+  uint64_t length = 0;
+  std::string md5;  ///< Lower-case hex.
+};
+
+struct HeaderOptions {
+  size_t contig_count = 0;
+  std::function<HeaderContig(size_t)> contig;
+  std::string read_group;                ///< The user's @RG line, with "\t" or real tabs. Empty for none.
+  std::string input_read_groups;         ///< @RG lines carried over from the input.
+  std::vector<std::string> extra_lines;  ///< Each a header line, or the name of a file of them.
+  std::string command_line;
+  /// The @PG line of a mapper whose SAM lines will pass through the writer. Empty for none.
+  std::string other_program;
+};
+
+/// The text of a SAM header, which is made line by line because a million contigs would not fit in memory.
+/// It refers to its options, which must outlive it.
+class SamHeader {
+ public:
+  /// Throws UsageError if a line from the user is not a valid header line.
+  explicit SamHeader(const HeaderOptions& options);
+
+  /// A bound on the length of all lines but the contigs' own, which needs no file to be read.
+  [[nodiscard]] static uint64_t most_added_bytes(const HeaderOptions& options);
+
+  [[nodiscard]] size_t contig_count() const { return options_.contig_count; }
+  [[nodiscard]] HeaderContig contig(size_t number) const { return options_.contig(number); }
+  /// The ID of the user's read group. Empty if there is none.
+  [[nodiscard]] const std::string& read_group_id() const { return read_group_id_; }
+
+  /// Calls `emit` with each stretch of the text in turn.
+  void emit_text(const std::function<void(std::string_view)>& emit) const;
+  [[nodiscard]] uint64_t text_bytes() const;
+
+ private:
+  void add_read_group();
+  void add_extra_lines(const std::string& line_or_file);
+  void add_line(std::string_view line);
+  void add_programs();
+  void check_users_contigs() const;
+  [[nodiscard]] std::string_view line_with_id(std::string_view type, std::string_view id) const;
+
+  const HeaderOptions& options_;
+  std::string first_line_ = "@HD\tVN:1.6\tSO:unsorted\tGO:query\n";
+  std::string users_contig_lines_;
+  std::string last_lines_;
+  std::string read_group_id_;
+};
+
+}  // namespace shrew

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <bit>
+#include <cstring>
+#include <string>
+#include <string_view>
+
+#include "core/sizes.hpp"
+
+namespace shrew {
+
+static_assert(std::endian::native == std::endian::little, "BAM's numbers are copied as they lie in memory");
+
+template <class Number>
+[[nodiscard]] Number load_number(const char* from) {
+  Number number;
+  std::memcpy(&number, from, sizeof number);
+  return number;
+}
+
+template <class Number>
+void append_number(Number number, std::string& to) {
+  to.append(reinterpret_cast<const char*>(&number), sizeof number);
+}
+
+/// Auxiliary fields in BAM's binary encoding. Keys have two characters.
+class TagBuffer {
+ public:
+  void clear() { bytes_.clear(); }
+  /// Starts afresh from the bytes of another buffer.
+  void assign(std::string_view tags) { bytes_ = tags; }
+  /// `value` fits in 32 bits, signed or not.
+  void add(std::string_view key, int64_t value);
+  void add(std::string_view key, std::string_view text);
+  /// Adds the tab-separated fields of a SAM line. Unless all are valid and distinct, adds none and returns
+  /// false.
+  [[nodiscard]] bool add_sam_text(std::string_view fields);
+  /// Adds those of the binary `tags` that describe the read, leaving out those that describe some earlier
+  /// alignment of it. Returns false if `tags` is malformed.
+  [[nodiscard]] bool add_read_tags(std::string_view tags);
+  /// Adds those of the well-formed binary `tags` whose keys are not here yet.
+  void add_missing(std::string_view tags);
+
+  [[nodiscard]] std::string_view bytes() const { return bytes_; }
+
+ private:
+  bool add_sam_field(std::string_view field);
+  bool add_sam_array(std::string_view text);
+
+  std::string bytes_;
+};
+
+/// A bound on the length of the SAM text for `tags`.
+constexpr size_t most_sam_text(std::string_view tags) { return 5 * tags.size(); }
+
+/// Writes well-formed binary `tags` as SAM text, with a tab before each. Returns the end of the text.
+char* put_sam_tags(std::string_view tags, char* out);
+
+}  // namespace shrew

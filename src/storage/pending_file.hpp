@@ -1,0 +1,57 @@
+#pragma once
+
+#include <filesystem>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "core/sizes.hpp"
+
+namespace shrew {
+
+/// An output, written from start to end, that appears under its name only at publish(). Until then it has no
+/// name, so it vanishes however the process ends. Standard output, devices and pipes are written in place.
+/// Every failure throws an Error with the file's name and the system's words.
+class PendingFile {
+ public:
+  static constexpr size_t kBufferBytes = 64 * kKiB;
+
+  /// kTemporaryName is what file systems without nameless files get. Such a file is removed after an error
+  /// or a signal, but outlives kill -9.
+  enum class Hiding { kNameless, kTemporaryName };
+
+  /// "-" is standard output.
+  explicit PendingFile(const std::filesystem::path& path, Hiding hiding = Hiding::kNameless);
+  PendingFile(const PendingFile&) = delete;
+  PendingFile& operator=(const PendingFile&) = delete;
+  ~PendingFile();
+
+  /// True for standard output and for whatever exists and is not a plain file.
+  [[nodiscard]] static bool is_written_in_place(const std::filesystem::path& path);
+
+  [[nodiscard]] const std::string& name() const { return name_; }
+  /// For a library that writes by itself: another descriptor for the file, which is the caller's to close.
+  [[nodiscard]] int duplicate_descriptor() const;
+
+  void write(std::string_view bytes);
+  /// Hands everything written to the system and reports what closing the file would.
+  void flush();
+  /// Flushes the file and gives it its name, replacing any file that had it.
+  void publish();
+
+ private:
+  void open_under_temporary_name();
+  void write_through(std::string_view bytes) const;
+
+  std::string name_;
+  std::filesystem::path destination_;  ///< Empty when writing in place.
+  std::string temporary_path_;
+  int descriptor_ = -1;
+  std::string buffer_;
+};
+
+/// Throws an Error if writing one of `outputs` would replace one of `inputs`, under whatever name or link.
+void refuse_to_overwrite(std::span<const std::filesystem::path> outputs,
+                         std::span<const std::filesystem::path> inputs);
+
+}  // namespace shrew
