@@ -7,12 +7,19 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <cerrno>
 #include <utility>
 
 #include "core/error.hpp"
+#include "storage/faults.hpp"
 
 namespace shrew {
+namespace {
+
+std::atomic<uint64_t> written_by_process = 0;
+
+}  // namespace
 
 File::File(const std::filesystem::path& path, int flags, Caching caching)
     : descriptor_(::open(path.c_str(), flags | O_CLOEXEC, 0666)), name_(path.string()) {
@@ -37,12 +44,14 @@ File::~File() {
 File File::open(const std::filesystem::path& path, Caching caching) { return {path, O_RDONLY, caching}; }
 
 File File::create(const std::filesystem::path& path, Caching caching) {
+  FaultInjection::check(DiskAction::kCreate, path.native());
   return {path, O_RDWR | O_CREAT | O_TRUNC, caching};
 }
 
 File File::scratch(const std::filesystem::path& directory, Caching caching) {
   File file;
   file.name_ = fmt::format("a scratch file in {}", directory.empty() ? "." : directory.string());
+  FaultInjection::check(DiskAction::kCreate, file.name_);
   std::string path = (directory / "shrew-scratch-XXXXXX").string();
   file.descriptor_ = ::mkostemp(path.data(), O_CLOEXEC);
   if (!file.is_open()) throw_system_error("create", file.name_, errno);
@@ -63,6 +72,14 @@ uint64_t File::size() const {
   return status.st_size;
 }
 
+uint64_t File::disk_bytes() const {
+  struct stat status {};
+  if (::fstat(descriptor_, &status) != 0) throw_system_error("examine", name_, errno);
+  return uint64_t{512} * status.st_blocks;
+}
+
+uint64_t File::bytes_written_by_process() { return written_by_process; }
+
 size_t File::read_up_to(uint64_t offset, std::span<std::byte> into) const {
   size_t done = 0;
   while (done < into.size()) {
@@ -82,16 +99,19 @@ void File::read(uint64_t offset, std::span<std::byte> into) const {
 }
 
 void File::write(uint64_t offset, std::span<const std::byte> bytes) const {
+  FaultInjection::check(DiskAction::kWrite, name_);
   for (size_t done = 0; done < bytes.size();) {
     const ssize_t count = ::pwrite(descriptor_, &bytes[done], bytes.size() - done, offset + done);
     if (count < 0 && errno == EINTR) continue;
     if (count < 0) throw_system_error("write", name_, errno);
     done += count;
   }
+  written_by_process += bytes.size();
   forget_written(offset, bytes.size());
 }
 
 void File::write_pages(uint64_t offset, std::span<std::byte* const> pages) const {
+  FaultInjection::check(DiskAction::kWrite, name_);
   std::array<iovec, 256> vectors{};
   for (size_t done = 0; done < pages.size();) {
     const size_t count = std::min(vectors.size(), pages.size() - done);
@@ -100,6 +120,7 @@ void File::write_pages(uint64_t offset, std::span<std::byte* const> pages) const
     const ssize_t written = ::pwritev(descriptor_, vectors.data(), static_cast<int>(count), at);
     if (written >= static_cast<ssize_t>(kPageBytes)) {
       done += written / kPageBytes;
+      written_by_process += written;
     } else {  // A plain write either gets past the trouble or names it.
       write(at, {pages[done++], kPageBytes});
     }
@@ -114,6 +135,7 @@ void File::forget_written(uint64_t offset, uint64_t bytes) const {
 }
 
 void File::resize(uint64_t bytes) const {
+  FaultInjection::check(DiskAction::kResize, name_);
   if (::ftruncate(descriptor_, bytes) != 0) throw_system_error("resize", name_, errno);
 }
 
@@ -126,10 +148,12 @@ void File::evict(uint64_t offset, uint64_t bytes) const {
 }
 
 void File::sync() const {
+  FaultInjection::check(DiskAction::kSync, name_);
   if (::fdatasync(descriptor_) != 0) throw_system_error("write", name_, errno);
 }
 
 void File::close() {
+  FaultInjection::check(DiskAction::kClose, name_);
   if (::close(std::exchange(descriptor_, -1)) != 0) throw_system_error("close", name_, errno);
 }
 

@@ -31,6 +31,10 @@ class File {
   [[nodiscard]] int descriptor() const { return descriptor_; }
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] uint64_t size() const;
+  /// The space that the file takes up, which holes do not.
+  [[nodiscard]] uint64_t disk_bytes() const;
+  /// The total of all writes to all Files so far.
+  [[nodiscard]] static uint64_t bytes_written_by_process();
   /// True if reads really go around the page cache.
   [[nodiscard]] bool is_direct() const { return direct_; }
 
