@@ -13,6 +13,7 @@ endif()
 
 option(BUILD_TESTING "Build the tests" ON)
 option(SHREW_WERROR "Treat compiler warnings as errors" OFF)
+option(SHREW_FUZZ "Build the fuzzers, and everything with sanitizers (needs clang)" OFF)
 
 # Fused multiply-add would make results depend on the CPU.
 add_compile_options(-Wall -Wextra -Wshadow -Wpedantic -ffp-contract=off $<$<BOOL:${SHREW_WERROR}>:-Werror>)
@@ -21,4 +22,7 @@ add_subdirectory(src)
 if(BUILD_TESTING)
   enable_testing()
   add_subdirectory(tests)
+endif()
+if(SHREW_FUZZ)
+  add_subdirectory(tests/fuzz)
 endif()

@@ -1,6 +1,9 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
+# Tests name only the fields that matter to them.
+add_compile_options(-Wno-missing-field-initializers)
+
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(shrew_test_support STATIC ${support_sources})
 target_include_directories(shrew_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})

@@ -1,9 +1,11 @@
 #include "io/bam_sink.hpp"
 
 #include <htslib/bgzf.h>
+#include <tbb/global_control.h>
 #include <tbb/parallel_for.h>
 #include <tbb/task_arena.h>
 
+#include <algorithm>
 #include <array>
 #include <limits>
 #include <vector>
@@ -127,7 +129,9 @@ class BamSink final : public AlignmentSink {
 }  // namespace
 
 std::unique_ptr<AlignmentSink> make_bam_sink(PendingFile& file, const SamHeader& header, unsigned threads) {
-  return std::make_unique<BamSink>(file, header, threads);
+  // oneTBB prints a warning when it is asked for more threads than it will give.
+  const size_t allowed = tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
+  return std::make_unique<BamSink>(file, header, std::min<size_t>(threads, allowed));
 }
 
 }  // namespace shrew

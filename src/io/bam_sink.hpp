@@ -9,7 +9,7 @@
 namespace shrew {
 
 /// What a BAM sink holds for each thread that compresses, the caller's included.
-inline constexpr uint64_t kBamBytesPerThread = 1536 * kKiB;
+inline constexpr uint64_t kBamBytesPerThread = 2 * kMiB;
 
 /// The bytes of the file do not depend on `threads`, nor on how records are split between writes.
 [[nodiscard]] std::unique_ptr<AlignmentSink> make_bam_sink(PendingFile& file, const SamHeader& header,

@@ -2,21 +2,51 @@
 
 #include <htslib/hfile.h>
 
+#include <algorithm>
+#include <array>
+#include <bit>
 #include <cerrno>
 #include <cstdlib>
 
 #include "core/error.hpp"
 #include "io/contig_names.hpp"
 #include "io/htslib_handles.hpp"
-#include "io/limits.hpp"
 #include "io/tags.hpp"
 
 namespace shrew {
 namespace {
 
-// htslib keeps a buffer for each record of a slice, which never shrinks. So slices are kept short.
 constexpr int kSliceRecords = 1000;
 constexpr int kSliceBytes = 1 * kMiB;
+constexpr size_t kRecordBufferBytes = 16 * kMiB;
+
+/// Decides where slices end so that htslib's memory is bounded. By itself it counts only records and bases,
+/// and it keeps for each place in a slice a buffer as large as the largest record that ever stood there.
+class SlicePlan {
+ public:
+  /// Places the next record. True if it has to start a new slice before htslib would start one.
+  bool place(size_t record_bytes) {
+    if (place_ == kSliceRecords) place_ = slice_bytes_ = 0;
+    const size_t buffer = std::bit_ceil(record_bytes);
+    const bool starts_early = slice_bytes_ > kSliceBytes ||
+                              (place_ > 0 && buffer > kAlwaysAffordable && buffer > buffers_[place_] &&
+                               buffer_bytes_ + buffer > kRecordBufferBytes);
+    if (starts_early) place_ = slice_bytes_ = 0;
+    buffer_bytes_ += buffer - std::min(buffer, buffers_[place_]);
+    buffers_[place_] = std::max(buffer, buffers_[place_]);
+    slice_bytes_ += record_bytes;
+    ++place_;
+    return starts_early;
+  }
+
+ private:
+  static constexpr size_t kAlwaysAffordable = 1 * kKiB;
+
+  std::array<size_t, kSliceRecords> buffers_{};
+  size_t buffer_bytes_ = 0;
+  size_t slice_bytes_ = 0;
+  size_t place_ = 0;
+};
 
 class CramSink final : public AlignmentSink {
  public:
@@ -84,36 +114,29 @@ class CramSink final : public AlignmentSink {
   }
 
   void write_record(const bam1_t& bam) {
-    // htslib ends a slice by its records and bases alone, so bulky tags have to end it from here.
-    const bool is_full = slice_bytes_ > kSliceBytes;
-    if (is_full || slice_records_ == kSliceRecords) slice_bytes_ = slice_records_ = 0;
-    slice_bytes_ += bam.l_data;
-    ++slice_records_;
-    if (is_full) set(CRAM_OPT_BASES_PER_SLICE, 0);
+    const bool starts_slice = slices_.place(bam.l_data);
+    if (starts_slice) set(CRAM_OPT_BASES_PER_SLICE, 0);
     errno = 0;
     check(sam_write1(cram_.get(), header_.get(), &bam) >= 0);
-    if (is_full) set(CRAM_OPT_BASES_PER_SLICE, kSliceBytes);
+    if (starts_slice) set(CRAM_OPT_BASES_PER_SLICE, kSliceBytes);
   }
 
   std::string name_;
   HtslibHandle<sam_hdr_t> header_;
   HtslibHandle<htsFile> cram_;
   std::string aligned_data_;
-  int slice_bytes_ = 0;
-  int slice_records_ = 0;
+  SlicePlan slices_;
 };
 
 }  // namespace
 
 uint64_t cram_sink_memory(const HeaderOptions& header) {
   // Measured with htslib 1.16, with a margin.
-  constexpr uint64_t kEncoderBytes = 8 * kMiB;
-  constexpr uint64_t kBytesPerContig = 800;
-  constexpr uint64_t kCopiesOfEachName = 10;
+  constexpr uint64_t kEncoderBytes = 10 * kMiB;
+  constexpr uint64_t kBytesPerContig = 700;
+  constexpr uint64_t kCopiesOfEachName = 7;
   constexpr uint64_t kBytesPerAddedByte = 24;
-  constexpr uint64_t kLongestRecord = 16 * kKiB;
-  static_assert(kLongestRecord > kMaxReadLength * 3 / 2 + kMaxReadNameLength);
-  return kEncoderBytes + kSliceRecords * kLongestRecord + kBytesPerContig * header.contig_count +
+  return kEncoderBytes + kRecordBufferBytes + kBytesPerContig * header.contig_count +
          kCopiesOfEachName * ContigNames::name_bytes(header) +
          kBytesPerAddedByte * SamHeader::most_added_bytes(header);
 }

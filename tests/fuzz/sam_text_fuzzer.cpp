@@ -1,0 +1,65 @@
+// Fuzzes the parsers of SAM text: header lines from the user, and records from another mapper.
+
+#include <cstdlib>
+
+#include "core/error.hpp"
+#include "io/htslib_handles.hpp"
+#include "io/sam_line.hpp"
+
+namespace shrew {
+namespace {
+
+HeaderOptions two_contigs() {
+  HeaderOptions header;
+  header.contig_count = 2;
+  header.contig = [](size_t number) { return HeaderContig{number == 0 ? "a" : "b", 100, {}}; };
+  return header;
+}
+
+/// Whatever is accepted must leave every line of the header a header line.
+void parse_header_lines(const std::string& text) {
+  HeaderOptions options = two_contigs();
+  options.command_line = text;
+  if (text.starts_with("@RG")) options.read_group = text;
+  if (text.starts_with("@PG")) options.other_program = text;
+  options.extra_lines = {text};
+  std::string header;
+  SamHeader(options).emit_text([&](std::string_view part) { header += part; });
+  for (size_t at = 0; at < header.size(); at = header.find('\n', at) + 1) {
+    if (header[at] != '@' || header.back() != '\n') std::abort();
+  }
+}
+
+/// Whatever is accepted must convert to BAM, and give text that reads back the same.
+void parse_record(std::string_view line) {
+  static const ContigNames contigs(two_contigs(), ContigNames::Lookup::kByNameToo);
+  SamLineParser parser;
+  const OutputRecord record = parser.parse(line, contigs);
+  (void)to_htslib(record);
+  std::string text;
+  append_sam_line(record, contigs, text);
+  std::string again;
+  try {
+    append_sam_line(parser.parse(std::string_view(text).substr(0, text.size() - 1), contigs), contigs, again);
+  } catch (const Error&) {
+    std::abort();
+  }
+  if (again != text) std::abort();
+}
+
+}  // namespace
+}  // namespace shrew
+
+extern "C" int LLVMFuzzerTestOneInput(const char* data, size_t size) {
+  const std::string_view text(data, size);
+  try {
+    if (text.starts_with('@')) {
+      shrew::parse_header_lines(std::string(text));
+    } else {
+      shrew::parse_record(text);
+    }
+  } catch (const shrew::Error&) {
+    return 0;  // A refusal is a right answer.
+  }
+  return 0;
+}
