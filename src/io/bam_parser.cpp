@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <vector>
 
 #include "io/bam_layout.hpp"
 #include "io/binary_parser.hpp"
@@ -29,11 +28,11 @@ class BamParser final : public BinaryParser {
   /// Buffers `count` bytes, unless the file ends first.
   bool has(size_t count) {
     if (unread_.size() >= count) return true;
-    std::ranges::copy(unread_, buffer_.data());
+    if (!unread_.empty()) std::memmove(buffer_.get(), unread_.data(), unread_.size());
     size_t size = unread_.size();
     for (size_t added = 1; size < count && added > 0; size += added)
-      added = bytes_.read(std::span(buffer_).subspan(size));
-    unread_ = {buffer_.data(), size};
+      added = bytes_.read({&buffer_[size], kBufferBytes - size});
+    unread_ = {buffer_.get(), size};
     return size >= count;
   }
 
@@ -95,7 +94,7 @@ class BamParser final : public BinaryParser {
     return false;
   }
 
-  std::vector<char> buffer_ = std::vector<char>(kBufferBytes);
+  std::unique_ptr<char[]> buffer_ = std::make_unique_for_overwrite<char[]>(kBufferBytes);
   std::string_view unread_;
   std::string name_;
 };

@@ -140,8 +140,8 @@ class ByteReader::Inflater {
 
   hFILE* stream_;
   const std::string& name_;
-  std::array<uint8_t, 128 * kKiB> input_{};
-  inflate_state state_{};
+  std::array<uint8_t, 128 * kKiB> input_;
+  inflate_state state_;
   bool input_ended_ = false;
   bool in_member_ = false;
   bool is_bgzf_ = false;

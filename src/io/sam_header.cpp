@@ -1,7 +1,5 @@
 #include "io/sam_header.hpp"
 
-#include <iterator>
-
 #include "io/characters.hpp"
 #include "io/limits.hpp"
 #include "io/malformed.hpp"
@@ -195,8 +193,7 @@ void SamHeader::emit_text(const std::function<void(std::string_view)>& emit) con
     const HeaderContig described = contig(number);
     line = take_field(users_lines, '\n');
     const bool lacks_md5 = field_value(line, "M5").empty();
-    if (line.empty())
-      fmt::format_to(std::back_inserter(line), "@SQ\tSN:{}\tLN:{}", described.name, described.length);
+    if (line.empty()) line = fmt::format("@SQ\tSN:{}\tLN:{}", described.name, described.length);
     if (lacks_md5 && !described.md5.empty()) line.append("\tM5:").append(described.md5);
     emit(line += '\n');
   }

@@ -19,7 +19,7 @@ char* put_utf8(char32_t code, char* out) {
 
 }  // namespace
 
-TextBuffer::TextBuffer(ByteReader& bytes) : bytes_(bytes), text_(kCapacity) {
+TextBuffer::TextBuffer(ByteReader& bytes) : bytes_(bytes) {
   const std::string_view start = bytes.start();
   if (start.size() < 2) return;
   // Without a byte-order mark, UTF-16 shows in the zero half of its first character.
@@ -28,9 +28,9 @@ TextBuffer::TextBuffer(ByteReader& bytes) : bytes_(bytes), text_(kCapacity) {
 }
 
 bool TextBuffer::refill() {
-  std::memmove(text_.data(), data(), end_ - begin_);
+  std::memmove(text_.get(), data(), end_ - begin_);
   end_ -= std::exchange(begin_, 0);
-  const std::span<char> room = std::span(text_).subspan(end_);
+  const std::span<char> room(&text_[end_], kCapacity - end_);
   for (;;) {
     const size_t count = encoding_ == Encoding::kUtf8 ? bytes_.read(room) : read_utf16(room);
     if (count == 0) break;

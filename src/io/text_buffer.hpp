@@ -1,8 +1,8 @@
 #pragma once
 
+#include <memory>
 #include <span>
 #include <string_view>
-#include <vector>
 
 #include "io/byte_reader.hpp"
 
@@ -19,8 +19,8 @@ class TextBuffer {
   explicit TextBuffer(ByteReader& bytes);
 
   /// What is buffered and not yet consumed. The caller may write to it.
-  [[nodiscard]] char* data() { return text_.data() + begin_; }
-  [[nodiscard]] std::string_view view() const { return {text_.data() + begin_, end_ - begin_}; }
+  [[nodiscard]] char* data() { return text_.get() + begin_; }
+  [[nodiscard]] std::string_view view() const { return {text_.get() + begin_, end_ - begin_}; }
   void consume(size_t count) { begin_ += count; }
 
   /// Adds to view(), which must be under half the capacity, and moves it. False at the end of the text.
@@ -36,7 +36,7 @@ class TextBuffer {
 
   ByteReader& bytes_;
   Encoding encoding_ = Encoding::kUtf8;
-  std::vector<char> text_;
+  std::unique_ptr<char[]> text_ = std::make_unique_for_overwrite<char[]>(kCapacity);
   size_t begin_ = 0;
   size_t end_ = 0;
   bool after_carriage_return_ = false;
