@@ -92,7 +92,7 @@ class BamSink final : public AlignmentSink {
       const HeaderContig contig = header.contig(number);
       write_number(contig.name.size() + 1);
       write(contig.name);
-      write({"", 1});
+      write({"\0", 1});
       write_number(contig.length);
     }
     compress_waiting();  // Records start in a block of their own, so that tools can swap the header.
