@@ -1,6 +1,7 @@
 #include "build/block_indexer.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "build/gap_counter.hpp"
 #include "build/run.hpp"
@@ -16,7 +17,10 @@ constexpr uint64_t kTransitionBytes = 5 * kMiB;
 /// The buckets of divsufsort, and text windows.
 constexpr uint64_t kSorterBytes = 1 * kMiB;
 
-uint64_t window_symbols(uint64_t rows) { return std::clamp(rows / 64, 64 * kKiB, 1 * kMiB); }
+/// Larger windows mean fewer reads, but take memory from the block. The square root balances the two.
+uint64_t window_symbols(uint64_t rows) {
+  return std::clamp(static_cast<uint64_t>(96 * std::sqrt(rows)), 16 * kKiB, 1 * kMiB);
+}
 
 uint64_t bwt_bytes(uint64_t rows, uint32_t sampling_step) {
   return rows / GapLine::kRows * (sizeof(GapLine) + sizeof(uint32_t)) + rows / sampling_step * sizeof(Slot);

@@ -180,7 +180,7 @@ class Build {
     report_.peak_scratch_bytes = std::max(report_.peak_scratch_bytes, scratch_bytes);
     merge_runs(runs, direction, parts_, manifest(), plan.memory, workers, progress_);
     write_isa(direction, parts_, manifest(), plan.memory);
-    workspace_.finish_direction(direction);
+    workspace_.finish_direction(direction, manifest());
   }
 
   /// Returns the scratch space that the text took.

@@ -21,8 +21,6 @@ constexpr uint64_t kMinBlockRows = BlockLayout::kRowsPerPiece + 4;
 constexpr uint64_t kMaxBlockRows = (uint64_t{1} << 31) - kMiB;
 /// Ranking grows with the number of blocks. A budget that needs more would take days, and is refused.
 constexpr uint64_t kMaxBlocks = 1024;
-/// Smaller blocks miss the cache less when sorted. Up to about this many, that pays for ranking them.
-constexpr uint64_t kCheapBlocks = 12;
 
 uint64_t weight_of(const IndexShape& shape, uint64_t old_rows) {
   return shape.rows() - old_rows + BlockLayout::kRowsPerPiece * shape.pieces;
@@ -56,9 +54,7 @@ BlockPlan plan_blocks(uint64_t weight, uint64_t old_rows, uint32_t sampling_step
     for (unsigned sorters = 1; sorters <= lanes; ++sorters) {
       const uint64_t largest = largest_block({0, lanes, sorters}, sampling_step, memory);
       if (largest < least_block_rows(weight)) break;
-      const uint64_t cheap =
-          std::min(kCheapBlocks * weight / (weight + 2 * old_rows), weight / kSmallBlockRows);
-      uint64_t blocks = std::max(divide_up(weight, largest), cheap);
+      uint64_t blocks = divide_up(weight, largest);
       if (weight > kSmallBlockRows) blocks = round_up(blocks, lanes);
       const double sorting = kSortCost * weight;
       const double ranking = kRankCost * (0.5 * (blocks - 1) * weight + 1.0 * blocks * old_rows);

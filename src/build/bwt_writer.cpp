@@ -15,26 +15,8 @@ BwtWriter::BwtWriter(const PartFiles& parts, const IndexShape& shape, Direction 
 
 void BwtWriter::add(std::span<RankLine> lines, std::span<const PlacedEntry> located) {
   run_for_this_cpu([&] {
-    for (RankLine& line : lines) {
-      if (rows_ % kSuperblockRows == 0) {
-        superblock_ = totals_;
-        superblocks_.put(superblock_);
-      }
-      rows_ += kLineRows;
-      std::array<uint64_t, kCounters>& totals = totals_.counters;
-      for (unsigned which = 0; which < kCounters; ++which)
-        line.set_counter(which, totals[which] - superblock_.counters[which]);
-      for (unsigned word = 0; word < 2; ++word) {
-        const uint64_t low = line.low[word];
-        const uint64_t high = line.high[word];
-        totals[0] += std::popcount(~low & ~high);
-        totals[1] += std::popcount(low & ~high);
-        totals[2] += std::popcount(~low & high);
-        totals[3] += std::popcount(low & high);
-        totals[kSampleCounter] += std::popcount(line.sampled[word]);
-      }
-      totals[0] -= line.separators;
-    }
+    for (RankLine& line : lines)
+      if (counter_.count(line)) superblocks_.put(counter_.superblock());
   });
   bwt_.append(std::as_bytes(lines));
   for (const PlacedEntry row : located) {

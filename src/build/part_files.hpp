@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "index/format.hpp"
+#include "storage/directory.hpp"
 #include "storage/paged_writer.hpp"
 
 namespace shrew {
@@ -14,6 +15,8 @@ struct PartFiles {
 
   [[nodiscard]] File open(Part part) const { return File::open(directory / name_of(part), caching); }
   [[nodiscard]] PagedWriter create(Part part) const {
+    // A file that is there may be from an index that was replaced, and still have readers.
+    remove_tree(directory / name_of(part));
     return PagedWriter(File::create(directory / name_of(part), caching));
   }
 };

@@ -12,10 +12,10 @@ namespace shrew {
 
 // What the steps of a build cost, in about nanoseconds. Only the ratios matter: they choose the block size
 // and keep progress in step with time.
-inline constexpr double kSortCost = 90;   ///< For each row of a block.
-inline constexpr double kRankCost = 4;    ///< For each suffix ranked against a block.
-inline constexpr double kMergeCost = 10;  ///< For each row of a direction.
-inline constexpr double kKmerCost = 4;    ///< For each row.
+inline constexpr double kSortCost = 140;  ///< For each row of a block.
+inline constexpr double kRankCost = 10;   ///< For each suffix ranked against a block.
+inline constexpr double kMergeCost = 25;  ///< For each row of a direction.
+inline constexpr double kKmerCost = 10;   ///< For each row.
 
 /// Turns work done into the Observer's fraction, and times the stages.
 class Progress {

@@ -59,6 +59,9 @@ class TextWindow {
   /// The same for reading backward, down to `floor`.
   [[nodiscard]] Stretch descend_to(Offset offset, Offset floor) {
     if (!holds(offset)) load_before(offset, floor);
+    // Dozens of windows are read in turn, which is more streams than a CPU follows by itself.
+    bases_.prefetch(offset / 4 - 64);
+    separators_.prefetch(offset / 8 - 64);
     return at(offset);
   }
 

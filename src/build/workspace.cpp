@@ -16,15 +16,24 @@ constexpr std::string_view kNewIndexName = "index";
 /// Where the old index waits on file systems that cannot swap two names.
 constexpr std::string_view kReplacedName = "replaced";
 constexpr std::string_view kUnfinished = ".unfinished";
+constexpr std::array kDirectionParts = {Part::kForwardBwt, Part::kForwardSuperblocks,
+                                        Part::kForwardSeparators, Part::kForwardSa, Part::kForwardIsa};
 
 bool is_present(const fs::path& path) {
   std::error_code ignored;
   return fs::exists(fs::symlink_status(path, ignored));
 }
 
-std::string read_start(const fs::path& path, size_t bytes) {
-  std::string text(bytes, '\0');
+bool has_content(const fs::path& path, std::string_view expected) {
+  std::string text(expected.size() + 1, '\0');
   text.resize(File::open(path).read_up_to(0, std::as_writable_bytes(std::span(text))));
+  return text == expected;
+}
+
+std::string checksums_of(Direction direction, const Manifest& manifest) {
+  std::string text;
+  for (const Part part : kDirectionParts)
+    text += fmt::format("{:016x}\n", manifest[part_of(direction, part)].table_checksum);
   return text;
 }
 
@@ -96,8 +105,6 @@ Workspace::~Workspace() {
 void Workspace::prepare() const {
   refuse_to_replace_other_files(index_);
   remove_tree(directory_ / kReplacedName);
-  // Without its input file, this may be an old index that was swapped out just before a kill.
-  if (!is_present(directory_ / kInputName)) remove_tree(parts_.directory);
   make_directory(parts_.directory);
 }
 
@@ -116,7 +123,7 @@ uint64_t Workspace::disk_bytes() const {
 void Workspace::adopt(std::string_view input) {
   const fs::path path = directory_ / kInputName;
   const bool has_checkpoints = is_present(path);
-  const bool same = has_checkpoints && read_start(path, input.size() + 1) == input;
+  const bool same = has_checkpoints && has_content(path, input);
   if (has_checkpoints && !same) {
     observer_.note(fmt::format("{} is from other input; starting afresh", directory_.string()));
     remove_tree(path);
@@ -159,28 +166,20 @@ void Workspace::add_run(Direction direction, OffsetRange block,
 bool Workspace::restore_direction(Direction direction, Manifest& manifest) const {
   const fs::path done = directory_ / done_name(direction);
   if (!is_present(done)) return false;
-  for (const Part forward_part : {Part::kForwardBwt, Part::kForwardSuperblocks, Part::kForwardSeparators,
-                                  Part::kForwardSa, Part::kForwardIsa}) {
+  for (const Part forward_part : kDirectionParts) {
     const Part part = part_of(direction, forward_part);
-    PagedFileInfo& info = manifest[part];
-    info.data_bytes = manifest.shape.data_bytes(part).value_or(0);
-    std::optional<uint64_t> table_checksum;
-    if (is_present(parts_.directory / name_of(part)) && parts_.open(part).size() == info.file_bytes())
-      table_checksum = check_all_pages(parts_.open(part));
-    if (!table_checksum) {
-      remove_tree(done);
-      sync_directory(directory_);
-      return false;
-    }
-    info.table_checksum = *table_checksum;
+    if (!is_present(parts_.directory / name_of(part))) return false;
+    manifest[part] = {manifest.shape.data_bytes(part).value_or(0),
+                      check_all_pages(parts_.open(part)).value_or(0)};
   }
+  if (!has_content(done, checksums_of(direction, manifest))) return false;
   remove_runs(direction);
   return true;
 }
 
-void Workspace::finish_direction(Direction direction) const {
+void Workspace::finish_direction(Direction direction, const Manifest& manifest) const {
   sync_directory(parts_.directory);
-  write_checkpoint(directory_ / done_name(direction), "");
+  write_checkpoint(directory_ / done_name(direction), checksums_of(direction, manifest));
   remove_runs(direction);
 }
 
@@ -203,14 +202,9 @@ void Workspace::publish(const Manifest& manifest) {
   refuse_to_replace_other_files(index_);
   if (!is_present(index_)) {
     rename_durably(parts_.directory, index_);
-  } else {
-    // The swap leaves the old index here, and no later build must take its parts for checkpoints.
-    remove_tree(directory_ / kInputName);
-    sync_directory(directory_);
-    if (!exchange_durably(parts_.directory, index_)) {
-      rename_durably(index_, directory_ / kReplacedName);
-      rename_durably(parts_.directory, index_);
-    }
+  } else if (!exchange_durably(parts_.directory, index_)) {
+    rename_durably(index_, directory_ / kReplacedName);
+    rename_durably(parts_.directory, index_);
   }
   published_ = true;
 }

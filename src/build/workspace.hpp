@@ -18,7 +18,7 @@ namespace shrew {
 ///   shrew.lock
 ///   input                      identifies the sequences and options that the checkpoints are for
 ///   DIRECTION.BEGIN-END.run    a finished block
-///   DIRECTION.done             that direction's parts are finished
+///   DIRECTION.done             the checksums of that direction's finished parts
 ///   index/                     the new index, which takes the place of INDEX in the end
 class Workspace {
  public:
@@ -46,7 +46,7 @@ class Workspace {
   /// If the direction is finished and undamaged, enters its parts in `manifest` and returns true.
   [[nodiscard]] bool restore_direction(Direction direction, Manifest& manifest) const;
   /// Records that the direction's parts are committed, and removes its runs.
-  void finish_direction(Direction direction) const;
+  void finish_direction(Direction direction, const Manifest& manifest) const;
 
   /// Puts the finished index in its place.
   void publish(const Manifest& manifest);

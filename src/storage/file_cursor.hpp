@@ -30,6 +30,10 @@ class FileCursor {
   [[nodiscard]] bool holds(uint64_t offset, uint64_t bytes) const {
     return offset >= begin_ && offset + bytes <= end_;
   }
+  /// Asks the CPU for the byte at `offset`, if that is in the buffer.
+  void prefetch(uint64_t offset) const {
+    if (offset >= begin_ && offset < end_) __builtin_prefetch(buffer_.data() + (offset - begin_));
+  }
   /// Reads as much of a range as fits, in one call.
   void load(uint64_t offset, uint64_t bytes);
 
