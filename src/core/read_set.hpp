@@ -1,0 +1,92 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "core/bases.hpp"
+#include "core/packed_bases.hpp"
+
+namespace shrew {
+
+/// A read's number within its batch: its block times kBlockReads, plus its place in the block.
+using ReadId = uint32_t;
+/// A block is the unit in which reads are handed to threads. It may hold fewer reads than this.
+inline constexpr uint32_t kBlockReads = 1024;
+inline constexpr unsigned kReadIdBits = 22;
+
+/// A read is searched as sequenced and as its reverse complement. Offsets count along the strand in question,
+/// so they always rise with the reference's.
+enum Strand : uint8_t { kForwardStrand, kReverseStrand };
+inline constexpr std::array<Strand, 2> kStrands = {kForwardStrand, kReverseStrand};
+
+/// The bases of a batch of reads at two bits each, which is all of them that stays in memory.
+class ReadSet {
+ public:
+  struct Range {
+    ReadId begin;
+    ReadId end;
+  };
+  /// The longest stretch that word() returns.
+  static constexpr uint32_t kMaxWordBases = 29;
+
+  /// Sets aside `bytes`, which hold at least one full block.
+  explicit ReadSet(uint64_t bytes);
+  /// The most reads that `bytes` can hold, whatever their length.
+  [[nodiscard]] static uint64_t most_reads(uint64_t bytes);
+
+  void clear();
+  /// Whether another block of up to `bases` would fit.
+  [[nodiscard]] bool has_room_for_block(uint64_t bases) const;
+  void start_block();
+  /// Adds to the last block. `hash` is what breaks this read's ties.
+  ReadId add(std::string_view letters, uint32_t hash);
+
+  [[nodiscard]] size_t blocks() const { return block_sizes_.size(); }
+  [[nodiscard]] Range block(size_t block) const {
+    const auto begin = static_cast<ReadId>(block * kBlockReads);
+    return {begin, begin + block_sizes_[block]};
+  }
+  /// One more than the largest id.
+  [[nodiscard]] size_t id_limit() const { return entries_.size(); }
+
+  [[nodiscard]] uint32_t length(ReadId read) const { return entries_[read].length; }
+  [[nodiscard]] uint32_t hash(ReadId read) const { return entries_[read].hash; }
+  [[nodiscard]] bool has_ambiguous(ReadId read) const { return entries_[read].has_ambiguous; }
+  void prefetch(ReadId read) const {
+    __builtin_prefetch(packed(read));
+    __builtin_prefetch(packed(read) + length(read) / 4);
+  }
+
+  [[nodiscard]] Base base(ReadId read, Strand strand, uint32_t offset) const {
+    const uint32_t at = strand == kForwardStrand ? offset : length(read) - 1 - offset;
+    if (entries_[read].has_ambiguous && is_ambiguous(read, at)) return kAmbiguous;
+    return packed_base(packed(read), at) ^ (strand == kForwardStrand ? 0 : 3);
+  }
+  /// `count` bases from `offset` on, with the last in the lowest two bits. Nothing if one is ambiguous.
+  [[nodiscard]] std::optional<uint64_t> word(ReadId read, Strand strand, uint32_t offset,
+                                             uint32_t count) const;
+  /// Resizes `into` to the read's length and fills it.
+  void unpack(ReadId read, Strand strand, std::vector<Base>& into) const;
+
+ private:
+  struct Entry {
+    uint32_t first_word;
+    uint32_t hash;
+    uint16_t length;
+    bool has_ambiguous;  ///< Then a bit for each base follows the packed bases.
+  };
+
+  [[nodiscard]] const std::byte* packed(ReadId read) const {
+    return reinterpret_cast<const std::byte*>(words_.data() + entries_[read].first_word);
+  }
+  [[nodiscard]] bool is_ambiguous(ReadId read, uint32_t at) const {
+    return (words_[entries_[read].first_word + divide_up(length(read), 32) + at / 64] >> at % 64 & 1) != 0;
+  }
+
+  std::vector<Entry> entries_;
+  std::vector<uint64_t> words_;  ///< Ends in a spare word, so that a load may run past the last read.
+  std::vector<uint32_t> block_sizes_;
+};
+
+}  // namespace shrew

@@ -1,0 +1,148 @@
+#pragma once
+
+#include <algorithm>
+#include <cstring>
+#include <memory>
+#include <numeric>
+#include <optional>
+#include <vector>
+
+#include "core/read_set.hpp"
+#include "storage/engine.hpp"
+
+namespace shrew {
+
+/// Results that come out of a sweep in any order, on their way back to their reads.
+/// `Record` has a field `read` and an operator< that orders one read's records fully.
+template <class Record>
+class ByRead {
+ public:
+  ByRead(Engine& engine, const ReadSet& reads)
+      : queues_(engine.pool(), engine.lanes(), std::max<size_t>(1, reads.blocks()), sizeof(Record)) {}
+
+  void add(Lane lane, const Record& record) {
+    std::memcpy(queues_.append<sizeof(Record)>(lane, record.read / kBlockReads), &record, sizeof(Record));
+  }
+
+  class Block;
+
+ private:
+  ChunkQueues queues_;
+};
+
+/// The most that an open Block holds outside the pool.
+inline constexpr uint64_t kBlockSortBytes = 512 * kKiB;
+/// A block that is too large to sort at once is split this many ways, at most twice.
+inline constexpr uint32_t kBlockSplit = 32;
+inline constexpr uint64_t kBlockReserveBytes = 2 * ChunkQueues::reserve_bytes(kBlockSplit);
+
+/// Takes the records of one block and hands them out read by read, sorted and without duplicates. So what
+/// a stage sees never depends on the order in which a sweep produced them. Nothing may be added to the
+/// ByRead while any of its blocks is open.
+template <class Record>
+class ByRead<Record>::Block {
+ public:
+  Block(ByRead& source, size_t block) : Block(source.queues_, block, block * kBlockReads, kBlockReads) {}
+  Block(ChunkQueues& queues, size_t queue, ReadId first_read, uint32_t reads)
+      : first_read_(first_read), reads_(reads) {
+    const bool fits = queues.size(queue) <= kCapacity;
+    for (Lane lane = 0; lane < queues.lanes(); ++lane) lists_.push_back(queues.take(lane, queue));
+    if (fits) {
+      sort_by_read();
+    } else if (reads > 1) {
+      split(queues.pool());
+    }
+  }
+
+  /// The next records of `read`, valid until the next call, or none once all have been seen. All come at once
+  /// unless they exceed kBlockSortBytes. Reads must be asked for in ascending order.
+  [[nodiscard]] std::span<Record> next(ReadId read) {
+    const uint32_t index = read - first_read_;
+    if (parts_) {
+      const uint32_t part_reads = reads_ / kBlockSplit;
+      const uint32_t part = index / part_reads;
+      if (!open_part_ || open_part_->first_read_ != first_read_ + part * part_reads) {
+        open_part_.reset();
+        open_part_ = std::make_unique<Block>(*parts_, part, first_read_ + part * part_reads, part_reads);
+      }
+      return open_part_->next(read);
+    }
+    if (!lists_.empty()) return select_next();
+    if (index < unseen_) return {};
+    unseen_ = index + 1;
+    const uint32_t begin = index == 0 ? 0 : ends_[index - 1];
+    return sort_unique({records_.get() + begin, ends_[index] - begin});
+  }
+
+ private:
+  static constexpr size_t kCapacity = kBlockSortBytes / sizeof(Record);
+  static_assert(kBlockSplit * kBlockSplit == kBlockReads);
+
+  static std::span<Record> sort_unique(std::span<Record> records) {
+    if (records.size() < 2) return records;
+    std::sort(records.begin(), records.end());
+    const auto equal = [](const Record& before, const Record& after) { return !(before < after); };
+    return {records.begin(), std::unique(records.begin(), records.end(), equal)};
+  }
+
+  template <class Visit>
+  static ChunkList::Visitor each_record(Visit visit) {
+    return [visit](std::span<const std::byte> chunk) {
+      for (const Record& record : records_in<Record>(chunk)) visit(record);
+    };
+  }
+
+  void sort_by_read() {
+    ends_.assign(reads_, 0);
+    for (const ChunkList& list : lists_)
+      list.peek(each_record([&](const Record& record) { ++ends_[record.read - first_read_]; }));
+    const uint32_t total = std::reduce(ends_.begin(), ends_.end());
+    std::exclusive_scan(ends_.begin(), ends_.end(), ends_.begin(), 0U);
+    records_ = std::make_unique_for_overwrite<Record[]>(total);
+    for (ChunkList& list : lists_)
+      list.consume(
+          each_record([&](const Record& record) { records_[ends_[record.read - first_read_]++] = record; }));
+    lists_.clear();
+  }
+
+  void split(ChunkPool& pool) {
+    parts_ = std::make_unique<ChunkQueues>(pool, 1, kBlockSplit, sizeof(Record));
+    for (ChunkList& list : lists_)
+      list.consume(each_record([&](const Record& record) {
+        const uint32_t part = (record.read - first_read_) / (reads_ / kBlockSplit);
+        std::memcpy(parts_->append<sizeof(Record)>(0, part), &record, sizeof(Record));
+      }));
+    lists_.clear();
+  }
+
+  /// One read has more records than fit: each call scans them all for the smallest not yet handed out.
+  std::span<Record> select_next() {
+    if (!records_) records_ = std::make_unique_for_overwrite<Record[]>(kCapacity);
+    size_t held = 0;
+    std::optional<Record> ceiling;
+    for (const ChunkList& list : lists_)
+      list.peek(each_record([&](const Record& record) {
+        if ((floor_ && !(*floor_ < record)) || (ceiling && *ceiling < record)) return;
+        records_[held++] = record;
+        if (held < kCapacity) return;
+        held = std::min(sort_unique({records_.get(), held}).size(), kCapacity / 2);
+        if (held == kCapacity / 2) ceiling = records_[held - 1];
+      }));
+    std::span<Record> smallest = sort_unique({records_.get(), held});
+    smallest = smallest.first(std::min(smallest.size(), kCapacity / 2));
+    if (!smallest.empty()) floor_ = smallest.back();
+    return smallest;
+  }
+
+  const ReadId first_read_;
+  const uint32_t reads_;
+  std::vector<ChunkList> lists_;
+  std::unique_ptr<Record[]> records_;
+  std::vector<uint32_t> ends_;  ///< Of each read's records in records_.
+  uint32_t unseen_ = 0;
+  std::optional<Record> floor_;
+  std::unique_ptr<ChunkQueues> parts_;
+  std::unique_ptr<Block> open_part_;
+};
+
+}  // namespace shrew

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+
+#include "core/sizes.hpp"
+
+namespace shrew {
+
+/// The cores that this process may use.
+[[nodiscard]] unsigned usable_cores();
+
+/// Memory that this process could fill without swapping or being killed: the least of what is free, what its
+/// cgroups (v1 or v2) allow and what Slurm has allocated. `root` is where /proc and /sys are looked for.
+[[nodiscard]] uint64_t available_memory(const std::filesystem::path& root = "/");
+
+/// The budget for a user who gives none. It leaves room for other programs, and respects rlimits.
+[[nodiscard]] uint64_t default_memory_budget(unsigned threads);
+
+[[nodiscard]] uint64_t peak_resident_bytes();
+[[nodiscard]] double cpu_seconds();
+[[nodiscard]] bool standard_error_is_terminal();
+
+/// When `path`, or the link that it is, last changed in any way, in nanoseconds. Copying and renaming count.
+[[nodiscard]] int64_t change_time(const std::filesystem::path& path);
+/// When the content of `path` was last written, on the same scale.
+[[nodiscard]] int64_t modification_time(const std::filesystem::path& path);
+
+/// Removes a whole file from the page cache, even one that has just been written.
+void drop_from_cache(const std::filesystem::path& path);
+/// Sets the modification time to now, if this process may.
+void touch(const std::filesystem::path& path);
+
+/// Sets up a program: keeps the allocator from hoarding memory, and turns a bus error in a mapped file, a
+/// closed pipe and a file size limit into a message and exit status 1.
+void prepare_process();
+
+}  // namespace shrew
