@@ -1,0 +1,51 @@
+#include "index/index.hpp"
+
+namespace shrew {
+namespace {
+
+std::deque<PagedFile> open_files(const std::filesystem::path& directory, const Manifest& manifest,
+                                 FetchMode mode) {
+  std::deque<PagedFile> files;
+  for (size_t part = 0; part < kPartCount; ++part)
+    files.emplace_back(directory / kPartNames[part], manifest.parts[part], mode);
+  return files;
+}
+
+}  // namespace
+
+Index::Index(const std::filesystem::path& directory, const Manifest& manifest, FetchMode mode)
+    : manifest_(manifest),
+      files_(open_files(directory, manifest, mode)),
+      reference_(manifest.shape, file(Part::kContigs), file(Part::kAmbiguousRuns)),
+      forward_(manifest.shape, Direction::kForward, files_of(Direction::kForward)),
+      reverse_(manifest.shape, Direction::kReverse, files_of(Direction::kReverse)),
+      start_kmers_(file(Part::kStartKmers).read_all()) {}
+
+FmIndex::Files Index::files_of(Direction direction) const {
+  const auto own = [&](Part part) -> const PagedFile& { return file(part_of(direction, part)); };
+  return {own(Part::kForwardBwt), own(Part::kForwardSuperblocks), own(Part::kForwardSeparators),
+          own(Part::kForwardSa), own(Part::kForwardIsa)};
+}
+
+uint64_t Index::memory_bytes(const Manifest& manifest) {
+  uint64_t bytes = Reference::memory_bytes(manifest);
+  for (const Part part : {Part::kStartKmers, Part::kForwardSuperblocks, Part::kForwardSeparators,
+                          Part::kReverseSuperblocks, Part::kReverseSeparators})
+    bytes += manifest[part].file_bytes();
+  for (const PagedFileInfo& part : manifest.parts) bytes += PagedFile::overhead_bytes(part);
+  return bytes;
+}
+
+uint64_t Index::bytes_fetched() const {
+  uint64_t bytes = 0;
+  for (const PagedFile& part : files_) bytes += part.bytes_fetched();
+  return bytes;
+}
+
+std::filesystem::path index_path_for(const std::filesystem::path& path) {
+  std::error_code ignored;
+  if (std::filesystem::is_directory(path, ignored) || path.extension() == ".shrew") return path;
+  return path.string() + ".shrew";
+}
+
+}  // namespace shrew

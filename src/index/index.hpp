@@ -1,0 +1,56 @@
+#pragma once
+
+#include <deque>
+#include <filesystem>
+
+#include "index/fm_index.hpp"
+#include "index/reference.hpp"
+
+namespace shrew {
+
+/// An open index. Opening reads only the small tables. The large files are fetched as searches need them.
+class Index {
+ public:
+  /// Throws an Error that names the file if the index is incomplete or damaged.
+  Index(const std::filesystem::path& directory, const Manifest& manifest, FetchMode mode);
+  Index(const Index&) = delete;
+  Index& operator=(const Index&) = delete;
+
+  /// The most that an open index holds in memory, apart from resident and fetched pages.
+  [[nodiscard]] static uint64_t memory_bytes(const Manifest& manifest);
+
+  [[nodiscard]] const Manifest& manifest() const { return manifest_; }
+  [[nodiscard]] const IndexShape& shape() const { return manifest_.shape; }
+  [[nodiscard]] const Reference& reference() const { return reference_; }
+  [[nodiscard]] const FmIndex& forward() const { return forward_; }
+  [[nodiscard]] const FmIndex& reverse() const { return reverse_; }
+  [[nodiscard]] const FmIndex& in(Direction direction) const {
+    return direction == Direction::kForward ? forward_ : reverse_;
+  }
+  [[nodiscard]] const PagedFile& file(Part part) const { return files_[static_cast<size_t>(part)]; }
+
+  /// The occurrences of a string of IndexShape::start_kmer_length bases, the last in the lowest bits.
+  [[nodiscard]] BiInterval start_kmer(uint64_t kmer) const {
+    const StartKmerEntry& entry = start_kmers_.as<const StartKmerEntry>()[kmer];
+    return {{entry.forward_first, entry.reverse_first}, entry.count};
+  }
+
+  /// See PagedFile::keep_resident.
+  void keep_resident(Part part, uint64_t bytes) { files_[static_cast<size_t>(part)].keep_resident(bytes); }
+  [[nodiscard]] uint64_t bytes_fetched() const;
+
+ private:
+  [[nodiscard]] FmIndex::Files files_of(Direction direction) const;
+
+  Manifest manifest_;
+  std::deque<PagedFile> files_;
+  Reference reference_;
+  FmIndex forward_;
+  FmIndex reverse_;
+  Mapping start_kmers_;
+};
+
+/// The index that `path` stands for: `path` itself if it is a directory, or else `path`.shrew.
+[[nodiscard]] std::filesystem::path index_path_for(const std::filesystem::path& path);
+
+}  // namespace shrew

@@ -1,0 +1,131 @@
+#include "index/reference.hpp"
+
+#include <algorithm>
+#include <charconv>
+
+#include "core/error.hpp"
+#include "core/packed_bases.hpp"
+
+namespace shrew {
+namespace {
+
+constexpr size_t kMd5Digits = 32;
+
+/// The length in a line of the contig table, or 0 if the line is malformed.
+uint64_t length_in(std::string_view line) {
+  const size_t tab = line.find('\t');
+  if (tab == 0 || tab == std::string_view::npos || line.size() < tab + 3 + kMd5Digits) return 0;
+  const char* const last = line.data() + line.size() - kMd5Digits - 1;
+  uint32_t length = 0;
+  const auto [end, status] = std::from_chars(line.data() + tab + 1, last, length);
+  return status == std::errc() && end == last && *last == '\t' ? length : 0;
+}
+
+}  // namespace
+
+Reference::Reference(const IndexShape& shape, const PagedFile& contigs, const PagedFile& ambiguous_runs)
+    : table_(contigs.read_all()),
+      runs_memory_(ambiguous_runs.read_all()),
+      runs_(runs_memory_.as<const AmbiguousRun>().first(ambiguous_runs.data_bytes() / sizeof(AmbiguousRun))) {
+  std::string_view text(table_.as<const char>().data(), contigs.data_bytes());
+  lines_.reserve(std::min<uint64_t>(shape.contigs, text.size()));
+  begins_.reserve(lines_.capacity() + 1);
+  begins_.push_back(0);
+  for (size_t end = 0; (end = text.find('\n')) != std::string_view::npos; text.remove_prefix(end + 1)) {
+    const uint64_t length = length_in(text.substr(0, end));
+    if (length == 0) break;
+    lines_.push_back(text.substr(0, end));
+    begins_.push_back(begins_.back() + length + 1);
+  }
+  if (!text.empty() || lines_.empty() || lines_.size() != shape.contigs || begins_.back() != shape.positions)
+    throw Error("{} is damaged; build the index again", contigs.name());
+
+  Position covered = 0;
+  for (const AmbiguousRun& run : runs_) {
+    if (run.begin < covered || run.begin >= shape.positions || run.end() > end(contig_at(run.begin)))
+      throw Error("{} is damaged; build the index again", ambiguous_runs.name());
+    covered = run.end();
+  }
+}
+
+uint64_t Reference::memory_bytes(const Manifest& manifest) {
+  return manifest[Part::kContigs].file_bytes() + manifest[Part::kAmbiguousRuns].file_bytes() +
+         manifest.shape.contigs * (sizeof(std::string_view) + sizeof(Position));
+}
+
+std::string_view Reference::name(ContigId contig) const {
+  return lines_[contig].substr(0, lines_[contig].find('\t'));
+}
+
+std::string_view Reference::md5(ContigId contig) const {
+  return lines_[contig].substr(lines_[contig].size() - kMd5Digits);
+}
+
+ContigId Reference::contig_at(Position position) const {
+  // Without branches, since loci come in no order that a predictor could learn.
+  size_t first = 0;
+  for (size_t count = contigs(); count > 1; count -= count / 2)
+    first += begins_[first + count / 2] <= position ? count / 2 : 0;
+  return first;
+}
+
+std::optional<ContigId> Reference::find(std::string_view wanted) const {
+  for (ContigId contig = 0; contig < contigs(); ++contig)
+    if (name(contig) == wanted) return contig;
+  return std::nullopt;
+}
+
+std::span<const AmbiguousRun> Reference::ambiguous_runs(Position begin, Position end) const {
+  if (runs_.empty()) return {};
+  size_t first = 0;
+  for (size_t count = runs_.size(); count > 1; count -= count / 2)
+    first += runs_[first + count / 2].begin <= begin ? count / 2 : 0;
+  if (runs_[first].end() <= begin) ++first;
+  size_t last = first;
+  while (last < runs_.size() && runs_[last].begin < end) ++last;
+  return runs_.subspan(first, last - first);
+}
+
+std::pair<Position, Position> Reference::within_contig(const TextSpan& span) const {
+  const auto clamp = [&](int64_t at) {
+    return std::clamp<int64_t>(at, begin(span.contig), end(span.contig));
+  };
+  return {clamp(span.begin), clamp(span.begin + span.length)};
+}
+
+Extent Reference::extent_of(const TextSpan& span) const {
+  const auto [from, to] = within_contig(span);
+  return {from / 4, std::max<uint64_t>(1, divide_up(to, 4) - from / 4)};
+}
+
+void Reference::decode(const TextSpan& span, const std::byte* packed, std::vector<Base>& into) const {
+  const auto [from, to] = within_contig(span);
+  into.resize(span.length);
+  if (to - from != span.length) std::ranges::fill(into, kOutsideContig);
+  if (from == to) return;
+  const std::span<Base> inside = std::span(into).subspan(from - span.begin, to - from);
+  unpack_bases(packed, from % 4, inside);
+  for (const AmbiguousRun& run : ambiguous_runs(from, to))
+    std::fill(inside.begin() + (std::max(run.begin, from) - from),
+              inside.begin() + (std::min(run.end(), to) - from), kAmbiguousReference);
+}
+
+char Reference::letter(Position position, Base base) const {
+  if (base != kAmbiguousReference) return letter_of(base);
+  return static_cast<char>(ambiguous_runs(position, position + 1).front().letter);
+}
+
+std::string Reference::letters(FileView& text, ContigId contig, Position begin, Position end) const {
+  constexpr uint64_t kBasesAtOnce = 4 * (FileView::kMaxBytes - 1);
+  std::string result(end - begin, '\0');
+  std::vector<Base> bases;
+  for (Position from = begin; from < end; from += bases.size()) {
+    const TextSpan span{contig, static_cast<int64_t>(from),
+                        static_cast<uint32_t>(std::min(kBasesAtOnce, end - from))};
+    decode(span, text.at(extent_of(span)), bases);
+    for (size_t i = 0; i < bases.size(); ++i) result[from - begin + i] = letter(from + i, bases[i]);
+  }
+  return result;
+}
+
+}  // namespace shrew

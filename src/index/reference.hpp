@@ -1,0 +1,75 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "index/manifest.hpp"
+#include "storage/file_view.hpp"
+
+namespace shrew {
+
+using ContigId = uint32_t;
+
+/// A stretch of the coordinate axis, seen from one contig. It may reach beyond that contig on either side.
+struct TextSpan {
+  ContigId contig = 0;
+  int64_t begin = 0;
+  uint32_t length = 0;
+};
+
+/// The contigs and their letters. Names and ambiguous runs are in memory. The bases stay in the text file.
+class Reference {
+ public:
+  Reference(const IndexShape& shape, const PagedFile& contigs, const PagedFile& ambiguous_runs);
+  [[nodiscard]] static uint64_t memory_bytes(const Manifest& manifest);
+
+  [[nodiscard]] size_t contigs() const { return lines_.size(); }
+  [[nodiscard]] std::string_view name(ContigId contig) const;
+  [[nodiscard]] std::string_view md5(ContigId contig) const;
+  [[nodiscard]] Position begin(ContigId contig) const { return begins_[contig]; }
+  [[nodiscard]] Position end(ContigId contig) const { return begins_[contig + 1] - 1; }
+  [[nodiscard]] uint64_t length(ContigId contig) const { return end(contig) - begin(contig); }
+  /// The contig that holds `position`, or the last one if it lies beyond them all.
+  [[nodiscard]] ContigId contig_at(Position position) const;
+  [[nodiscard]] std::optional<ContigId> find(std::string_view name) const;
+
+  /// The ambiguous runs that overlap a range of positions.
+  [[nodiscard]] std::span<const AmbiguousRun> ambiguous_runs(Position begin, Position end) const;
+  /// Calls `visit(begin, end)` for each piece in order.
+  template <class Visit>
+  void for_each_piece(Visit visit) const;
+
+  /// The bytes of the text file that hold the part of `span` within its contig. Never empty.
+  [[nodiscard]] Extent extent_of(const TextSpan& span) const;
+  /// Turns those bytes into the span's bases, with kAmbiguousReference and kOutsideContig where they apply.
+  void decode(const TextSpan& span, const std::byte* packed, std::vector<Base>& into) const;
+  /// The letter at `position`, given the base that decode() found there.
+  [[nodiscard]] char letter(Position position, Base base) const;
+  /// The letters of a range within one contig.
+  [[nodiscard]] std::string letters(FileView& text, ContigId contig, Position begin, Position end) const;
+
+ private:
+  [[nodiscard]] std::pair<Position, Position> within_contig(const TextSpan& span) const;
+
+  Mapping table_;
+  Mapping runs_memory_;
+  std::span<const AmbiguousRun> runs_;
+  std::vector<std::string_view> lines_;
+  std::vector<Position> begins_;  ///< With one more entry, for the end of the axis.
+};
+
+template <class Visit>
+void Reference::for_each_piece(Visit visit) const {
+  for (ContigId contig = 0; contig < contigs(); ++contig) {
+    Position from = begin(contig);
+    for (const AmbiguousRun& run : ambiguous_runs(from, end(contig))) {
+      if (run.begin > from) visit(from, Position{run.begin});
+      from = run.end();
+    }
+    if (from < end(contig)) visit(from, end(contig));
+  }
+}
+
+}  // namespace shrew
