@@ -1,0 +1,50 @@
+#pragma once
+
+#include "index/index.hpp"
+#include "index/locus.hpp"
+#include "storage/by_read.hpp"
+#include "storage/sweep.hpp"
+
+namespace shrew {
+
+/// What a located row says about its read.
+struct LocusLabel {
+  ReadId read;
+  Strand strand;
+  uint8_t seed;
+  int32_t offset;  ///< The row's position less the diagonal to report.
+};
+
+/// Turns forward rows and SA samples into loci. Rows walk to a sample in sweeps of the BWT, and one sweep of
+/// the SA file then reads all samples.
+class Locator {
+ public:
+  Locator(Engine& engine, const Index& index);
+
+  void add_samples(Lane lane, Interval samples, const LocusLabel& label);
+  /// Each row is looked at up to `steps` times on its walk. With fewer than the sampling step, those that do
+  /// not reach a sample are dropped, so the caller must have found them another way.
+  void add_rows(Lane lane, Interval rows, uint32_t steps, const LocusLabel& label);
+
+  void run(ByRead<Locus>& loci);
+
+ private:
+  struct Task {
+    uint64_t first : kCoordinateBits;
+    uint64_t count : 16;  ///< Of rows or of samples.
+    uint64_t steps : 8;   ///< That a walk may still take.
+    uint32_t read : 31;
+    uint32_t strand : 1;
+    int32_t offset : 24;
+    uint32_t seed : 8;
+  };
+  static_assert(sizeof(Task) == 16);
+
+  [[nodiscard]] static Task task_of(Interval interval, uint32_t steps, const LocusLabel& label);
+
+  const FmIndex& index_;
+  Sweep<Task> walks_;
+  Sweep<Task> samples_;
+};
+
+}  // namespace shrew

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <span>
+
+#include "search/locator.hpp"
+#include "search/pruning_search.hpp"
+#include "search/seed_search.hpp"
+
+namespace shrew {
+
+/// How many positions one read may have located. Each costs a look at the text later on.
+struct LocateLimits {
+  uint64_t per_seed;
+  uint64_t per_read;
+};
+
+/// Which of a read's seeds have been left unlocated, by strand. Only the first kMaxSegments have a bit.
+using UnfollowedSeeds = std::array<SegmentMask, 2>;
+
+/// Locates a read's rarest seeds. `matches` are all of that read's, sorted.
+UnfollowedSeeds locate_rarest_seeds(std::span<const SeedMatch> matches, const SeedLayout& layout,
+                                    const LocateLimits& limits, Locator& locator, Lane lane);
+
+/// Locates what the pruning search found for one read, the fewest edits first.
+class PartialMatchChoice {
+ public:
+  /// `edits` is what the search allowed. Of an interval beyond `most_rows`, `hash` picks a part.
+  /// The loci are labelled with `seed`.
+  PartialMatchChoice(uint32_t edits, uint64_t most_rows, uint32_t hash, uint8_t seed, uint32_t sampling_step)
+      : proven_(static_cast<int>(edits)),
+        overflow_(edits + 1),
+        rows_left_(most_rows),
+        hash_(hash),
+        seed_(seed),
+        sampling_step_(sampling_step) {}
+
+  /// Takes the read's matches in sorted order, in as many calls as it needs.
+  void locate(std::span<const PartialMatch> matches, Locator& locator, Lane lane);
+  /// Every alignment with at most this many edits has a locus. May be -1.
+  [[nodiscard]] int proven() const { return proven_; }
+
+ private:
+  int proven_;
+  uint32_t overflow_;
+  uint64_t rows_left_;
+  uint32_t hash_;
+  uint8_t seed_;
+  uint32_t sampling_step_;
+};
+
+}  // namespace shrew

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <vector>
+
+#include "search/pruning_search.hpp"
+
+namespace shrew {
+
+/// What the branches of a group of pruning searches share, for each read.
+class SearchPlans {
+ public:
+  using Id = uint32_t;
+
+  SearchPlans(uint32_t most_edits, uint64_t bytes)
+      : levels_(most_edits + 1),
+        capacity_(std::max<uint64_t>(
+            1, bytes / (sizeof(Plan) + levels_ * (sizeof(uint32_t) + 2 * sizeof(uint16_t))))) {}
+
+  [[nodiscard]] size_t size() const { return plans_.size(); }
+  [[nodiscard]] bool full() const { return size() == capacity_; }
+
+  /// Makes room for the next group, of up to `requests`.
+  void reset(uint64_t requests) {
+    const size_t count = std::min<uint64_t>(requests, capacity_);
+    plans_.clear();
+    plans_.reserve(count);
+    branches_.assign(count * levels_, 0);
+    absent_.assign(count * 2 * levels_, 0);
+  }
+  void add(const SearchRequest& request, uint32_t length) {
+    plans_.push_back({request, static_cast<uint16_t>(length), static_cast<uint8_t>(request.edits + 1), {}});
+  }
+
+  [[nodiscard]] const SearchRequest& request(Id plan) const { return plans_[plan].request; }
+  [[nodiscard]] uint32_t length(Id plan) const { return plans_[plan].length; }
+  [[nodiscard]] uint32_t segment_begin(Id plan, uint32_t segment) const {
+    return shrew::segment_begin(length(plan), request(plan).segments, segment);
+  }
+
+  /// The fewest edits whose branches have been given up. More than the request allows if none have.
+  [[nodiscard]] uint32_t overflow(Id plan) { return std::atomic_ref(plans_[plan].overflow).load(kRelaxed); }
+  /// Counts a new branch with `edits`, and says whether it may run.
+  [[nodiscard]] bool admit_branch(Id plan, uint32_t edits, uint32_t limit) {
+    if (limit == 0 || std::atomic_ref(branches_[plan * levels_ + edits]).fetch_add(1, kRelaxed) < limit)
+      return true;
+    const std::atomic_ref overflow(plans_[plan].overflow);
+    for (uint8_t seen = overflow.load(kRelaxed);
+         edits < seen && !overflow.compare_exchange_weak(seen, edits);) {
+    }
+    return false;
+  }
+
+  /// Notes that the bases from `begin` up to the previous such note, or the read's end, occur nowhere.
+  /// Returns false once there are too many such pieces for any alignment.
+  bool add_absent_piece(Id plan, Strand strand, uint32_t begin) {
+    uint8_t& count = plans_[plan].absent_pieces[strand];
+    absent_[(plan * 2 + strand) * levels_ + count] = begin;
+    return ++count <= request(plan).edits;
+  }
+  /// The fewest edits in the read's bases from `begin` to `end`: one for each absent piece that lies within.
+  [[nodiscard]] uint32_t absent_within(Id plan, Strand strand, uint32_t begin, uint32_t end) const {
+    uint32_t count = 0;
+    uint32_t piece_end = length(plan);
+    for (uint32_t piece = 0; piece < plans_[plan].absent_pieces[strand]; ++piece) {
+      const uint32_t piece_begin = absent_[(plan * 2 + strand) * levels_ + piece];
+      count += piece_begin >= begin && piece_end <= end ? 1 : 0;
+      piece_end = piece_begin;
+    }
+    return count;
+  }
+
+ private:
+  static constexpr std::memory_order kRelaxed = std::memory_order_relaxed;
+
+  struct Plan {
+    SearchRequest request;
+    uint16_t length;
+    uint8_t overflow;
+    std::array<uint8_t, 2> absent_pieces;
+  };
+
+  const size_t levels_;
+  const size_t capacity_;
+  std::vector<Plan> plans_;
+  std::vector<uint32_t> branches_;
+  std::vector<uint16_t> absent_;
+};
+
+}  // namespace shrew

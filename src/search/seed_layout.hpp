@@ -1,0 +1,70 @@
+#pragma once
+
+#include <algorithm>
+
+#include "index/manifest.hpp"
+
+namespace shrew {
+
+/// One bit for each segment of a read.
+using SegmentMask = uint32_t;
+inline constexpr uint32_t kMaxSegments = 32;
+inline constexpr uint32_t kMaxSeeds = 128;
+/// A search task carries this many bases beyond the k-mer table's, which caps the length of a seed.
+inline constexpr uint32_t kCarriedBases = 14;
+
+/// Segment `index` of the `count` that tile a read of `length` begins here.
+[[nodiscard]] constexpr uint32_t segment_begin(uint32_t length, uint32_t count, uint32_t index) {
+  return length * index / count;
+}
+
+/// The exact seeds of one read: `count` stretches of `length` bases, whose ends are spread evenly from
+/// `first_end` to the end of the read.
+struct SeedLayout {
+  uint32_t read_length = 0;
+  uint32_t count = 0;
+  uint32_t length = 0;
+  uint32_t first_end = 0;  ///< 0 if the seeds are the last bases of `count` segments.
+
+  [[nodiscard]] uint32_t end(uint32_t seed) const {
+    if (first_end == 0) return segment_begin(read_length, count, seed + 1);
+    return count == 1 ? read_length : first_end + (read_length - first_end) * seed / (count - 1);
+  }
+};
+
+/// The lengths that suit one index. They follow from its size alone.
+class SeedLengths {
+ public:
+  explicit SeedLengths(const IndexShape& shape)
+      : rare_((std::bit_width(shape.bases()) + 1) / 2), longest_(shape.kmer_length + kCarriedBases) {}
+
+  /// A random string of this many bases is expected less than once.
+  [[nodiscard]] uint32_t rare() const { return rare_; }
+
+  /// How many segments a read gets by default. Each has room to become rare and then to pass an SA sample,
+  /// so that locating it takes no further steps.
+  [[nodiscard]] uint32_t default_segments(uint32_t read_length) const {
+    constexpr uint32_t kShortestSegment = 20;
+    return std::clamp(read_length / std::max(kShortestSegment, rare_ + kDefaultSaStep - 1), 1U, kMaxSegments);
+  }
+
+  /// A seed at the end of each of `count` segments. A segment can only occur where its seed does.
+  [[nodiscard]] SeedLayout in_segments(uint32_t read_length, uint32_t count) const {
+    return {read_length, count, std::min(read_length / count, longest_), 0};
+  }
+
+  /// Short seeds that overlap, for a read whose segments are all broken.
+  [[nodiscard]] SeedLayout overlapping(uint32_t read_length) const {
+    constexpr uint32_t kShortestSeed = 17;
+    const uint32_t length = std::min({std::max(kShortestSeed, rare_ + 2), longest_, read_length});
+    const uint32_t stride = std::clamp(read_length / 25, 2U, 8U);
+    return {read_length, std::min<uint32_t>(divide_up(read_length - length, stride) + 1, kMaxSeeds), length,
+            length};
+  }
+
+ private:
+  uint32_t rare_;
+  uint32_t longest_;
+};
+
+}  // namespace shrew
