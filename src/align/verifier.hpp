@@ -1,0 +1,50 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "align/candidates.hpp"
+#include "align/hit.hpp"
+#include "index/index.hpp"
+#include "storage/by_read.hpp"
+#include "storage/sweep.hpp"
+
+namespace shrew {
+
+/// Turns candidates into hits in one sweep of the text.
+class Verifier {
+ public:
+  /// The most diagonals that one candidate may ask to have searched.
+  static constexpr uint32_t kMostReach = 50'000;
+
+  Verifier(Engine& engine, const Index& index, const ReadSet& reads);
+  ~Verifier();
+
+  void add(Lane lane, const Candidate& candidate);
+
+  /// Reports each candidate's best alignment under `scoring`, if it is better than chance. Where an alignment
+  /// without gaps loses less than any gap costs, no dynamic programming is needed.
+  void score(const Scoring& scoring, ByRead<Hit>& hits);
+
+  /// Reports the starts of end-to-end alignments within each read's `edit_limit`, except those that lose an
+  /// edit by starting one base further on or back. Such a hit's diagonal is its start, and its score is minus
+  /// its edits.
+  void find_starts(const std::function<uint32_t(ReadId)>& edit_limit, ByRead<Hit>& hits);
+
+ private:
+  class LaneScorer;
+
+  [[nodiscard]] TextSpan span_of(const Candidate& candidate, int band) const {
+    return {candidate.contig, candidate.diagonal - band,
+            static_cast<uint32_t>(reads_.length(candidate.read) + candidate.reach + 2 * band)};
+  }
+  template <class Step>
+  void sweep(Step step);
+
+  Engine& engine_;
+  const Reference& reference_;
+  const ReadSet& reads_;
+  Sweep<Candidate> candidates_;
+};
+
+}  // namespace shrew

@@ -1,0 +1,163 @@
+#include <edlib.h>
+#include <gtest/gtest.h>
+#include <hwy/targets.h>
+
+#include "align/band_scorer.hpp"
+#include "align/diagonal_finder.hpp"
+#include "align/edit_distance.hpp"
+#include "align/hit.hpp"
+#include "align/traceback.hpp"
+#include "align/ungapped.hpp"
+#include "support/oracles.hpp"
+#include "support/simulation.hpp"
+
+namespace shrew::test {
+namespace {
+
+std::vector<Base> bases_of(std::string_view letters) {
+  std::vector<Base> bases;
+  for (const char letter : letters) bases.push_back(letter == '.' ? kOutsideContig : base_of(letter));
+  return bases;
+}
+
+/// A read and the text around it, which reaches `margin` bases further at each end.
+struct Problem {
+  std::string read;
+  std::string text;
+  Strand strand;
+};
+
+/// The band holds every alignment that could score well.
+Problem random_problem(Random& random, int margin) {
+  const std::string core =
+      random_letters(random, pick(random, 40, 160), random() % 4 == 0 ? "AAAAAACGT" : "ACGT");
+  std::string read = mutated(random, core, pick(random, 0, 6));
+  if (random() % 3 == 0) read.erase(pick(random, 10, 20), pick(random, 1, 8));
+  if (random() % 3 == 0) read.replace(read.size() - 10, 10, random_letters(random, 10));
+  if (random() % 3 == 0) read.replace(0, 8, random_letters(random, 8));
+  std::string text = random_letters(random, margin) + core + random_letters(random, 2 * margin);
+  text.resize(read.size() + 2 * margin);
+  return {read, text, static_cast<Strand>(random() % 2)};
+}
+
+const std::array<Scoring, 3> kScorings = {Scoring{}, Scoring{2, 8, 12, 2, 24, 1, 10, 0},
+                                          Scoring{1, 3, 5, 2, 4, 3, 100, 100}};
+
+TEST(BandScorer, AgreesWithTheFullMatrixOnEveryInstructionSet) {
+  for (const auto target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    Random random(1);
+    for (const Scoring& scoring : kScorings) {
+      BandScorer scorer(scoring, kWideBand);
+      for (const size_t count : {BandScorer::kBatch, size_t{5}, BandScorer::kBatch}) {
+        std::vector<Problem> problems;
+        for (size_t i = 0; i < count; ++i) {
+          const Problem& problem = problems.emplace_back(random_problem(random, kWideBand));
+          scorer.add(bases_of(problem.read), bases_of(problem.text), problem.strand);
+        }
+        const std::span<const BandScorer::Result> results = scorer.run();
+        ASSERT_EQ(results.size(), count);
+        for (size_t i = 0; i < count; ++i)
+          EXPECT_EQ(results[i].score,
+                    best_affine_score(problems[i].read, problems[i].text, scoring, problems[i].strand))
+              << hwy::TargetName(target) << ' ' << problems[i].read;
+      }
+    }
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
+TEST(BandScorer, ReportsTheAlignedBasesAndStaysInTheContig) {
+  Random random(2);
+  const std::string core = random_letters(random, 80);
+  BandScorer scorer({}, 8);
+  // Six bases hang over the contig's start, and three of the contig's are deleted.
+  scorer.add(bases_of("AAAAAA" + core.substr(0, 40) + core.substr(43, 30)),
+             bases_of(std::string(14, '.') + core.substr(0, 78)), kForwardStrand);
+  const BandScorer::Result result = scorer.run()[0];
+  EXPECT_EQ(result.score, 70 - 9 - 5);
+  EXPECT_EQ(result.begin, 6U);
+  EXPECT_EQ(result.end, 76U);
+  EXPECT_EQ(result.diagonal, 3);
+}
+
+SamRecord record_of(const Alignment& alignment, const Problem& problem) {
+  SamRecord record{.flag = problem.strand == kReverseStrand ? 16 : 0,
+                   .position = alignment.text_begin,
+                   .letters = problem.read};
+  append_cigar_text(alignment.cigar, record.cigar);
+  return record;
+}
+
+TEST(Traceback, GivesACigarWithTheBestScore) {
+  Random random(3);
+  Traceback traceback;
+  Alignment alignment;
+  for (int round = 0; round < 300; ++round) {
+    const Scoring& scoring = kScorings[round % kScorings.size()];
+    const Problem problem = random_problem(random, 100);
+    const int best = best_affine_score(problem.read, problem.text, scoring, problem.strand);
+    traceback.align(bases_of(problem.read), bases_of(problem.text), 100, scoring, problem.strand, best,
+                    alignment);
+    const SamRecord record = record_of(alignment, problem);
+    const Rescored rescored = rescore(record, problem.text, scoring);
+    ASSERT_EQ(rescored.score - rescored.clip_penalties, best) << record;
+    ASSERT_EQ(record.reference_length(), static_cast<int>(alignment.text_end - alignment.text_begin));
+  }
+}
+
+TEST(Traceback, MovesGapsLeft) {
+  const std::string left = "GATTCGCTAGGCTTACGATCCGTAG";
+  const std::string right = "TGGCATTCAGCTAAGCTTGACCGAT";
+  Traceback traceback;
+  Alignment alignment;
+  for (const auto& [copies, cigar] : {std::pair(4, "25M2D33M"), std::pair(6, "25M2I35M")}) {
+    Problem problem{left + repeated("CA", 2 * copies) + right,
+                    "TTTT" + left + repeated("CA", 10) + right + "TTTTTTTT", kForwardStrand};
+    problem.text.resize(problem.read.size() + 8);
+    traceback.align(bases_of(problem.read), bases_of(problem.text), 4, {}, kForwardStrand, 50, alignment);
+    EXPECT_EQ(record_of(alignment, problem).cigar, cigar);
+  }
+}
+
+TEST(Ungapped, AgreesWithTheFullMatrixWhenGapsCostTooMuch) {
+  Random random(4);
+  for (int round = 0; round < 500; ++round) {
+    Scoring scoring = kScorings[round % 2];
+    scoring.deletion_open = scoring.insertion_open = 1000;
+    const std::string text = random_letters(random, pick(random, 100, 150));
+    std::string read = text;
+    for (size_t i = pick(random, 0, 10); i > 0; --i)
+      read = with_mismatch(read, pick(random, 0, i % 2 == 0 ? 15 : read.size() - 1));
+    ASSERT_EQ(best_ungapped(bases_of(read), bases_of(text), scoring, kReverseStrand).score,
+              best_affine_score(read, text, scoring, kReverseStrand));
+  }
+}
+
+TEST(EditsByStart, AgreesWithEdlib) {
+  Random random(5);
+  for (int round = 0; round < 300; ++round) {
+    const int band = static_cast<int>(pick(random, 0, 12));
+    const Problem problem = random_problem(random, band);
+    const EditsByStart edits = edits_by_start(bases_of(problem.read), bases_of(problem.text), band);
+    const EdlibAlignResult result =
+        edlibAlign(problem.read.data(), static_cast<int>(problem.read.size()), &problem.text[band],
+                   static_cast<int>(problem.text.size()) - band,
+                   edlibNewAlignConfig(-1, EDLIB_MODE_SHW, EDLIB_TASK_DISTANCE, nullptr, 0));
+    EXPECT_EQ(edits[band], std::min(result.editDistance, band + 1)) << problem.read;
+    edlibFreeAlignResult(result);
+  }
+}
+
+TEST(DiagonalFinder, FindsANoisyReadAndNothingElse) {
+  Random random(6);
+  const std::string text = random_letters(random, 800);
+  std::string read = text.substr(321, 100);
+  for (size_t at = 5; at < read.size(); at += 11) read = with_mismatch(read, at);
+  DiagonalFinder finder;
+  EXPECT_THAT(finder.find(bases_of(read), bases_of(text)).front(), 321U);
+  EXPECT_TRUE(finder.find(bases_of(random_letters(random, 100)), bases_of(text)).empty());
+}
+
+}  // namespace
+}  // namespace shrew::test
