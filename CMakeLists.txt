@@ -18,6 +18,12 @@ option(SHREW_FUZZ "Build the fuzzers, and everything with sanitizers (needs clan
 # Fused multiply-add would make results depend on the CPU.
 add_compile_options(-Wall -Wextra -Wshadow -Wpedantic -ffp-contract=off $<$<BOOL:${SHREW_WERROR}>:-Werror>)
 
+# Each folder is one translation unit by default, since its headers take longer to compile than its code.
+option(CMAKE_UNITY_BUILD "Compile each folder as a whole" ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+# GCC would take each included source file for a header.
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+
 add_subdirectory(src)
 if(BUILD_TESTING)
   enable_testing()

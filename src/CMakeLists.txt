@@ -31,8 +31,11 @@ shrew_layer(io shrew_storage PkgConfig::htslib PkgConfig::isal)
 shrew_layer(build shrew_index shrew_io PkgConfig::divsufsort)
 shrew_layer(search shrew_index)
 shrew_layer(align shrew_index PkgConfig::hwy)
+set_source_files_properties(align/band_scorer.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)  # It includes itself.
 shrew_layer(pipeline shrew_build shrew_search shrew_align shrew_io)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(shrew ${cli_sources})
-target_link_libraries(shrew PRIVATE shrew_index CLI11::CLI11)
+target_link_libraries(shrew PRIVATE shrew_pipeline CLI11::CLI11)
+# Nothing in this folder is hot, and its libraries are slow to optimise.
+target_compile_options(shrew PRIVATE $<$<CONFIG:Release>:-O1>)

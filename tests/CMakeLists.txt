@@ -1,22 +1,22 @@
 find_package(GTest REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(edlib REQUIRED IMPORTED_TARGET edlib-1)
 include(GoogleTest)
 
 # Tests name only the fields that matter to them.
-add_compile_options(-Wno-missing-field-initializers)
+add_compile_options(-Wno-missing-field-initializers $<$<CONFIG:Release>:-O1>)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
-add_library(shrew_test_support STATIC ${support_sources})
+add_library(shrew_test_support STATIC ${support_sources} build/build_fixture.cpp build/naive_index.cpp)
+target_compile_options(shrew_test_support PRIVATE -O2)  # The oracles do most of the tests' work.
 target_include_directories(shrew_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(shrew_test_support PUBLIC
   SHREW_BINARY="$<TARGET_FILE:shrew>" SHREW_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
-target_link_libraries(shrew_test_support PUBLIC shrew_core GTest::gmock GTest::gtest_main)
+target_link_libraries(shrew_test_support PUBLIC shrew_build GTest::gmock GTest::gtest_main)
 
 # One test program for each folder here.
 function(shrew_tests folder)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
-  if(NOT sources)
-    return()
-  endif()
   add_executable(${folder}_tests ${sources})
   target_link_libraries(${folder}_tests PRIVATE shrew_test_support ${ARGN})
   gtest_discover_tests(${folder}_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 600)
@@ -26,7 +26,7 @@ shrew_tests(core)
 shrew_tests(storage shrew_storage)
 shrew_tests(io shrew_io)
 shrew_tests(build shrew_build)
+shrew_tests(align shrew_align PkgConfig::edlib)
+shrew_tests(pipeline shrew_pipeline PkgConfig::edlib)
 shrew_tests(cli)
-if(TARGET cli_tests)
-  add_dependencies(cli_tests shrew)
-endif()
+add_dependencies(cli_tests shrew)

@@ -1,1 +1,47 @@
-int main() { return 0; }
+#include <new>
+#include <span>
+
+#include "cli/commands.hpp"
+#include "cli/console.hpp"
+#include "storage/system.hpp"
+
+namespace shrew {
+namespace {
+
+std::vector<CommandEntry> all_commands() {
+  std::vector<CommandEntry> commands;
+  commands.push_back({"index", "Build the index of a reference", make_index_command()});
+  commands.push_back({"map", "Map reads, and write SAM, BAM or CRAM", make_map_command()});
+  commands.push_back(
+      {"filter", "Map the reads that can be proven, and hand on the rest", make_filter_command()});
+  commands.push_back({"extract", "Print regions of the reference as FASTA", make_extract_command()});
+  commands.push_back({"info", "Describe an index", make_info_command()});
+  commands.push_back({"verify", "Check an index for damage", make_verify_command()});
+  return commands;
+}
+
+int run(int argc, char** argv) {
+  prepare_process();
+  std::string command_line;
+  for (const char* argument : std::span(argv, argc))
+    command_line.append(command_line.empty() ? "" : " ").append(argument);
+  Console console(command_line);
+  try {
+    const std::vector<CommandEntry> commands = all_commands();
+    if (Command* const command = parse_command_line(argc, argv, commands)) command->run(console);
+    return 0;
+  } catch (const UsageError& error) {
+    console.error(error.what());
+    return 2;
+  } catch (const std::bad_alloc&) {
+    console.error("the system has no more memory to give; try a smaller --memory");
+  } catch (const std::exception& error) {
+    console.error(error.what());
+  }
+  return 1;
+}
+
+}  // namespace
+}  // namespace shrew
+
+int main(int argc, char** argv) { return shrew::run(argc, argv); }  // NOLINT(bugprone-exception-escape)

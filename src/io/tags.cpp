@@ -15,7 +15,7 @@ namespace {
 constexpr size_t kValueOffset = 3;
 constexpr size_t kArrayOffset = 8;
 /// Room for any 32-bit number as text.
-constexpr size_t kNumberText = 16;
+constexpr size_t kArrayNumberText = 16;
 
 constexpr std::array<std::string_view, 31> kAlignmentKeys = {
     "AM", "AS", "CC", "CG", "CP", "H0", "H1", "H2", "HI", "IH", "MC", "MD", "MQ", "NH", "NM", "PG",
@@ -90,7 +90,7 @@ char* put_numbers(char type, std::string_view numbers, char separator, char* out
   visit_number_type(type, [&]<class Number>(Number) {
     for (size_t at = 0; at < numbers.size(); at += sizeof(Number)) {
       *out++ = separator;
-      out = std::to_chars(out, out + kNumberText, load_number<Number>(&numbers[at])).ptr;
+      out = std::to_chars(out, out + kArrayNumberText, load_number<Number>(&numbers[at])).ptr;
     }
   });
   return out;

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "cli/arguments.hpp"
+
+namespace shrew {
+
+[[nodiscard]] std::unique_ptr<Command> make_index_command();
+[[nodiscard]] std::unique_ptr<Command> make_map_command();
+[[nodiscard]] std::unique_ptr<Command> make_filter_command();
+[[nodiscard]] std::unique_ptr<Command> make_extract_command();
+[[nodiscard]] std::unique_ptr<Command> make_info_command();
+[[nodiscard]] std::unique_ptr<Command> make_verify_command();
+
+}  // namespace shrew

@@ -1,0 +1,69 @@
+#include <iomanip>
+#include <sstream>
+
+#include "cli/commands.hpp"
+#include "cli/mapping_options.hpp"
+#include "pipeline/hand_over.hpp"
+
+namespace shrew {
+namespace {
+
+class FilterCommand final : public Command {
+ public:
+  void declare(Arguments& arguments) override {
+    mapping_.declare_files(arguments);
+    arguments.section("The reads that are not settled");
+    arguments.text(
+        "--rest", "PREFIX",
+        "Write them to PREFIX.fq.gz, or PREFIX_1.fq.gz and PREFIX_2.fq.gz; - streams them interleaved",
+        mapping_.request.leftover_prefix);
+    arguments.option("--then", "bwa-mem|bowtie2", "Map them with this program, into the same output",
+                     [this](const std::string& name) {
+                       if (name != "bwa-mem" && name != "bowtie2")
+                         throw UsageError("'{}' is not bwa-mem or bowtie2", name);
+                       other_.kind =
+                           name == "bwa-mem" ? OtherMapper::Kind::kBwaMem : OtherMapper::Kind::kBowtie2;
+                       hands_over_ = true;
+                     });
+    arguments.text("--then-index", "PATH", "That program's index of the same reference", other_.index);
+    arguments.option("--then-args", "'ARGS'", "More arguments for it, split at blanks outside double quotes",
+                     [this](const std::string& text) {
+                       std::istringstream words(text);
+                       for (std::string word; words >> std::quoted(word);) other_.arguments.push_back(word);
+                     });
+    mapping_.declare_search(arguments);
+    mapping_.declare_shared(arguments);
+  }
+
+  void run(Console& console) override {
+    MapRequest& request = mapping_.request;
+    if (hands_over_ != request.leftover_prefix.empty())
+      throw UsageError("filter needs either --rest or --then");
+    if (hands_over_ && other_.index.empty()) throw UsageError("--then needs --then-index");
+    if (!hands_over_ && (!other_.index.empty() || !other_.arguments.empty()))
+      throw UsageError("--then-index and --then-args need --then");
+    if (request.leftover_prefix == "-" && (request.output.empty() || request.output == "-"))
+      throw UsageError("--rest - needs -o, since the alignments would go to standard output too");
+    request.options.filter = true;
+    request.leftovers = Leftovers::kUnsettled;
+
+    const Resources resources = mapping_.start(console);
+    const MapReport report = hands_over_ ? filter_and_hand_over(request, other_, resources, console)
+                                         : map_files(request, resources, console);
+    mapping_.finish(console, "filter", report);
+    const ReadCounts& counts = report.counts;
+    console.conclude(fmt::format("{} reads, {} settled, {} handed on", counts.reads,
+                                 count_and_share(counts.mapped, counts.reads), counts.handed_on));
+  }
+
+ private:
+  MappingOptions mapping_;
+  OtherMapper other_;
+  bool hands_over_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> make_filter_command() { return std::make_unique<FilterCommand>(); }
+
+}  // namespace shrew

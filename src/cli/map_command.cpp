@@ -1,0 +1,62 @@
+#include "cli/commands.hpp"
+#include "cli/mapping_options.hpp"
+
+namespace shrew {
+namespace {
+
+class MapCommand final : public Command {
+ public:
+  void declare(Arguments& arguments) override {
+    MapRequest& request = mapping_.request;
+    mapping_.declare_files(arguments);
+    arguments.text("--unmapped", "PREFIX",
+                   "Also write unmapped reads to PREFIX.fq.gz, or PREFIX_1.fq.gz and PREFIX_2.fq.gz",
+                   request.leftover_prefix);
+    arguments.option("--unmapped-if", "both|either", "Which reads of a pair must be unmapped for that [both]",
+                     [this](const std::string& rule) {
+                       if (rule != "both" && rule != "either")
+                         throw UsageError("'{}' is not both or either", rule);
+                       unmapped_if_ = rule == "both" ? Leftovers::kBothUnmapped : Leftovers::kEitherUnmapped;
+                     });
+    arguments.flag("-Y,--soft-clip", "Soft-clip supplementary records",
+                   request.options.soft_clip_supplementary);
+    arguments.flag("-M,--mark-secondary", "Flag supplementary records as secondary",
+                   request.options.supplementary_as_secondary);
+    arguments.option("-K", "N", "Accepted as in bwa mem; the output is always deterministic",
+                     [](const std::string&) {});
+    mapping_.declare_search(arguments);
+    arguments.flag("--all", "Report every end-to-end alignment within the edit limit", request.options.all);
+    mapping_.declare_scoring(arguments);
+    mapping_.declare_shared(arguments);
+  }
+
+  void run(Console& console) override {
+    MapRequest& request = mapping_.request;
+    if (unmapped_if_ && request.leftover_prefix.empty()) throw UsageError("--unmapped-if needs --unmapped");
+    if (request.leftover_prefix == "-" && (request.output.empty() || request.output == "-"))
+      throw UsageError("--unmapped - needs -o, since the alignments would go to standard output too");
+    if (request.options.all && request.options.least_score)
+      throw UsageError("-T does not apply to --all, whose limit is -e");
+    if (!request.leftover_prefix.empty()) request.leftovers = unmapped_if_.value_or(Leftovers::kBothUnmapped);
+
+    const MapReport report = map_files(request, mapping_.start(console), console);
+    mapping_.finish(console, "map", report);
+    const ReadCounts& counts = report.counts;
+    std::string summary =
+        fmt::format("{} reads, {} mapped", counts.reads, count_and_share(counts.mapped, counts.reads));
+    if (report.insert_model)
+      summary += fmt::format(", {} properly paired", count_and_share(counts.proper, counts.reads));
+    if (counts.cut_short > 0) summary += fmt::format(", {} cut short by --max-partials", counts.cut_short);
+    console.conclude(summary);
+  }
+
+ private:
+  MappingOptions mapping_;
+  std::optional<Leftovers> unmapped_if_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> make_map_command() { return std::make_unique<MapCommand>(); }
+
+}  // namespace shrew

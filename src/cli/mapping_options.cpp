@@ -1,0 +1,168 @@
+#include "cli/mapping_options.hpp"
+
+#include <nlohmann/json.hpp>
+
+namespace shrew {
+namespace {
+
+InsertModel parse_insert_size(const std::string& text) {
+  std::vector<double> numbers;
+  for (const std::string_view part : Arguments::split(text, ',')) {
+    double& number = numbers.emplace_back();
+    const auto [end, status] = std::from_chars(part.data(), part.data() + part.size(), number);
+    if (status != std::errc() || end != part.data() + part.size() ||
+        !(number >= 0 && number <= InsertModel::kLongest) || numbers.size() > 4)
+      throw UsageError("'{}' is not MEAN[,SD[,MAX[,MIN]]] with each at most {}", text, InsertModel::kLongest);
+  }
+  const auto limit = [&](size_t i) {
+    return i < numbers.size() ? std::optional<int64_t>(numbers[i]) : std::nullopt;
+  };
+  const InsertModel model =
+      InsertModel::normal(numbers[0], numbers.size() > 1 ? numbers[1] : numbers[0] / 10, limit(2), limit(3));
+  if (model.shortest > model.longest) throw UsageError("'{}' leaves no size between MIN and MAX", text);
+  return model;
+}
+
+Shard parse_shard(const std::string& text) {
+  const std::vector<std::string_view> parts = Arguments::split(text, '/');
+  if (parts.size() != 2) throw UsageError("'{}' is not I/N, such as 1/8", text);
+  const auto count = static_cast<uint32_t>(Arguments::parse_number(parts[1], 1, 1'000'000));
+  return {static_cast<uint32_t>(Arguments::parse_number(parts[0], 1, count) - 1), count};
+}
+
+nlohmann::ordered_json details_of(const MapReport& report) {
+  const ReadCounts& counts = report.counts;
+  nlohmann::ordered_json details = {{"threads", report.threads},
+                                    {"index_resident", report.resident},
+                                    {"index_bytes_read", report.index_bytes_read},
+                                    {"spilled_bytes", report.spilled_bytes},
+                                    {"batches", report.batches},
+                                    {"reads", counts.reads},
+                                    {"mapped", counts.mapped},
+                                    {"properly_paired", counts.proper},
+                                    {"too_short", counts.too_short},
+                                    {"cut_short", counts.cut_short},
+                                    {"handed_on", counts.handed_on},
+                                    {"further_records", counts.further_records}};
+  for (size_t route = 0; route < kRouteNames.size(); ++route)
+    details["mapped_by_stage"][std::string(kRouteNames[route])] = counts.mapped_by_route[route];
+  for (size_t stage = 0; stage < kStageNames.size(); ++stage)
+    details["stage_seconds"][std::string(kStageNames[stage])] = report.stage_seconds[stage];
+  details["reads_by_mapq"] = counts.by_mapq;
+  if (const std::optional<InsertModel>& model = report.insert_model)
+    details["insert_size"] = {{"orientation", name_of(model->orientation)},
+                              {"mean", model->mean},
+                              {"deviation", model->deviation},
+                              {"shortest", model->shortest},
+                              {"longest", model->longest},
+                              {"bin_width", ReadCounts::insert_bin_width(*model)},
+                              {"pairs_by_bin", counts.by_insert_size}};
+  return details;
+}
+
+}  // namespace
+
+void MappingOptions::declare_files(Arguments& arguments) {
+  arguments.positional("INDEX|REF", "An index, or a FASTA whose index is built if it is missing",
+                       request.reference);
+  arguments.positional("READS",
+                       "FASTQ or FASTA, plain or gzipped, or unaligned BAM or CRAM; - is standard input",
+                       request.input.reads);
+  arguments.positional("MATES", "The second reads of the pairs", request.input.mates, false);
+  arguments.section("Input and output");
+  arguments.text("-o,--output", "OUT", "A .bam, .sam or .cram file [SAM on standard output]", request.output);
+  arguments.flag("-p,--interleaved", "READS holds pairs, one read after the other",
+                 request.input.interleaved);
+  arguments.flag("--phred64", "Qualities are Phred+64; convert them", request.input.phred64);
+  arguments.text("-R,--read-group", "LINE", "The read group, such as '@RG\\tID:a\\tSM:b'",
+                 request.header.read_group);
+  arguments.option("-H,--header", "LINE|FILE",
+                   "Add a line that starts with @, or a file of them, to the header",
+                   [this](const std::string& line) { request.header.extra_lines.push_back(line); });
+  arguments.flag("-C,--copy-comment", "Copy each read's comment: as tags, or else as CO:Z",
+                 request.input.comments_as_tags);
+  arguments.option("--shard", "I/N", "Map only share I of N, counted from 1",
+                   [this](const std::string& text) { request.shard = parse_shard(text); });
+}
+
+void MappingOptions::declare_search(Arguments& arguments) {
+  MapOptions& options = request.options;
+  arguments.section("Search");
+  arguments.number("-e,--edits", "The most edits that the search allows [by read length]", options.edits, 0,
+                   kMaxEdits);
+  arguments.number("--max-partials",
+                   "Branches per read and number of edits; 0: no limit [200, or 0 with --all]",
+                   options.max_partials, 0, 1'000'000'000);
+  arguments.number("--text-switch", "Verify in the text at this many occurrences or fewer; 0: never [8]",
+                   options.text_switch, 0, 1000);
+  arguments.option("-I,--insert-size", "MEAN[,SD[,MAX[,MIN]]]",
+                   "The insert size of inward-facing pairs [estimated]",
+                   [&options](const std::string& text) { options.insert_model = parse_insert_size(text); });
+}
+
+void MappingOptions::declare_scoring(Arguments& arguments) {
+  const auto pair = [&](const std::string& names, const std::string& help, Pair& into, int least) {
+    arguments.option(names, "N[,N]", help, [&into, least](const std::string& text) {
+      const std::vector<std::string_view> parts = Arguments::split(text, ',');
+      if (parts.size() > 2) throw UsageError("'{}' is more than two numbers", text);
+      into = {Arguments::parse_number(parts.front(), least, Scoring::kMostPenalty),
+              Arguments::parse_number(parts.back(), least, Scoring::kMostPenalty)};
+    });
+  };
+  arguments.section("Scoring, as in bwa mem");
+  arguments.number("-A", "Score of a match, which scales -T -B -O -E -L unless they are given [1]",
+                   request.options.scoring.match, 1, Scoring::kMostMatch);
+  arguments.number("-B", "Penalty for a mismatch [4]", mismatch_, 1, Scoring::kMostPenalty);
+  pair("-O", "Penalty for opening a deletion and an insertion [6,6]", gap_open_, 0);
+  pair("-E", "Penalty for each base of a deletion and an insertion [1,1]", gap_extend_, 1);
+  pair("-L", "Penalty for clipping the 5' and the 3' end [5,5]", clip_, 0);
+  arguments.number("-T", "The least score to report [30, and less for reads under 35 bases]",
+                   request.options.least_score, 0, 1'000'000);
+}
+
+void MappingOptions::apply_scoring() {
+  Scoring& scoring = request.options.scoring;
+  const auto set = [&](const Pair& given, int& first, int& second) {
+    std::tie(first, second) = given.value_or(std::pair(first * scoring.match, second * scoring.match));
+  };
+  scoring.mismatch = mismatch_.value_or(scoring.mismatch * scoring.match);
+  set(gap_open_, scoring.deletion_open, scoring.insertion_open);
+  set(gap_extend_, scoring.deletion_extend, scoring.insertion_extend);
+  set(clip_, scoring.clip_5_prime, scoring.clip_3_prime);
+}
+
+Resources MappingOptions::start(Console& console) {
+  if (request.input.interleaved && !request.input.mates.empty())
+    throw UsageError("-p takes the pairs from READS alone, so MATES cannot be given too");
+  apply_scoring();
+  request.header.command_line = console.command_line();
+  return shared_.start(
+      console, std::array{request.reference, request.input.reads, request.input.mates, request.output});
+}
+
+void MappingOptions::finish(Console& console, std::string_view command, const MapReport& report) {
+  shared_.finish(console, command, details_of(report));
+  const ReadCounts& counts = report.counts;
+  if (const std::optional<InsertModel>& model = report.insert_model; model && counts.reads > 0)
+    console.note(fmt::format(
+        "proper pairs are {} and {} to {} bases long{}", name_of(model->orientation), model->shortest,
+        model->longest,
+        model->deviation > 0 ? fmt::format(" (mean {:.1f}, deviation {:.1f})", model->mean, model->deviation)
+                             : ""));
+  if (!report.insert_model && request.options.insert_model)
+    console.warning("-I has no effect on single reads");
+  if (counts.too_short > 0)
+    console.note(fmt::format("{} reads are shorter than {} bases, and were left unmapped", counts.too_short,
+                             kShortestMappedRead));
+  if (counts.cut_short > 0)
+    console.warning(fmt::format(
+        "--max-partials cut the search short for {} reads; their ZP tags say how far it is complete",
+        counts.cut_short));
+}
+
+std::string count_and_share(uint64_t count, uint64_t total) {
+  return fmt::format("{} ({:.2f}%)", count,
+                     100.0 * static_cast<double>(count) / static_cast<double>(std::max<uint64_t>(total, 1)));
+}
+
+}  // namespace shrew

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "cli/shared_options.hpp"
+#include "pipeline/map_files.hpp"
+
+namespace shrew {
+
+/// What `map` and `filter` have in common: their files, the header, the search, and how a run is summed up.
+class MappingOptions {
+ public:
+  MapRequest request;
+
+  void declare_files(Arguments& arguments);
+  void declare_search(Arguments& arguments);
+  void declare_scoring(Arguments& arguments);
+  void declare_shared(Arguments& arguments) { shared_.declare(arguments); }
+
+  [[nodiscard]] Resources start(Console& console);
+  /// Writes the report, and notes the insert size and anything that the user should know of.
+  void finish(Console& console, std::string_view command, const MapReport& report);
+
+ private:
+  void apply_scoring();
+
+  /// A penalty that -A scales unless it is given.
+  using Pair = std::optional<std::pair<int, int>>;
+  std::optional<int> mismatch_;
+  Pair gap_open_;
+  Pair gap_extend_;
+  Pair clip_;
+  SharedOptions shared_;
+};
+
+/// "1234 (56.7%)".
+[[nodiscard]] std::string count_and_share(uint64_t count, uint64_t total);
+
+}  // namespace shrew

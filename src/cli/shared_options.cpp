@@ -1,0 +1,57 @@
+#include "cli/shared_options.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "storage/file.hpp"
+#include "storage/system.hpp"
+
+namespace shrew {
+
+void SharedOptions::declare(Arguments& arguments) {
+  arguments.section("Resources");
+  arguments.option("--memory", "SIZE",
+                   "Upper bound on peak memory, such as 192M or 2G [most of what is free]",
+                   [this](const std::string& size) { memory_ = parse_size(size); });
+  arguments.number("-t,--threads", "Threads [the cores that this process may use]", threads_, 1, 1024);
+  arguments.text("--tmp", "DIR", "Where scratch files go [beside the index or output]",
+                 resources_.scratch_dir);
+  arguments.option(
+      "--io", "auto|mmap|read", "How index windows are fetched [auto]", [this](const std::string& mode) {
+        if (mode != "auto" && mode != "mmap" && mode != "read")
+          throw UsageError("'{}' is not auto, mmap or read", mode);
+        resources_.io = mode == "auto" ? IoMode::kAuto : mode == "mmap" ? IoMode::kMmap : IoMode::kRead;
+      });
+  arguments.flag("--drop-cache", "Start with a cold index, and count the page cache against --memory",
+                 resources_.drop_cache);
+  arguments.text("--report", "FILE", "Write counts, times and memory as JSON", report_path_);
+  arguments.number("-v,--verbosity", "1: errors, 2: warnings too, 3: all messages [3]", verbosity_, 0, 9);
+}
+
+Resources SharedOptions::start(Console& console, std::span<const std::filesystem::path> files) {
+  console.set_verbosity(static_cast<Console::Verbosity>(std::clamp(verbosity_, 1, 3)));
+  resources_.threads = threads_.value_or(usable_cores());
+  resources_.memory = memory_ ? *memory_ : default_memory_budget(resources_.threads);
+  if (!resources_.scratch_dir.empty()) (void)File::scratch(resources_.scratch_dir, Caching::kCached);
+  if (!report_path_.empty()) {
+    refuse_to_overwrite({&report_path_, 1}, files);
+    report_ = std::make_unique<PendingFile>(report_path_);
+  }
+  return resources_;
+}
+
+void SharedOptions::finish(const Console& console, std::string_view command,
+                           const nlohmann::ordered_json& details) {
+  if (!report_) return;
+  nlohmann::ordered_json report = {{"program", "shrew"},
+                                   {"version", SHREW_VERSION},
+                                   {"command", command},
+                                   {"seconds", console.seconds()},
+                                   {"cpu_seconds", cpu_seconds()},
+                                   {"memory_budget_bytes", resources_.memory},
+                                   {"peak_memory_bytes", peak_resident_bytes()}};
+  report.update(details);
+  report_->write(report.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + '\n');
+  report_->publish();
+}
+
+}  // namespace shrew

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <memory>
+#include <nlohmann/json_fwd.hpp>
+
+#include "cli/arguments.hpp"
+#include "cli/console.hpp"
+#include "core/resources.hpp"
+#include "storage/pending_file.hpp"
+
+namespace shrew {
+
+/// The options that all commands with real work to do have in common.
+class SharedOptions {
+ public:
+  void declare(Arguments& arguments);
+
+  /// Fills in the defaults, and refuses a scratch directory or a report that cannot be written or that would
+  /// replace one of `files`.
+  [[nodiscard]] Resources start(Console& console, std::span<const std::filesystem::path> files);
+  /// Writes the report, if one was asked for: `details`, with the time and memory that the process took.
+  void finish(const Console& console, std::string_view command, const nlohmann::ordered_json& details);
+
+ private:
+  Resources resources_;
+  std::optional<uint64_t> memory_;
+  std::optional<unsigned> threads_;
+  int verbosity_ = static_cast<int>(Console::Verbosity::kMessages);
+  std::filesystem::path report_path_;
+  std::unique_ptr<PendingFile> report_;
+};
+
+}  // namespace shrew

@@ -1,0 +1,105 @@
+#include "io/spool.hpp"
+
+#include <isa-l/igzip_lib.h>
+
+#include <algorithm>
+#include <cstring>
+
+#include "core/error.hpp"
+
+namespace shrew {
+namespace {
+
+// In the file, each piece starts on a page of its own, with the size of its gzip data.
+constexpr size_t kPieceBytes = 256 * kKiB;
+using PieceSize = uint32_t;
+
+}  // namespace
+
+Spool::Spool(const std::filesystem::path& scratch_dir, Caching caching)
+    : file_(File::scratch(scratch_dir, caching)),
+      plain_(kPieceBytes),
+      compressed_(kPieceBytes + kPageBytes),
+      workspace_(ISAL_DEF_LVL1_DEFAULT) {}
+
+void Spool::add(std::string_view text) {
+  const uint64_t size = text.size();
+  append({reinterpret_cast<const char*>(&size), sizeof size});
+  append(text);
+  ++texts_;
+}
+
+void Spool::rewind() {
+  if (plain_bytes_ > 0) write_piece();
+  offset_ = 0;
+}
+
+bool Spool::next(std::string& text) {
+  if (texts_ == 0) return false;
+  --texts_;
+  uint64_t size = 0;
+  take({reinterpret_cast<char*>(&size), sizeof size});
+  text.resize(size);
+  take(text);
+  return true;
+}
+
+void Spool::append(std::string_view bytes) {
+  while (!bytes.empty()) {
+    const size_t count = bytes.copy(&plain_.as<char>()[plain_bytes_], kPieceBytes - plain_bytes_);
+    bytes.remove_prefix(count);
+    plain_bytes_ += count;
+    if (plain_bytes_ == kPieceBytes) write_piece();
+  }
+}
+
+void Spool::take(std::span<char> into) {
+  while (!into.empty()) {
+    if (taken_bytes_ == plain_bytes_) read_piece();
+    const size_t count = std::min(into.size(), plain_bytes_ - taken_bytes_);
+    std::memcpy(into.data(), plain_.data() + taken_bytes_, count);
+    taken_bytes_ += count;
+    into = into.subspan(count);
+  }
+}
+
+void Spool::write_piece() {
+  isal_zstream stream;
+  isal_deflate_stateless_init(&stream);
+  stream.gzip_flag = IGZIP_GZIP;
+  stream.level = 1;
+  stream.level_buf = workspace_.as<uint8_t>().data();
+  stream.level_buf_size = workspace_.size();
+  stream.end_of_stream = 1;
+  stream.next_in = plain_.as<uint8_t>().data();
+  stream.avail_in = plain_bytes_;
+  stream.next_out = &compressed_.as<uint8_t>()[sizeof(PieceSize)];
+  stream.avail_out = compressed_.size() - sizeof(PieceSize);
+  if (isal_deflate_stateless(&stream) != COMP_OK) throw Error("cannot compress {}", file_.name());
+  compressed_.as<PieceSize>()[0] = stream.total_out;
+  const uint64_t bytes = round_up(sizeof(PieceSize) + stream.total_out, kPageBytes);
+  file_.write(offset_, compressed_.bytes().first(bytes));
+  offset_ += bytes;
+  plain_bytes_ = 0;
+}
+
+void Spool::read_piece() {
+  file_.read(offset_, compressed_.bytes().first(kPageBytes));
+  const uint64_t bytes =
+      std::min(round_up(sizeof(PieceSize) + compressed_.as<PieceSize>()[0], kPageBytes), compressed_.size());
+  file_.read(offset_ + kPageBytes, compressed_.bytes().subspan(kPageBytes, bytes - kPageBytes));
+  offset_ += bytes;
+
+  inflate_state stream;
+  isal_inflate_init(&stream);
+  stream.crc_flag = ISAL_GZIP;
+  stream.next_in = &compressed_.as<uint8_t>()[sizeof(PieceSize)];
+  stream.avail_in = bytes - sizeof(PieceSize);
+  stream.next_out = plain_.as<uint8_t>().data();
+  stream.avail_out = kPieceBytes;
+  if (isal_inflate_stateless(&stream) != ISAL_DECOMP_OK) throw Error("{} is damaged", file_.name());
+  plain_bytes_ = stream.total_out;
+  taken_bytes_ = 0;
+}
+
+}  // namespace shrew

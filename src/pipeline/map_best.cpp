@@ -1,0 +1,342 @@
+#include <memory>
+#include <utility>
+
+#include "align/verifier.hpp"
+#include "pipeline/batch_job.hpp"
+#include "pipeline/second_round.hpp"
+#include "search/match_choice.hpp"
+
+namespace shrew {
+namespace {
+
+// The effort that one read may take. Each locus costs a look at the SA and a place in a sort, and each
+// candidate an alignment.
+
+/// For each unit of --text-switch. Samples are located in bulk, so a segment may be far more frequent than an
+/// interval of the pruning search.
+constexpr LocateLimits kSegmentLimits = {32, 48};
+constexpr CandidatePicker::Rules kSegmentRules = {.vote_margin = 3, .most_picked = 64};
+constexpr LocateLimits kShortSeedLimits = {200, 500};
+constexpr CandidatePicker::Rules kShortSeedRules = {.vote_margin = 8, .most_picked = 32};
+constexpr uint32_t kDefaultMaxPartials = 200;
+constexpr uint64_t kMostPartialRows = 128;
+
+/// What the stages remember of a read.
+struct Progress {
+  uint8_t followed = 0;  ///< Segments whose occurrences have all been located, on the strand with fewer.
+  Repeats repeats = Repeats::kNone;
+  bool placed = false;
+  SecondRound second_round;
+};
+
+/// One lane's view of the hits of one read or pair.
+struct Template {
+  explicit Template(const MapOptions& options) : placer(options.scoring, options.least_score) {}
+
+  std::array<std::vector<Hit>, 2> hits;
+  std::array<Evidence, 2> evidence;
+  Placer placer;
+  std::vector<uint32_t> anchors;
+  std::vector<Placement> placements;
+};
+
+/// The first round locates each read's rare segments and scores their loci. That settles most reads. In the
+/// second, the others get the pruning search if their segments are frequent, and short seeds if they are
+/// broken. In both, a read whose hits lack a partner has its mate looked for beside them.
+class BestHitMapper {
+ public:
+  BestHitMapper(const BatchJob& job, Results& results)
+      : job_(job),
+        engine_(job.engine),
+        reads_(job.reads),
+        scoring_(job.options.scoring),
+        lengths_(job.index.shape()),
+        results_(results),
+        progress_(reads_.id_limit()),
+        hits_(std::make_unique<ByRead<Hit>>(engine_, reads_)) {}
+
+  void run() {
+    first_round();
+    if (job_.paired) model_ = job_.insert_model([&] { return leading_pairs(); });
+    review_with_rescue(false);
+    second_round();
+    review_with_rescue(true);
+  }
+
+ private:
+  [[nodiscard]] SeedLayout segments_of(ReadId read) const {
+    const uint32_t length = reads_.length(read);
+    return length < kShortestMappedRead ? SeedLayout{}
+                                        : lengths_.in_segments(length, lengths_.default_segments(length));
+  }
+  [[nodiscard]] SeedLayout short_seeds_of(ReadId read) const {
+    return progress_[read].second_round.short_seeds ? lengths_.overlapping(reads_.length(read))
+                                                    : SeedLayout{};
+  }
+
+  /// Calls `visit(lane, read, records)` for each read that has records.
+  template <class Record, class Visit>
+  void for_each_read(ByRead<Record>& records, Visit visit) {
+    engine_.workers().for_each(reads_.blocks(), [&](Lane lane, size_t block) {
+      typename ByRead<Record>::Block own(records, block);
+      for (ReadId read = reads_.block(block).begin; read < reads_.block(block).end; ++read)
+        visit(lane, read, own.next(read));
+    });
+  }
+
+  void first_round() {
+    const uint64_t text_switch = std::min<uint64_t>(job_.options.text_switch, 32);
+    const LocateLimits limits{kSegmentLimits.per_seed * text_switch, kSegmentLimits.per_read * text_switch};
+    ByRead<Locus> loci(engine_, reads_);
+    {
+      job_.stopwatch.start(Stage::kSegments);
+      ByRead<SeedMatch> matches(engine_, reads_);
+      find_seeds(
+          engine_, job_.index, reads_, [&](ReadId read) { return segments_of(read); }, limits.per_seed,
+          matches);
+
+      job_.stopwatch.start(Stage::kLocate);
+      Locator locator(engine_, job_.index);
+      for_each_read(matches, [&](Lane lane, ReadId read, std::span<const SeedMatch> own) {
+        const SeedLayout layout = segments_of(read);
+        const UnfollowedSeeds unfollowed = locate_rarest_seeds(own, layout, limits, locator, lane);
+        progress_[read].followed =
+            layout.count - std::max(std::popcount(unfollowed[0]), std::popcount(unfollowed[1]));
+        if (progress_[read].followed < layout.count)
+          progress_[read].repeats = progress_[read].followed > 0 ? Repeats::kSome : Repeats::kAll;
+      });
+      locator.run(loci);
+    }
+    verify(
+        loci, kSegmentRules, [&](ReadId read) { return segments_of(read).count; },
+        [&](ReadId read, uint32_t votes_left_out) {
+          // An alignment has an exact segment, and so a vote, for each that its edits do not break.
+          const int proven = progress_[read].followed - 1 - static_cast<int>(votes_left_out);
+          results_.verdict(read).proven = static_cast<int8_t>(std::clamp(proven, -1, kNarrowBand));
+        });
+  }
+
+  void second_round() {
+    ByRead<Locus> loci(engine_, reads_);
+    {
+      Locator locator(engine_, job_.index);
+      run_pruning_search(locator);
+      find_short_seeds(locator);
+      job_.stopwatch.start(Stage::kLocate);
+      locator.run(loci);
+    }
+    verify(
+        loci, kShortSeedRules, [&](ReadId read) { return short_seeds_of(read).count; },
+        [](ReadId, uint32_t) {});
+  }
+
+  void run_pruning_search(Locator& locator) {
+    job_.stopwatch.start(Stage::kPruningSearch);
+    const MapOptions& options = job_.options;
+    PruningOptions settings{.most_edits = 0,
+                            .text_switch = options.text_switch,
+                            .highest_text_switch = 0,
+                            .max_partials = options.max_partials.value_or(kDefaultMaxPartials),
+                            .report_dead_ends = true,
+                            .prunings = options.prunings};
+    // With so few edits, scanning a whole read for the lower bound costs more steps than it saves. And out of
+    // the queues, a step waits for memory that was not prefetched.
+    settings.prunings.lower_bound = false;
+    settings.prunings.last_error_depth_first = false;
+    for (const Progress& progress : progress_)
+      settings.most_edits = std::max<int>(settings.most_edits, progress.second_round.search_edits);
+    PruningSearch search(engine_, job_.index, reads_, settings, job_.plan_bytes);
+    for (ReadId read = 0; read < progress_.size(); ++read) {
+      if (progress_[read].second_round.search_edits < 0) continue;
+      const auto edits = static_cast<uint8_t>(progress_[read].second_round.search_edits);
+      const auto all_segments = static_cast<SegmentMask>(low_bits(edits + 1));
+      search.add(read / kBlockReads % engine_.lanes(),
+                 {read, edits, static_cast<uint8_t>(edits + 1), {all_segments, all_segments}, {}});
+    }
+    ByRead<PartialMatch> matches(engine_, reads_);
+    search.run(matches);
+
+    engine_.workers().for_each(reads_.blocks(), [&](Lane lane, size_t block) {
+      ByRead<PartialMatch>::Block own(matches, block);
+      for (ReadId read = reads_.block(block).begin; read < reads_.block(block).end; ++read) {
+        if (progress_[read].second_round.search_edits < 0) continue;
+        PartialMatchChoice choice(progress_[read].second_round.search_edits, kMostPartialRows,
+                                  reads_.hash(read), CandidatePicker::kAlwaysPicked,
+                                  job_.index.forward().sampling_step());
+        for (std::span<const PartialMatch> some; !(some = own.next(read)).empty();)
+          choice.locate(some, locator, lane);
+        int8_t& proven = results_.verdict(read).proven;
+        proven = std::max<int8_t>(proven, std::min(choice.proven(), kNarrowBand));
+      }
+    });
+  }
+
+  void find_short_seeds(Locator& locator) {
+    job_.stopwatch.start(Stage::kShortSeeds);
+    ByRead<SeedMatch> matches(engine_, reads_);
+    find_seeds(
+        engine_, job_.index, reads_, [&](ReadId read) { return short_seeds_of(read); },
+        kShortSeedLimits.per_seed, matches);
+    for_each_read(matches, [&](Lane lane, ReadId read, std::span<const SeedMatch> own) {
+      if (!own.empty()) locate_rarest_seeds(own, short_seeds_of(read), kShortSeedLimits, locator, lane);
+    });
+  }
+
+  template <class CountSeeds, class OnPicked>
+  void verify(ByRead<Locus>& loci, const CandidatePicker::Rules& rules, CountSeeds count_seeds,
+              OnPicked on_picked) {
+    job_.stopwatch.start(Stage::kVerify);
+    Verifier verifier(engine_, job_.index, reads_);
+    engine_.workers().for_each(reads_.blocks(), [&](Lane lane, size_t block) {
+      ByRead<Locus>::Block own(loci, block);
+      CandidatePicker picker(job_.index.reference());
+      for (ReadId read = reads_.block(block).begin; read < reads_.block(block).end; ++read) {
+        if (progress_[read].placed) continue;
+        for (const Candidate& candidate : picker.pick(own.next(read), count_seeds(read), rules))
+          verifier.add(lane, candidate);
+        on_picked(read, std::max(picker.most_votes_left_out(kForwardStrand),
+                                 picker.most_votes_left_out(kReverseStrand)));
+      }
+    });
+    verifier.score(scoring_, *hits_);
+  }
+
+  /// Calls `visit(lane, first, view)` for each read or pair that is not placed yet, with its hits weighed.
+  /// They are kept for the next review unless `visit` places it.
+  template <class Visit>
+  void review(Visit visit) {
+    job_.stopwatch.start(Stage::kPair);
+    auto kept = std::make_unique<ByRead<Hit>>(engine_, reads_);
+    engine_.workers().for_each(reads_.blocks(), [&](Lane lane, size_t block) {
+      ByRead<Hit>::Block own(*hits_, block);
+      Template view(job_.options);
+      for (ReadId first = reads_.block(block).begin; first < reads_.block(block).end; first += job_.mates()) {
+        if (progress_[first].placed) continue;
+        for (uint32_t mate = 0; mate < job_.mates(); ++mate) {
+          const ReadId read = first + mate;
+          keep_distinct(own.next(read), reads_.length(read), view.hits[mate]);
+          view.evidence[mate] = {view.hits[mate], reads_.length(read), reads_.hash(read), unseen_loss(read),
+                                 progress_[read].repeats};
+        }
+        view.placer.weigh(std::span(view.evidence).first(job_.mates()), model_);
+        visit(lane, first, view);
+        for (uint32_t mate = 0; mate < job_.mates() && !progress_[first].placed; ++mate)
+          for (const Hit& hit : view.hits[mate]) kept->add(lane, hit);
+      }
+    });
+    hits_ = std::move(kept);
+  }
+
+  [[nodiscard]] std::vector<SurePair> leading_pairs() {
+    std::vector<std::vector<SurePair>> by_block(kLeadingBlocks);
+    review([&](Lane, ReadId first, Template& view) {
+      if (first / kBlockReads >= kLeadingBlocks) return;
+      std::array<const Hit*, 2> sure{};
+      for (int mate = 0; mate < 2; ++mate) {
+        view.placer.weigh({&view.evidence[mate], 1}, model_);
+        if (view.placer.primary(0) == nullptr || view.placer.mapq(0) <= 20) return;
+        sure[mate] = view.placer.primary(0);
+      }
+      if (sure[0]->contig == sure[1]->contig)
+        by_block[first / kBlockReads].push_back(
+            {{*sure[0], reads_.length(first)}, {*sure[1], reads_.length(first + 1)}});
+    });
+    std::vector<SurePair> pairs;
+    for (const std::vector<SurePair>& some : by_block) pairs.insert(pairs.end(), some.begin(), some.end());
+    return pairs;
+  }
+
+  void review_with_rescue(bool last_round) {
+    std::vector<uint8_t> decided(reads_.id_limit());
+    const auto decide = [&](Lane lane, ReadId first, Template& view) {
+      if (std::exchange(decided[first], 1) == 0 && (last_round || !plan_second_round(first, view)))
+        place(lane, first, view);
+    };
+    if (job_.paired) {
+      Verifier rescuer(engine_, job_.index, reads_);
+      review([&](Lane lane, ReadId first, Template& view) {
+        if (!ask_for_rescue(lane, first, view, rescuer)) decide(lane, first, view);
+      });
+      rescuer.score(scoring_, *hits_);
+    }
+    review(decide);
+  }
+
+  bool ask_for_rescue(Lane lane, ReadId first, Template& view, Verifier& rescuer) {
+    bool asked = false;
+    for (int mate = 0; mate < 2; ++mate) {
+      const ReadId other = first + 1 - mate;
+      if (reads_.length(other) < kShortestMappedRead) continue;
+      view.anchors.clear();
+      view.placer.add_rescue_anchors(mate, view.anchors);
+      for (const uint32_t number : view.anchors) {
+        Hit& anchor = view.hits[mate][number];
+        anchor.rescue_tried = asked = true;
+        const auto [strand, from, to] =
+            model_.range_beside({anchor, reads_.length(first + mate)}, mate, reads_.length(other));
+        rescuer.add(lane, {from, static_cast<uint64_t>(to - from + 1), strand, true, other, anchor.contig});
+      }
+      if (view.placer.primary(1 - mate) == nullptr && !view.anchors.empty()) follow(other, Route::kRescue);
+    }
+    return asked;
+  }
+
+  /// Marks what the reads still need. False if nothing.
+  bool plan_second_round(ReadId first, const Template& view) {
+    std::array<FirstRound, 2> rounds{};
+    for (uint32_t mate = 0; mate < job_.mates(); ++mate)
+      rounds[mate] = {reads_.length(first + mate), segments_of(first + mate).count,
+                      results_.verdict(first + mate).proven, progress_[first + mate].repeats};
+    const std::array<SecondRound, 2> plans =
+        shrew::plan_second_round(std::span(rounds).first(job_.mates()), view.placer, job_.options);
+    bool planned = false;
+    for (uint32_t mate = 0; mate < job_.mates(); ++mate) {
+      progress_[first + mate].second_round = plans[mate];
+      if (plans[mate].search_edits >= 0) follow(first + mate, Route::kPruningSearch);
+      if (plans[mate].short_seeds) follow(first + mate, Route::kShortSeeds);
+      planned |= plans[mate].short_seeds || plans[mate].search_edits >= 0;
+    }
+    return planned;
+  }
+
+  void place(Lane lane, ReadId first, Template& view) {
+    const bool filter = job_.options.filter;
+    bool settled = true;
+    view.placements.clear();
+    for (int mate = 0; mate < static_cast<int>(job_.mates()); ++mate) {
+      progress_[first + mate].placed = true;
+      settled = settled && (!filter || is_settled(view.placer, mate));
+      const size_t primary = view.placements.size();
+      view.placer.add_placements(mate, view.placements);
+      if (filter && settled)
+        view.placements[primary].mapq =
+            std::min(view.placements[primary].mapq, view.placer.proven_mapq(mate));
+    }
+    if (!settled) return;
+    for (uint32_t order = 0; order < view.placements.size(); ++order)
+      results_.add(lane, first, order, view.placements[order]);
+  }
+
+  void follow(ReadId read, Route route) {
+    results_.verdict(read).route = std::max(results_.verdict(read).route, route);
+  }
+  [[nodiscard]] int unseen_loss(ReadId read) const {
+    return (results_.verdict(read).proven + 1) * scoring_.broken_segment_loss();
+  }
+
+  const BatchJob& job_;
+  Engine& engine_;
+  const ReadSet& reads_;
+  const Scoring& scoring_;
+  const SeedLengths lengths_;
+  Results& results_;
+  InsertModel model_;
+  std::vector<Progress> progress_;
+  std::unique_ptr<ByRead<Hit>> hits_;
+};
+
+}  // namespace
+
+void map_best(const BatchJob& job, Results& results) { BestHitMapper(job, results).run(); }
+
+}  // namespace shrew

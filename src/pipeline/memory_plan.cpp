@@ -1,0 +1,183 @@
+#include "pipeline/memory_plan.hpp"
+
+#include <algorithm>
+
+#include "storage/by_read.hpp"
+#include "storage/system.hpp"
+
+namespace shrew {
+namespace {
+
+constexpr uint64_t kLeastQueueBytes = 2 * kMiB;
+constexpr uint64_t kResidentQueueBytes = 16 * kMiB;
+/// Past this, a larger batch saves little, and memory does more good holding windows.
+constexpr uint64_t kMostBatchBytes = 1 * kGiB;
+/// The reads themselves take about this share of a batch, and their tasks the rest.
+constexpr uint64_t kReadShare = 6;
+/// No stage has more sets of queues in use at once, of each kind.
+constexpr uint64_t kSetsByWindow = 4;
+constexpr uint64_t kSetsByRead = 4;
+
+class Planner {
+ public:
+  Planner(const Manifest& manifest, const JobNeeds& needs, const Resources& resources, FetchMode fetch)
+      : manifest_(manifest),
+        needs_(needs),
+        resources_(resources),
+        fixed_bytes_(kProcessBytes + Index::memory_bytes(manifest) + needs.fixed_bytes),
+        // A mapped page counts once as resident and once as cached.
+        page_cost_(fetch.mapped && resources.drop_cache ? 2 : 1) {
+    plan_.fetch = fetch;
+    plan_.engine.scratch_dir = resources.scratch_dir;
+    plan_.engine.scratch_caching = resources.drop_cache ? Caching::kBypass : Caching::kCached;
+  }
+
+  MemoryPlan plan() {
+    choose_windows(0);
+    require_memory(resources_,
+                   fixed_bytes_ + fetch_bytes() + lane_bytes(least_batch_bytes()) + least_batch_bytes(),
+                   needs_.job);
+    if (needs_.small_input || needs_.shares_batches || !plan_resident()) plan_shared_batch();
+    return plan_;
+  }
+
+ private:
+  [[nodiscard]] uint64_t size_of(Part part) const { return manifest_[part].pages() * kPageBytes; }
+  [[nodiscard]] uint64_t least_batch_bytes() const { return needs_.least_read_bytes + kLeastQueueBytes; }
+  [[nodiscard]] uint64_t fetch_bytes() const {
+    // Planning a scattered fetch lists the pages of a few tasks for each page of a window.
+    return plan_.engine.fetchers * plan_.engine.window_bytes * page_cost_ + plan_.engine.window_bytes / 16;
+  }
+  [[nodiscard]] uint64_t read_bytes(uint64_t batch_bytes) const {
+    return std::max(needs_.least_read_bytes, batch_bytes / kReadShare);
+  }
+  [[nodiscard]] static uint64_t reserve_bytes(uint64_t windows, uint64_t read_bytes) {
+    const uint64_t blocks = ReadSet::most_reads(read_bytes) / kBlockReads;
+    return kSetsByWindow * ChunkQueues::reserve_bytes(windows) +
+           kSetsByRead * ChunkQueues::reserve_bytes(blocks) + 2 * kBlockReserveBytes;
+  }
+  [[nodiscard]] uint64_t reserve_bytes(uint64_t batch_bytes) const {
+    const uint64_t window_bytes = plan_.engine.window_bytes;
+    // On average: one BWT or the other, twice, and two smaller files.
+    const uint64_t windows =
+        divide_up(3 * size_of(Part::kForwardBwt) + size_of(Part::kKmers) / 2, 4 * window_bytes) + 1;
+    const uint64_t scattered = plan_.engine.fetchers * Engine::kMostTakenWindows * kPageBytes;
+    return reserve_bytes(windows, read_bytes(batch_bytes)) + scattered;
+  }
+  [[nodiscard]] uint64_t lane_bytes(uint64_t batch_bytes) const {
+    return kThreadBytes + needs_.lane_bytes + FileView::kMemoryBytes + reserve_bytes(batch_bytes);
+  }
+
+  void choose_windows(uint64_t room) {
+    EngineOptions& engine = plan_.engine;
+    engine.fetchers = room >= 96 * kMiB ? 4 : 3;
+    engine.window_bytes = room >= 256 * kMiB                        ? 4 * kMiB
+                          : room >= 32 * kMiB || plan_.fetch.mapped ? 2 * kMiB
+                                                                    : 1 * kMiB;
+    // Each window takes a chunk in each set of queues, so a huge index needs larger ones.
+    while (size_of(Part::kForwardBwt) / engine.window_bytes * kPageBytes > 2 * engine.window_bytes)
+      engine.window_bytes *= 2;
+  }
+
+  bool plan_resident() {
+    uint64_t needed = fixed_bytes_;
+    for (const Part part : needs_.swept) needed += size_of(part) * page_cost_;
+    const uint64_t reserve = reserve_bytes(1, needs_.least_read_bytes);
+    const uint64_t per_thread = kThreadBytes + needs_.lane_bytes + needs_.own_batch_bytes +
+                                needs_.least_read_bytes + kResidentQueueBytes + reserve;
+    if (needed + resources_.threads * per_thread > resources_.memory) return false;
+    for (const Part part : needs_.swept) plan_.resident_bytes[static_cast<size_t>(part)] = size_of(part);
+    plan_.resident = true;
+    plan_.engines = resources_.threads;
+    plan_.engine.queue_bytes = kResidentQueueBytes;
+    plan_.engine.reserve_bytes = reserve;
+    plan_.read_bytes = needs_.least_read_bytes;
+    return true;
+  }
+
+  void plan_shared_batch() {
+    uint64_t room = resources_.memory - fixed_bytes_;
+    choose_windows(room);
+    if (room < fetch_bytes() + lane_bytes(least_batch_bytes()) + least_batch_bytes()) choose_windows(0);
+    room -= fetch_bytes();
+    if (!needs_.small_input) room -= keep_resident(room);
+
+    // Threads may take a little over half of the room. Beyond that, they would only wait for the disk.
+    unsigned& lanes = plan_.engine.lanes;
+    const auto fits = [&](uint64_t batch_bytes) {
+      return batch_bytes + lanes * lane_bytes(batch_bytes) <= room;
+    };
+    const uint64_t wanted_batch = std::clamp(room / 3, least_batch_bytes(), kMostBatchBytes);
+    for (lanes = resources_.threads; lanes > 1 && !fits(wanted_batch);) --lanes;
+
+    uint64_t batch_bytes = least_batch_bytes();
+    for (uint64_t step = kMostBatchBytes; step >= kPageBytes; step /= 2)
+      if (batch_bytes + step <= kMostBatchBytes && fits(batch_bytes + step)) batch_bytes += step;
+    plan_.read_bytes = read_bytes(batch_bytes);
+    plan_.engine.queue_bytes = batch_bytes - plan_.read_bytes;
+    plan_.engine.reserve_bytes = lanes * reserve_bytes(batch_bytes);
+  }
+
+  /// Returns the memory spent. A whole file is worth keeping when that leaves a batch of some size. Part of
+  /// one is only worth what the batch cannot use.
+  uint64_t keep_resident(uint64_t room) {
+    const uint64_t threads_bytes = resources_.threads * lane_bytes(std::min(room, kMostBatchBytes));
+    uint64_t spent = 0;
+    for (const Part part : needs_.swept) {
+      const uint64_t left = room - std::min(room, spent + threads_bytes);
+      const uint64_t cost = size_of(part) * page_cost_;
+      const bool whole = left >= cost + std::max(cost / 2, 32 * kMiB);
+      const uint64_t spare = (left - std::min(left, kMostBatchBytes)) / page_cost_;
+      const uint64_t kept =
+          whole ? size_of(part) : std::min(size_of(part), round_down(spare, plan_.engine.window_bytes));
+      plan_.resident_bytes[static_cast<size_t>(part)] = kept;
+      spent += kept * page_cost_;
+      if (kept < size_of(part)) break;
+    }
+    return spent;
+  }
+
+  const Manifest& manifest_;
+  const JobNeeds& needs_;
+  const Resources& resources_;
+  const uint64_t fixed_bytes_;
+  const uint64_t page_cost_;
+  MemoryPlan plan_;
+};
+
+/// Mapping costs nearly nothing while the page cache can hold the index. Once it cannot, direct reads are the
+/// faster, and they spare the cache a pointless churn.
+FetchMode choose_fetch_mode(const std::filesystem::path& index, const Manifest& manifest,
+                            const JobNeeds& needs, const Resources& resources) {
+  uint64_t swept_bytes = 0;
+  for (const Part part : needs.swept) swept_bytes += manifest[part].data_bytes;
+  const bool cache_helps = !resources.drop_cache && swept_bytes < available_memory() / 4 * 3;
+  const auto can_map = [&] {
+    const File file = File::open(index / name_of(Part::kText));
+    return Mapping::of_file(file, 0, kPageBytes, Mapping::Pages::kSmall).data() != nullptr;
+  };
+  const bool mapped =
+      resources.io == IoMode::kMmap || (resources.io == IoMode::kAuto && cache_helps && can_map());
+  return {mapped, cache_helps ? Caching::kCached : Caching::kBypass};
+}
+
+}  // namespace
+
+MemoryPlan plan_memory(const std::filesystem::path& index, const Manifest& manifest, const JobNeeds& needs,
+                       const Resources& resources) {
+  return Planner(manifest, needs, resources, choose_fetch_mode(index, manifest, needs, resources)).plan();
+}
+
+std::unique_ptr<Index> open_index(const std::filesystem::path& index, const Manifest& manifest,
+                                  FetchMode fetch, const Resources& resources) {
+  if (resources.drop_cache)
+    for (const std::string_view name : kPartNames) drop_from_cache(index / name);
+  return std::make_unique<Index>(index, manifest, fetch);
+}
+
+void MemoryPlan::keep_resident(Index& index) const {
+  for (size_t part = 0; part < kPartCount; ++part)
+    index.keep_resident(static_cast<Part>(part), resident_bytes[part]);
+}
+
+}  // namespace shrew

@@ -1,0 +1,95 @@
+#include <fstream>
+#include <nlohmann/json.hpp>
+
+#include "cli/program_fixture.hpp"
+
+namespace shrew::test {
+namespace {
+
+class IndexCommands : public ProgramTest {
+ protected:
+  IndexCommands() { output_of("shrew index ref.fa"); }
+
+  void flip_bit(std::string_view file, uint64_t bit) const {
+    std::fstream stream(dir / "ref.fa.shrew" / file, std::ios::in | std::ios::out | std::ios::binary);
+    const int byte = stream.seekg(static_cast<std::streamoff>(bit / 8)).get();
+    stream.seekp(static_cast<std::streamoff>(bit / 8)).put(static_cast<char>(byte ^ 1 << bit % 8));
+  }
+};
+
+TEST_F(IndexCommands, ExtractPrintsWhatSamtoolsDoes) {
+  const std::string regions = " one gap:490-500 two:1,000-1,200 one:99990-200000 two:49000";
+  EXPECT_TRUE(output_of("shrew extract ref.fa" + regions) == output_of("samtools faidx ref.fa" + regions));
+  expect_refusal("shrew extract ref.fa three:1-5", "no contig named three");
+  expect_refusal("shrew extract ref.fa gap:501-600", "only 500 bases");
+  expect_refusal("shrew extract ref.fa one:9-x", "CONTIG:START-END");
+}
+
+TEST_F(IndexCommands, InfoListsTheContigsAsSamtoolsDoes) {
+  const auto info = nlohmann::json::parse(output_of("shrew info --json ref.fa.shrew"));
+  EXPECT_EQ(info["bases"], genome.size() + 500);
+  EXPECT_EQ(info["ambiguous_bases"], 500);
+  EXPECT_EQ("M5:" + info["contigs"][2]["md5"].get<std::string>() + "\n",
+            output_of("samtools dict ref.fa | tail -n 1 | cut -f 4"));
+}
+
+TEST_F(IndexCommands, AppendedIndexMapsLikeOneBuiltInOneGo) {
+  output_of(
+      "head -n 2 ref.fa > a.fa; tail -n +3 ref.fa | gzip > b.fa.gz\n"
+      "shrew index a.fa -o grown; shrew index b.fa.gz -o grown --append; shrew verify --deep grown\n"
+      "shrew index a.fa b.fa.gz -o both");
+  const std::vector<SamRecord> expected = records_of("shrew map ref.fa 1.fq 2.fq");
+  EXPECT_TRUE(records_of("shrew map grown 1.fq 2.fq") == expected);
+  EXPECT_TRUE(records_of("shrew map both 1.fq 2.fq") == expected);
+}
+
+TEST_F(IndexCommands, FlippedBitIsFoundByVerifyAndNeverChangesARecord) {
+  const std::string map = "shrew map ref.fa.shrew 1.fq --text-switch 1 | grep -v ^@PG";
+  const std::string expected = output_of(map);
+  for (const auto& entry : std::filesystem::directory_iterator(dir / "ref.fa.shrew")) {
+    const std::string file = entry.path().filename();
+    const uint64_t bit = random() % (8 * entry.file_size());
+    flip_bit(file, bit);
+    expect_refusal("shrew verify ref.fa.shrew", file);
+    const Outcome outcome = run(map);
+    EXPECT_TRUE(outcome.status == 0 ? outcome.out == expected
+                                    : outcome.status == 1 && outcome.err.find(file) != std::string::npos)
+        << file;
+    flip_bit(file, bit);
+  }
+  output_of("shrew verify --deep ref.fa --memory 40M");
+}
+
+TEST_F(IndexCommands, UnusableIndexIsRefused) {
+  const std::string map = "; shrew map copy 1.fq -o out.bam";
+  const std::string copy = "rm -rf copy; cp -r ref.fa.shrew copy; ";
+  expect_refusal(copy + "truncate -s -1 copy/forward.sa" + map, "forward.sa is truncated");
+  expect_refusal(copy + "rm copy/text" + map, "text: No such file");
+  expect_refusal(copy + "rm copy/manifest.json" + map, "not a shrew index");
+  expect_refusal(copy + "sed -i 's/\"version\": 1/\"version\": 2/' copy/manifest.json" + map, "newer shrew");
+  expect_refusal("bwa index -p other ref.fa; shrew map other 1.fq -o out.bam", "another tool");
+  expect_refusal("shrew map other.bwt 1.fq -o out.bam", "other.bwt");
+}
+
+TEST_F(IndexCommands, IndexOfAnOlderFastaIsRefused) {
+  output_of("cp ref.fa original; touch ref.fa; shrew map ref.fa 1.fq -o /dev/null");
+  for (const std::string change : {"sed -i '$ s/A/C/' ref.fa", "printf '>new\\nACGT\\n' >> ref.fa",
+                                   "sed -i 's/>two/>2/' ref.fa", "sleep 0.05; sed -i '5,$ d' ref.fa"})
+    expect_refusal("cp original ref.fa; " + change + "; shrew map ref.fa 1.fq -o out.bam",
+                   "no longer matches");
+}
+
+TEST_F(IndexCommands, IndexOfFormatVersionOneStillOpens) {
+  const std::string fixture = SHREW_TEST_DATA "/format-1";
+  output_of("shrew verify --deep " + fixture + "/index --tmp .");
+  EXPECT_EQ(output_of("shrew extract " + fixture + "/index first second"),
+            read_file(fixture + "/reference.fa"));
+  const std::string read = output_of("tail -n +2 " + fixture + "/reference.fa | sed -n 3p");
+  dir.write("r.fa", ">r\n" + read);
+  const SamRecord record = records_of("shrew map " + fixture + "/index r.fa --tmp .").at(0);
+  EXPECT_EQ(record.position, 120);
+  EXPECT_EQ(record.cigar, "60M");
+}
+
+}  // namespace
+}  // namespace shrew::test

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <string>
+
+#include "build/build_fixture.hpp"
+
+namespace shrew::test {
+
+[[nodiscard]] std::string reverse_complement(std::string_view letters);
+/// A number from `least` to `most`.
+[[nodiscard]] size_t pick(Random& random, size_t least, size_t most);
+/// Makes `edits` mismatches, insertions and deletions at random places.
+[[nodiscard]] std::string mutated(Random& random, std::string letters, size_t edits);
+/// Replaces the base at `offset` by another.
+[[nodiscard]] std::string with_mismatch(std::string letters, size_t offset);
+
+/// One contig of unique sequence, with many copies of a short element that differ by a few percent, a few of
+/// a long one that hardly differ, and tandem arrays.
+[[nodiscard]] std::string genome_with_repeats(Random& random, size_t length);
+
+struct SimulatedPairs {
+  Sequences first;
+  Sequences second;
+};
+/// Inward-facing pairs of 100 bases from fragments of about 300, with up to `most_edits` in each read.
+[[nodiscard]] SimulatedPairs simulate_pairs(Random& random, const std::string& genome, size_t count,
+                                            size_t most_edits);
+
+[[nodiscard]] std::string fasta_text(const Sequences& sequences);
+[[nodiscard]] std::string fastq_text(const Sequences& reads);
+
+}  // namespace shrew::test
