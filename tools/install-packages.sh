@@ -1,0 +1,26 @@
+#!/usr/bin/env bash
+# Installs the Debian or Ubuntu packages of the named groups, unless they are there already.
+#   tools/install-packages.sh build|demo|test|lint|bench...
+set -euo pipefail
+
+declare -A groups=(
+  [build]="g++ cmake make pkg-config libtbb-dev libhts-dev libisal-dev libhwy-dev libdivsufsort-dev libaio-dev
+           libcli11-dev libfmt-dev nlohmann-json3-dev libxxhash-dev"
+  [demo]="samtools bowtie-examples"
+  [test]="libgtest-dev libgmock-dev libedlib-dev samtools bcftools bwa bowtie2"
+  [lint]="clang-format clang-tidy shellcheck mypy flake8"
+  [bench]="bwa bowtie2 samtools bcftools dwgsim seqan-apps time python3 python3-matplotlib"
+)
+
+missing=()
+for group in "$@"; do
+  for package in ${groups[$group]:?is not a group of packages}; do
+    [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2> /dev/null)" = installed ] || missing+=("$package")
+  done
+done
+[ ${#missing[@]} -gt 0 ] || exit 0
+
+as_root=()
+[ "$(id -u)" -eq 0 ] || as_root=(sudo)
+"${as_root[@]}" apt-get update
+"${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends "${missing[@]}"

@@ -1,0 +1,14 @@
+#!/usr/bin/env bash
+# Checks the format and lint of all code. It needs build/ to be configured with the tests, as test.sh leaves it.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+tools/install-packages.sh lint
+
+git ls-files -z '*.cpp' '*.hpp' | xargs -0 clang-format --dry-run --Werror
+git ls-files -z '*.sh' .ci/run | xargs -0 shellcheck
+git ls-files -z '*.py' | xargs -0 /usr/bin/python3 -m flake8
+git ls-files -z '*.py' | xargs -0 /usr/bin/python3 -m mypy --strict --ignore-missing-imports
+
+# Every source file is part of one of these translation units. The largest go first.
+sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' build/compile_commands.json | sort -u | xargs -d '\n' ls -S |
+  xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy -p build --quiet --config-file=.clang-tidy
