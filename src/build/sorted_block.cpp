@@ -105,10 +105,10 @@ uint32_t SortedBlock::rank_of(Offset offset, SuffixComparer& comparer) const {
     if (first > 0) break;
     const int last = end - begin == 1 ? first : order(end[-1]);
     if (last < 0) return end - slots_.data();
-    if (first == 0 && last == 0) continue;
-    const auto ties = std::ranges::equal_range(begin, end, 0, {}, order);
-    begin = ties.begin();
-    end = ties.end();
+    if (first < 0) begin = std::partition_point(begin, end, [&](int32_t slot) { return order(slot) < 0; });
+    if (last == 0) continue;
+    if (first < 0 && order(*begin) > 0) break;
+    end = std::partition_point(begin, end, [&](int32_t slot) { return order(slot) == 0; });
   }
   return begin - slots_.data();
 }

@@ -64,11 +64,10 @@ void refuse_to_replace_other_files(const fs::path& index) {
 
 fs::path workspace_of(const fs::path& index) {
   fs::path directory = index.string() + ".partial";
-  // The lock file is the first to come and the last to go, but a listing can miss it as it goes.
-  const auto is_foreign = [&] {
-    return !list_directory(directory).empty() && !is_present(directory / DirectoryLock::kFileName);
-  };
-  if (is_foreign() && is_foreign())
+  // The lock file is the first to come and the last to go. A listed name that has gone too means that
+  // another build has just ended.
+  const std::vector<std::string> names = list_directory(directory);
+  if (!names.empty() && !is_present(directory / DirectoryLock::kFileName) && is_present(directory / names[0]))
     throw Error("{} exists and was not made by shrew; remove it or choose another name", directory.string());
   return directory;
 }

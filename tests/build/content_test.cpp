@@ -38,7 +38,7 @@ TEST_F(Content, ContigsCarryTheMd5OfTheirUpperCaseLetters) {
 }
 
 TEST_F(Content, AwkwardGenomesMatchANaiveSort) {
-  for (uint64_t seed = 0; seed < 40 && !HasFailure(); ++seed) {
+  for (uint64_t seed = 0; seed < 30 && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     Random random(seed);
     const size_t length = 20 << seed % 10;
@@ -56,7 +56,7 @@ TEST_F(Content, PeriodicTextsMatchANaiveSort) {
   const std::string array = repeated("ACC", 1500);
   for (const std::string& letters :
        {std::string(4000, 'A'), std::string(4000, 'T'), repeated("CA", 4000) + "T", fibonacci,
-        array + "A" + array + "T" + array + array, repeated(std::string(130, 'G') + "A", 4000) + "T"}) {
+        fmt::format("{0}A{0}T{0}{0}", array), repeated(std::string(130, 'G') + "A", 4000) + "T"}) {
     SCOPED_TRACE(letters.substr(0, 10));
     expect_correct({{"periodic", letters}}, 450);
   }

@@ -131,9 +131,10 @@ std::string letters_of(uint64_t kmer, unsigned length) {
 
 /// The first row and the count, or zeros.
 std::pair<Row, uint64_t> interval_of(const std::vector<Suffix>& rows, std::string_view kmer) {
-  const auto range = std::ranges::equal_range(
-      rows, kmer, {}, [&](const Suffix& row) { return row.bases.substr(0, kmer.size()); });
-  return {range.empty() ? 0 : range.begin() - rows.begin(), range.size()};
+  const auto prefix = [&](const Suffix& row) { return row.bases.substr(0, kmer.size()); };
+  const auto begin = std::ranges::lower_bound(rows, kmer, {}, prefix);
+  const auto end = std::ranges::upper_bound(rows, kmer, {}, prefix);
+  return {begin == end ? 0 : begin - rows.begin(), end - begin};
 }
 
 void expect_kmers(const Decoded& index, const std::vector<Suffix>& forward,
