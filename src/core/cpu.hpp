@@ -2,6 +2,12 @@
 
 namespace shrew {
 
+/// Starts to load a cache line. Any address will do, since a prefetch cannot fault.
+inline void prefetch_line(const void* address) {
+  __builtin_prefetch(address);
+  asm volatile("");  // GCC drops calls to a function that does nothing but prefetch.
+}
+
 #if defined(__x86_64__)
 namespace detail {
 

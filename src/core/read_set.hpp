@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/bases.hpp"
+#include "core/cpu.hpp"
 #include "core/packed_bases.hpp"
 
 namespace shrew {
@@ -54,8 +55,8 @@ class ReadSet {
   [[nodiscard]] uint32_t hash(ReadId read) const { return entries_[read].hash; }
   [[nodiscard]] bool has_ambiguous(ReadId read) const { return entries_[read].has_ambiguous; }
   void prefetch(ReadId read) const {
-    __builtin_prefetch(packed(read));
-    __builtin_prefetch(packed(read) + length(read) / 4);
+    prefetch_line(packed(read));
+    prefetch_line(packed(read) + length(read) / 4);
   }
 
   [[nodiscard]] Base base(ReadId read, Strand strand, uint32_t offset) const {

@@ -15,8 +15,9 @@ namespace {
 constexpr size_t kResidentBlocks = 2;
 /// Where threads run batches of their own, this many finished blocks of each may wait for a slower one.
 constexpr size_t kParkedPerResidentThread = 6;
-/// The bytes of queue for each base of a batch, until a batch has shown better.
-constexpr double kUsualQueueBytesPerBase = 2;
+/// What the segments of a batch take in the queues, where they stay for many sweeps.
+constexpr double kUsualQueueBytesPerBase = 1.8;
+constexpr double kMostOverflow = 6;
 
 /// The memory that grows with a batch goes to the reads, to the stages' notes on each, and to search plans.
 uint64_t read_set_bytes(uint64_t read_bytes) { return read_bytes / 16 * 12; }
@@ -104,9 +105,11 @@ class BatchRunner {
     for (; fill(batch, static_cast<double>(engine.pool().limit_bytes()) / queue_bytes_per_base, portion);
          ++batches) {
       map(engine, batch, portion, stopwatch, lanes);
-      // A little is held back, since spilling costs more than a smaller batch does.
-      queue_bytes_per_base = 1.03 * static_cast<double>(engine.pool().take_peak_bytes()) /
-                             static_cast<double>(batch.bases() + 1);
+      // A repeat's loci pass through the queues only once, and spilling those costs less than more sweeps for
+      // a smaller batch. So batches shrink only once they would spill several times what they hold.
+      const double peak =
+          static_cast<double>(engine.pool().take_peak_bytes()) / static_cast<double>(batch.bases() + 1);
+      queue_bytes_per_base = std::max(kUsualQueueBytesPerBase, peak / kMostOverflow);
       portion.fraction_before = portion.fraction_after;
       stopwatch.start(Stage::kInput);
     }

@@ -13,7 +13,7 @@ constexpr uint64_t kResidentQueueBytes = 16 * kMiB;
 /// Past this, a larger batch saves little, and memory does more good holding windows.
 constexpr uint64_t kMostBatchBytes = 1 * kGiB;
 /// The reads themselves take about this share of a batch, and their tasks the rest.
-constexpr uint64_t kReadShare = 6;
+constexpr uint64_t kReadShare = 5;
 /// No stage has more sets of queues in use at once, of each kind.
 constexpr uint64_t kSetsByWindow = 4;
 constexpr uint64_t kSetsByRead = 4;
@@ -72,7 +72,7 @@ class Planner {
     EngineOptions& engine = plan_.engine;
     engine.fetchers = room >= 96 * kMiB ? 4 : 3;
     engine.window_bytes = room >= 256 * kMiB                        ? 4 * kMiB
-                          : room >= 32 * kMiB || plan_.fetch.mapped ? 2 * kMiB
+                          : room >= 64 * kMiB || plan_.fetch.mapped ? 2 * kMiB
                                                                     : 1 * kMiB;
     // Each window takes a chunk in each set of queues, so a huge index needs larger ones.
     while (size_of(Part::kForwardBwt) / engine.window_bytes * kPageBytes > 2 * engine.window_bytes)

@@ -10,6 +10,9 @@
 
 namespace shrew {
 
+/// How often a queue's records are taken out and filed again.
+enum class Reuse : uint8_t { kOnce, kOften };
+
 /// The memory that all queues of a batch share, in chunks of one page. Safe to use from any thread.
 class ChunkPool {
  public:
@@ -22,7 +25,10 @@ class ChunkPool {
 
   [[nodiscard]] Id acquire();
   void release(Id chunk);
-  [[nodiscard]] bool over_limit() const { return in_use_.load(std::memory_order_relaxed) >= limit_; }
+  /// Records that are read once start to spill sooner, which keeps room for those that move many times.
+  [[nodiscard]] bool should_spill(Reuse reuse) const {
+    return in_use_.load(std::memory_order_relaxed) >= (reuse == Reuse::kOnce ? limit_ - limit_ / 8 : limit_);
+  }
 
   [[nodiscard]] std::byte* data(Id chunk) const { return memory_.data() + chunk * kPageBytes; }
   [[nodiscard]] Id id_of(const std::byte* byte) const { return (byte - memory_.data()) / kPageBytes; }

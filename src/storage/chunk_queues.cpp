@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/cpu.hpp"
+
 namespace shrew {
 
 ChunkList& ChunkList::operator=(ChunkList&& other) noexcept {
@@ -40,7 +42,7 @@ void ChunkList::consume(const Visitor& visit) {
   for (; full_count_ > 0; --full_count_) {
     const ChunkPool::Id following = pool_->next(first_full_);
     if (following != ChunkPool::kNone)  // The hardware's prefetcher does not follow a list from page to page.
-      for (size_t line = 0; line < 8; ++line) __builtin_prefetch(pool_->data(following) + 64 * line);
+      for (size_t line = 0; line < 8; ++line) prefetch_line(pool_->data(following) + 64 * line);
     visit({pool_->data(first_full_), chunk_bytes_});
     pool_->release(std::exchange(first_full_, following));
   }
@@ -62,8 +64,9 @@ void ChunkList::visit_spilled(Extent extent, const Visitor& visit) const {
   }
 }
 
-ChunkQueues::ChunkQueues(ChunkPool& pool, unsigned lanes, size_t queues, size_t record_bytes)
+ChunkQueues::ChunkQueues(ChunkPool& pool, unsigned lanes, size_t queues, size_t record_bytes, Reuse reuse)
     : pool_(pool),
+      reuse_(reuse),
       record_bytes_(record_bytes),
       chunk_bytes_(round_down(kPageBytes, record_bytes)),
       lanes_(lanes) {
@@ -109,7 +112,7 @@ void ChunkQueues::open_chunk(Lane lane, size_t queue) {
     ++list.full_count_;
     ++own.full_count;
   }
-  if (pool_.over_limit() && own.full_count >= kLeastSpill) spill(own);
+  if (pool_.should_spill(reuse_) && own.full_count >= kLeastSpill) spill(own);
   list.open_ = pool_.acquire();
   own.tails[queue] = {pool_.data(list.open_), pool_.data(list.open_) + chunk_bytes_};
 }

@@ -50,7 +50,8 @@ class ChunkList {
 /// When the pool runs short, a lane moves its longest queues to the scratch file. Nothing is ever dropped.
 class ChunkQueues {
  public:
-  ChunkQueues(ChunkPool& pool, unsigned lanes, size_t queues, size_t record_bytes);
+  ChunkQueues(ChunkPool& pool, unsigned lanes, size_t queues, size_t record_bytes,
+              Reuse reuse = Reuse::kOnce);
   ChunkQueues(const ChunkQueues&) = delete;
   ChunkQueues& operator=(const ChunkQueues&) = delete;
 
@@ -102,6 +103,7 @@ class ChunkQueues {
   void spill(LaneQueues& own);
 
   ChunkPool& pool_;
+  Reuse reuse_;
   uint32_t record_bytes_;
   uint32_t chunk_bytes_;
   std::vector<LaneQueues> lanes_;

@@ -3,6 +3,7 @@
 #include <array>
 #include <span>
 
+#include "core/cpu.hpp"
 #include "storage/paged_file.hpp"
 
 namespace shrew {
@@ -50,9 +51,9 @@ class FileView {
 
   [[nodiscard]] bool in_window(uint64_t offset) const { return offset - fetched_.offset < window_bytes_; }
   void prefetch(uint64_t offset) const {
-    // Integer arithmetic, since the address may lie outside the window. A prefetch cannot fault.
+    // Integer arithmetic, since the address may lie outside the window.
     const uintptr_t address = reinterpret_cast<uintptr_t>(fetched_.data.data()) + (offset - fetched_.offset);
-    __builtin_prefetch(reinterpret_cast<const void*>(address));  // NOLINT(performance-no-int-to-ptr)
+    prefetch_line(reinterpret_cast<const void*>(address));  // NOLINT(performance-no-int-to-ptr)
   }
 
  private:

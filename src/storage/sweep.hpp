@@ -17,7 +17,7 @@ class Sweep {
         file_(file),
         shift_(engine.window_shift(file)),
         last_window_((std::max<uint64_t>(file.padded_bytes(), 1) - 1) >> shift_),
-        queues_(engine.pool(), engine.lanes(), last_window_ + 1, sizeof(Task)) {}
+        queues_(engine.pool(), engine.lanes(), last_window_ + 1, sizeof(Task), Reuse::kOften) {}
 
   /// Files `task` under the window that holds byte `offset`.
   void add(Lane lane, uint64_t offset, const Task& task) {
@@ -54,10 +54,13 @@ class Sweep {
           view.prefetch(last);
           prepare(task);
         };
-        for (size_t i = 0; i < std::min(kPrefetchDistance, tasks.size()); ++i) look_ahead(tasks[i]);
-        for (size_t i = 0; i < tasks.size(); ++i) {
-          if (i + kPrefetchDistance < tasks.size()) look_ahead(tasks[i + kPrefetchDistance]);
-          step(lane, tasks[i], view);
+        // Prefetches go out in bursts, a group ahead. One at a time between steps, each would hold up the CPU
+        // for its own walk of the page tables. In a burst those walks overlap.
+        size_t fetched = 0;
+        for (size_t done = 0; done < tasks.size();) {
+          for (; fetched < std::min(done + 2 * kGroup, tasks.size()); ++fetched) look_ahead(tasks[fetched]);
+          for (const size_t end = std::min(done + kGroup, tasks.size()); done < end; ++done)
+            step(lane, tasks[done], view);
         }
       });
     };
@@ -65,7 +68,7 @@ class Sweep {
   }
 
  private:
-  static constexpr size_t kPrefetchDistance = 24;
+  static constexpr size_t kGroup = 48;
 
   Engine& engine_;
   const PagedFile& file_;
