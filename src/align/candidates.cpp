@@ -1,7 +1,7 @@
 #include "align/candidates.hpp"
 
 #include <algorithm>
-#include <bit>
+#include <bitset>
 
 #include "align/hit.hpp"
 
@@ -27,16 +27,16 @@ void CandidatePicker::chain(std::span<const Locus> loci) {
       end = std::find_if_not(&loci[begin + 1], &loci[end - 1], same_contig) - loci.data();
 
     while (!near(loci[first_near], locus)) ++first_near;
-    std::array<uint64_t, 2> seeds{};
+    std::bitset<kAlwaysPicked> seeds;
     Chain chain{&locus, 0, kAlwaysPicked, 0, loci[end - 1].seed == kAlwaysPicked};
     for (size_t i = first_near; i < loci.size() && near(locus, loci[i]); ++i) {
       const uint8_t seed = loci[i].seed;
-      if (seed == kAlwaysPicked) continue;
-      seeds[seed / 64] |= uint64_t{1} << seed % 64;
+      if (seed == kAlwaysPicked || seeds[seed]) continue;
+      seeds[seed] = true;
+      ++chain.votes;
       chain.first_seed = std::min(chain.first_seed, seed);
       chain.last_seed = std::max(chain.last_seed, seed);
     }
-    chain.votes = std::popcount(seeds[0]) + std::popcount(seeds[1]);
     chains_.push_back(chain);
   }
 }

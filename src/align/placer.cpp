@@ -17,6 +17,9 @@ constexpr size_t kMostSupplementary = 8;
 constexpr size_t kMostAlternatives = 5;
 /// About the longest match that chance gives in a large genome.
 constexpr int kChanceMatches = 19;
+/// How much less likely such a match is beside the mate. Reads and their surroundings are alike, so not by
+/// much.
+constexpr double kChanceBesideMate = 1e-4;
 /// The odds of an unseen competitor just beyond the proof, by Repeats, when no competitor has been seen.
 constexpr std::array<double, 3> kTwinOdds = {1e-6, 5e-4, 0.02};
 /// What those odds rise by with the root of the odds of the competitors that have been.
@@ -98,8 +101,7 @@ void Placer::pair_up(const InsertModel& model) {
       const double cost =
           phred_per_point_ * (first.best->score - hit.score + second.best->score - partner->score) + penalty;
       const uint64_t lot = lot_of(hit, first.read->hash) ^ lot_of(*partner, ~first.read->hash);
-      if (cost > best_cost_ || (cost == best_cost_ && lot > best_lot) || !is_good_enough(first, hit) ||
-          !is_good_enough(second, *partner))
+      if (cost > best_cost_ || (cost == best_cost_ && lot > best_lot) || !is_good_enough(hit, *partner))
         continue;
       best_cost_ = cost;
       best_lot = lot;
@@ -108,6 +110,16 @@ void Placer::pair_up(const InsertModel& model) {
       proper_ = true;
     }
   }
+}
+
+bool Placer::is_good_enough(const Hit& first, const Hit& second) const {
+  // By default, one good read makes any mate that is better than chance worth reporting.
+  const auto will_do = [&](const Mate& mate, const Hit& hit) {
+    return hit.aligned_score(scoring_, mate.read->length) >=
+           least_score_.value_or(scoring_.perfect(kChanceMatches));
+  };
+  return (is_good_enough(mates_[0], first) && will_do(mates_[1], second)) ||
+         (is_good_enough(mates_[1], second) && will_do(mates_[0], first));
 }
 
 int Placer::loss(int mate) const {
@@ -137,7 +149,7 @@ uint8_t Placer::mapq_of(int mate, const Hit& hit) const {
   if (proper_ && &hit == own.primary) {
     const Doubt other = doubt_of(mates_[1 - mate], *mates_[1 - mate].primary);
     doubt = {doubt.proven_margin + other.proven_margin, std::min(doubt.twin, other.twin),
-             doubt.chance * other.chance};
+             doubt.chance * std::max(other.chance, kChanceBesideMate)};
   }
   // The closer the competitors that were seen, the likelier one that was not.
   const double unseen =
@@ -220,8 +232,7 @@ void Placer::add_rescue_anchors(int mate, std::vector<uint32_t>& anchors) const 
   for (uint32_t i = 0; i < own.read->hits.size(); ++i) {
     const Hit& hit = own.read->hits[i];
     const double own_cost = phred_per_point_ * (own.best->score - hit.score);
-    if (!hit.rescue_tried && own.weights[i].paired == 0 && own_cost <= kUnpairedPhred &&
-        is_good_enough(own, hit) &&
+    if (!hit.rescue_tried && own_cost <= kUnpairedPhred && is_good_enough(own, hit) &&
         own_cost + phred_per_point_ * shortfall <= best_cost_ + kRescueMarginPhred)
       anchors.push_back(i);
   }

@@ -98,6 +98,7 @@ class Placer {
   [[nodiscard]] bool is_good_enough(const Mate& mate, const Hit& hit) const {
     return hit.aligned_score(scoring_, mate.read->length) >= mate.least_score;
   }
+  [[nodiscard]] bool is_good_enough(const Hit& first, const Hit& second) const;
   [[nodiscard]] double odds_with_mate(int mate, const Hit& hit) const;
   [[nodiscard]] uint8_t mapq_of(int mate, const Hit& hit) const;
   [[nodiscard]] const Hit* best_competitor(const Mate& mate, const Hit& hit) const;

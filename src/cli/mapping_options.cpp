@@ -116,7 +116,7 @@ void MappingOptions::declare_scoring(Arguments& arguments) {
   pair("-O", "Penalty for opening a deletion and an insertion [6,6]", gap_open_, 0);
   pair("-E", "Penalty for each base of a deletion and an insertion [1,1]", gap_extend_, 1);
   pair("-L", "Penalty for clipping the 5' and the 3' end [5,5]", clip_, 0);
-  arguments.number("-T", "The least score to report [30, and less for reads under 35 bases]",
+  arguments.number("-T", "The least score to report [30; less for short reads and in proper pairs]",
                    request.options.least_score, 0, 1'000'000);
 }
 

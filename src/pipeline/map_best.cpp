@@ -139,10 +139,8 @@ class BestHitMapper {
                             .max_partials = options.max_partials.value_or(kDefaultMaxPartials),
                             .report_dead_ends = true,
                             .prunings = options.prunings};
-    // With so few edits, scanning a whole read for the lower bound costs more steps than it saves. And out of
-    // the queues, a step waits for memory that was not prefetched.
+    // Its scan is as deep as the read is long, which costs sweeps, and with so few edits it saves no time.
     settings.prunings.lower_bound = false;
-    settings.prunings.last_error_depth_first = false;
     for (const Progress& progress : progress_)
       settings.most_edits = std::max<int>(settings.most_edits, progress.second_round.search_edits);
     PruningSearch search(engine_, job_.index, reads_, settings, job_.plan_bytes);
