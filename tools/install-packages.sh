@@ -8,8 +8,8 @@ declare -A groups=(
            libcli11-dev libfmt-dev nlohmann-json3-dev libxxhash-dev"
   [demo]="samtools bowtie-examples"
   [test]="libgtest-dev libgmock-dev libedlib-dev samtools bcftools bwa bowtie2"
-  [lint]="clang-format clang-tidy shellcheck mypy flake8"
-  [bench]="bwa bowtie2 samtools bcftools dwgsim seqan-apps time python3 python3-matplotlib"
+  [lint]="libbenchmark-dev libparasail-dev libwfa2-dev clang-format clang-tidy shellcheck mypy flake8"
+  [bench]="bwa bowtie bowtie2 samtools bcftools dwgsim seqan-apps time python3 python3-matplotlib"
 )
 
 missing=()
