@@ -44,7 +44,8 @@ void CandidatePicker::chain(std::span<const Locus> loci) {
 std::span<const Candidate> CandidatePicker::pick(std::span<const Locus> loci, uint32_t seeds,
                                                  const Rules& rules) {
   picked_.clear();
-  most_votes_left_out_ = {};
+  most_votes_left_out_ = 0;
+  crowded_ = false;
   if (loci.empty()) return {};
   chain(loci);
 
@@ -55,8 +56,10 @@ std::span<const Candidate> CandidatePicker::pick(std::span<const Locus> loci, ui
         std::ranges::count_if(chains_, [&](const Chain& chain) { return chain.votes >= votes; }));
   };
   while (chains_.size() > rules.most_picked && least_votes < best.votes &&
-         count_from(least_votes) > rules.most_picked)
+         count_from(least_votes) > rules.most_picked) {
     ++least_votes;
+    crowded_ = true;
+  }
 
   // The other part of a chimeric read has few votes, but from seeds beyond those of the best chain.
   const auto is_other_part = [&](const Chain& chain) {
@@ -72,8 +75,7 @@ std::span<const Candidate> CandidatePicker::pick(std::span<const Locus> loci, ui
       const bool may_widen = chain.votes == best.votes && widened++ < kMostWidened;
       picked_.push_back(candidate_at(*chain.locus, reference_, may_widen));
     } else {
-      uint32_t& most = most_votes_left_out_[chain.locus->strand];
-      most = std::max<uint32_t>(most, chain.votes);
+      most_votes_left_out_ = std::max<uint32_t>(most_votes_left_out_, chain.votes);
     }
   }
   return picked_;

@@ -27,7 +27,7 @@ static_assert(sizeof(Candidate) == 16);
 
 /// Chains a read's loci, and picks the diagonals of the better chains. A chain is the seeds that lie within
 /// kNarrowBand of a diagonal, and each of its seeds is one vote.
-class CandidatePicker {
+class alignas(64) CandidatePicker {
  public:
   /// The seed number of loci that must be looked at whatever their votes.
   static constexpr uint8_t kAlwaysPicked = 255;
@@ -42,8 +42,10 @@ class CandidatePicker {
   /// `loci` are those of one read's `seeds` seeds, sorted. The result is valid until the next call.
   [[nodiscard]] std::span<const Candidate> pick(std::span<const Locus> loci, uint32_t seeds,
                                                 const Rules& rules);
-  /// The most votes of a chain that the last pick() left out on `strand`.
-  [[nodiscard]] uint32_t most_votes_left_out(Strand strand) const { return most_votes_left_out_[strand]; }
+  /// The most votes of a chain that the last pick() left out.
+  [[nodiscard]] uint32_t most_votes_left_out() const { return most_votes_left_out_; }
+  /// Whether it had to leave out chains within the vote margin.
+  [[nodiscard]] bool was_crowded() const { return crowded_; }
 
  private:
   struct Chain {
@@ -59,7 +61,8 @@ class CandidatePicker {
   const Reference& reference_;
   std::vector<Chain> chains_;
   std::vector<Candidate> picked_;
-  std::array<uint32_t, 2> most_votes_left_out_{};
+  uint32_t most_votes_left_out_ = 0;
+  bool crowded_ = false;
 };
 
 }  // namespace shrew

@@ -11,12 +11,8 @@ namespace {
 constexpr size_t kLeastFragments = 30;
 constexpr double kDeviationsAllowed = 4;
 
-struct Fragment {
-  int64_t size;
-  int64_t position;
-
-  auto operator<=>(const Fragment&) const = default;
-};
+/// Its size, then its position.
+using Fragment = std::pair<int64_t, int64_t>;
 
 Orientation orientation_of(const SurePair& pair) {
   const bool second_is_ahead =
@@ -73,8 +69,8 @@ InsertModel estimate_insert_model(std::span<const SurePair> pairs) {
   for (const SurePair& pair : pairs)
     if (const int64_t size = std::abs(pair.second.position - pair.first.position);
         size <= InsertModel::kLongest)
-      by_orientation[static_cast<size_t>(orientation_of(pair))].push_back(
-          {size, std::min(pair.first.position, pair.second.position)});
+      by_orientation[static_cast<size_t>(orientation_of(pair))].emplace_back(
+          size, std::min(pair.first.position, pair.second.position));
   const auto commonest = std::ranges::max_element(by_orientation, {}, &std::vector<Fragment>::size);
   std::vector<Fragment>& fragments = *commonest;
 
@@ -84,13 +80,13 @@ InsertModel estimate_insert_model(std::span<const SurePair> pairs) {
   fragments.erase(std::unique(fragments.begin(), fragments.end()), fragments.end());
   if (fragments.size() < kLeastFragments || fragments.size() < with_copies / 2) return {};
 
-  const int64_t lower = fragments[fragments.size() / 4].size;
-  const int64_t upper = fragments[fragments.size() * 3 / 4].size;
+  const int64_t lower = fragments[fragments.size() / 4].first;
+  const int64_t upper = fragments[fragments.size() * 3 / 4].first;
   const int64_t spread = upper - lower;
   double count = 0;
   double sum = 0;
   double squares = 0;
-  for (const auto [size, position] : fragments) {
+  for (const auto& [size, position] : fragments) {
     if (size < lower - 2 * spread || size > upper + 2 * spread) continue;
     count += 1;
     sum += static_cast<double>(size);

@@ -22,8 +22,10 @@ constexpr int kChanceMatches = 19;
 constexpr double kChanceBesideMate = 1e-4;
 /// The odds of an unseen competitor just beyond the proof, by Repeats, when no competitor has been seen.
 constexpr std::array<double, 3> kTwinOdds = {1e-6, 5e-4, 0.02};
-/// What those odds rise by with the root of the odds of the competitors that have been.
-constexpr double kUnseenPerSeen = 0.05;
+/// What those odds rise by with the root of the odds of the competitors that have been. A pair is harder to
+/// miss.
+constexpr double kUnseenPerSeen = 0.15;
+constexpr double kUnseenPairsPerSeen = 0.05;
 
 }  // namespace
 
@@ -146,14 +148,15 @@ uint8_t Placer::mapq_of(int mate, const Hit& hit) const {
   // Rescue has looked beside the hits of both reads, so what could beat a proper pair is a pair of unseen
   // hits.
   Doubt doubt = doubt_of(own, hit);
-  if (proper_ && &hit == own.primary) {
+  const bool paired = proper_ && &hit == own.primary;
+  if (paired) {
     const Doubt other = doubt_of(mates_[1 - mate], *mates_[1 - mate].primary);
     doubt = {doubt.proven_margin + other.proven_margin, std::min(doubt.twin, other.twin),
              doubt.chance * std::max(other.chance, kChanceBesideMate)};
   }
   // The closer the competitors that were seen, the likelier one that was not.
-  const double unseen =
-      odds_of(phred_per_point_ * doubt.proven_margin) * (doubt.twin + kUnseenPerSeen * std::sqrt(seen));
+  const double unseen = odds_of(phred_per_point_ * doubt.proven_margin) *
+                        (doubt.twin + (paired ? kUnseenPairsPerSeen : kUnseenPerSeen) * std::sqrt(seen));
   return mapq_against(seen + unseen + doubt.chance);
 }
 

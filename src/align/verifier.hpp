@@ -14,9 +14,6 @@ namespace shrew {
 /// Turns candidates into hits in one sweep of the text.
 class Verifier {
  public:
-  /// The most diagonals that one candidate may ask to have searched.
-  static constexpr uint32_t kMostReach = 50'000;
-
   Verifier(Engine& engine, const Index& index, const ReadSet& reads);
   ~Verifier();
 

@@ -1,3 +1,4 @@
+#include <cmath>
 #include <nlohmann/json.hpp>
 
 #include "cli/commands.hpp"
@@ -20,15 +21,17 @@ class InfoCommand final : public Command {
     const IndexShape& shape = index.shape();
     const uint64_t length = shape.positions - shape.contigs;
     const uint64_t bytes = index.manifest().file_bytes();
-    nlohmann::ordered_json facts = {{"format_version", kFormatVersion},
-                                    {"contig_count", shape.contigs},
-                                    {"bases", length},
-                                    {"ambiguous_bases", length - shape.bases()},
-                                    {"sa_sample", shape.sa_step},
-                                    {"isa_sample", kIsaStep},
-                                    {"kmer_length", shape.kmer_length},
-                                    {"index_bytes", bytes},
-                                    {"bytes_per_base", static_cast<double>(bytes * 1000 / length) / 1000}};
+    nlohmann::ordered_json facts = {
+        {"format_version", kFormatVersion},
+        {"contig_count", shape.contigs},
+        {"bases", length},
+        {"ambiguous_bases", length - shape.bases()},
+        {"sa_sample", shape.sa_step},
+        {"isa_sample", kIsaStep},
+        {"kmer_length", shape.kmer_length},
+        {"index_bytes", bytes},
+        {"bytes_per_base",
+         std::round(1000 * static_cast<double>(bytes) / static_cast<double>(length)) / 1000}};
     if (json_) return print_json(index, facts);
     for (const auto& [key, value] : facts.items())
       print_results(fmt::format("{:<17}{}\n", key, value.dump()));

@@ -18,7 +18,7 @@ namespace {
 
 constexpr int kSliceRecords = 1000;
 constexpr int kSliceBytes = 1 * kMiB;
-constexpr size_t kRecordBufferBytes = 16 * kMiB;
+constexpr size_t kRecordBufferBytes = 8 * kMiB;
 
 /// Decides where slices end so that htslib's memory is bounded. By itself it counts only records and bases,
 /// and it keeps for each place in a slice a buffer as large as the largest record that ever stood there.

@@ -22,10 +22,8 @@ class AllHitsMapper {
     }
     job_.stopwatch.start(Stage::kPair);
     const InsertModel model = job_.options.insert_model.value_or(InsertModel{});
-    engine_.workers().for_each(reads_.blocks(), [&](Lane lane, size_t block) {
-      ByRead<Hit>::Block own(starts, block);
-      for (ReadId first = reads_.block(block).begin; first < reads_.block(block).end; first += job_.mates())
-        place(lane, first, own, model);
+    starts.for_each_read([&](Lane lane, ReadId read, ByRead<Hit>::Block& own) {
+      if (read % job_.mates() == 0) place(lane, read, own, model);
     });
   }
 
@@ -53,15 +51,12 @@ class AllHitsMapper {
     ByRead<PartialMatch> matches(engine_, reads_);
     search.run(matches);
     job_.stopwatch.start(Stage::kLocate);
-    engine_.workers().for_each(reads_.blocks(), [&](Lane lane, size_t block) {
-      ByRead<PartialMatch>::Block own(matches, block);
-      for (ReadId read = reads_.block(block).begin; read < reads_.block(block).end; ++read) {
-        if (reads_.length(read) < kShortestMappedRead) continue;
-        PartialMatchChoice choice(edits_of(read), low_bits(62), 0, 0, job_.index.forward().sampling_step());
-        for (std::span<const PartialMatch> some; !(some = own.next(read)).empty();)
-          choice.locate(some, locator, lane);
-        results_.verdict(read).proven = static_cast<int8_t>(choice.proven());
-      }
+    matches.for_each_read([&](Lane lane, ReadId read, ByRead<PartialMatch>::Block& own) {
+      if (reads_.length(read) < kShortestMappedRead) return;
+      PartialMatchChoice choice(edits_of(read), low_bits(62), 0, 0, job_.index.forward().sampling_step());
+      for (std::span<const PartialMatch> some; !(some = own.next(read)).empty();)
+        choice.locate(some, locator, lane);
+      results_.verdict(read).proven = static_cast<int8_t>(choice.proven());
     });
     locator.run(loci);
   }
@@ -75,37 +70,31 @@ class AllHitsMapper {
     ByRead<SeedMatch> matches(engine_, reads_);
     find_seeds(
         engine_, job_.index, reads_, [&](ReadId read) { return segments_of(read); }, per_seed, matches);
-    engine_.workers().for_each(reads_.blocks(), [&](Lane lane, size_t block) {
-      ByRead<SeedMatch>::Block own(matches, block);
-      for (ReadId read = reads_.block(block).begin; read < reads_.block(block).end; ++read) {
-        const SeedLayout layout = segments_of(read);
-        const auto [forward, reverse] =
-            locate_rarest_seeds(own.next(read), layout, {per_seed, low_bits(62)}, locator, lane);
-        if ((forward | reverse) == 0) continue;
-        const auto all = static_cast<SegmentMask>(low_bits(layout.count));
-        search.add(lane, {read,
-                          static_cast<uint8_t>(layout.count - 1),
-                          static_cast<uint8_t>(layout.count),
-                          {forward, reverse},
-                          {all & ~forward, all & ~reverse}});
-        results_.verdict(read).route = Route::kPruningSearch;
-      }
+    matches.for_each_read([&](Lane lane, ReadId read, ByRead<SeedMatch>::Block& own) {
+      const SeedLayout layout = segments_of(read);
+      const auto [forward, reverse] =
+          locate_rarest_seeds(own.next(read), layout, {per_seed, low_bits(62)}, locator, lane);
+      if ((forward | reverse) == 0) return;
+      const auto all = static_cast<SegmentMask>(low_bits(layout.count));
+      search.add(lane, {read,
+                        static_cast<uint8_t>(layout.count - 1),
+                        static_cast<uint8_t>(layout.count),
+                        {forward, reverse},
+                        {all & ~forward, all & ~reverse}});
+      results_.verdict(read).route = Route::kPruningSearch;
     });
   }
 
   void verify(ByRead<Locus>& loci, ByRead<Hit>& starts) {
     job_.stopwatch.start(Stage::kVerify);
     Verifier verifier(engine_, job_.index, reads_);
-    engine_.workers().for_each(reads_.blocks(), [&](Lane lane, size_t block) {
-      ByRead<Locus>::Block own(loci, block);
-      for (ReadId read = reads_.block(block).begin; read < reads_.block(block).end; ++read) {
-        std::optional<Candidate> last;
-        for (std::span<const Locus> some; !(some = own.next(read)).empty();) {
-          for (const Locus& locus : some) {
-            const Candidate candidate = candidate_at(locus, job_.index.reference(), false);
-            if (last != candidate) verifier.add(lane, candidate);
-            last = candidate;
-          }
+    loci.for_each_read([&](Lane lane, ReadId read, ByRead<Locus>::Block& own) {
+      std::optional<Candidate> last;
+      for (std::span<const Locus> some; !(some = own.next(read)).empty();) {
+        for (const Locus& locus : some) {
+          const Candidate candidate = candidate_at(locus, job_.index.reference(), false);
+          if (last != candidate) verifier.add(lane, candidate);
+          last = candidate;
         }
       }
     });

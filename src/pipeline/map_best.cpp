@@ -21,6 +21,9 @@ constexpr CandidatePicker::Rules kShortSeedRules = {.vote_margin = 8, .most_pick
 constexpr uint32_t kDefaultMaxPartials = 200;
 constexpr uint64_t kMostPartialRows = 128;
 
+static_assert(InsertModel::kLongest + low_bits(16) < 4 * FileView::kMaxBytes,
+              "a rescue reads its text at once");
+
 /// What the stages remember of a read.
 struct Progress {
   uint8_t followed = 0;  ///< Segments whose occurrences have all been located, on the strand with fewer.
@@ -42,7 +45,7 @@ struct Template {
 
 /// The first round locates each read's rare segments and scores their loci. That settles most reads. In the
 /// second, the others get the pruning search if their segments are frequent, and short seeds if they are
-/// broken. In both, a read whose hits lack a partner has its mate looked for beside them.
+/// broken. In both, a read is looked for beside its mate's hits wherever an unseen hit could matter.
 class BestHitMapper {
  public:
   BestHitMapper(const BatchJob& job, Results& results)
@@ -74,16 +77,6 @@ class BestHitMapper {
                                                     : SeedLayout{};
   }
 
-  /// Calls `visit(lane, read, records)` for each read that has records.
-  template <class Record, class Visit>
-  void for_each_read(ByRead<Record>& records, Visit visit) {
-    engine_.workers().for_each(reads_.blocks(), [&](Lane lane, size_t block) {
-      typename ByRead<Record>::Block own(records, block);
-      for (ReadId read = reads_.block(block).begin; read < reads_.block(block).end; ++read)
-        visit(lane, read, own.next(read));
-    });
-  }
-
   void first_round() {
     const uint64_t text_switch = std::min<uint64_t>(job_.options.text_switch, 32);
     const LocateLimits limits{kSegmentLimits.per_seed * text_switch, kSegmentLimits.per_read * text_switch};
@@ -97,9 +90,9 @@ class BestHitMapper {
 
       job_.stopwatch.start(Stage::kLocate);
       Locator locator(engine_, job_.index);
-      for_each_read(matches, [&](Lane lane, ReadId read, std::span<const SeedMatch> own) {
+      matches.for_each_read([&](Lane lane, ReadId read, ByRead<SeedMatch>::Block& own) {
         const SeedLayout layout = segments_of(read);
-        const UnfollowedSeeds unfollowed = locate_rarest_seeds(own, layout, limits, locator, lane);
+        const UnfollowedSeeds unfollowed = locate_rarest_seeds(own.next(read), layout, limits, locator, lane);
         progress_[read].followed =
             layout.count - std::max(std::popcount(unfollowed[0]), std::popcount(unfollowed[1]));
         if (progress_[read].followed < layout.count)
@@ -109,9 +102,11 @@ class BestHitMapper {
     }
     verify(
         loci, kSegmentRules, [&](ReadId read) { return segments_of(read).count; },
-        [&](ReadId read, uint32_t votes_left_out) {
+        [&](ReadId read, const CandidatePicker& picker) {
+          if (picker.was_crowded())
+            progress_[read].repeats = std::max(progress_[read].repeats, Repeats::kSome);
           // An alignment has an exact segment, and so a vote, for each that its edits do not break.
-          const int proven = progress_[read].followed - 1 - static_cast<int>(votes_left_out);
+          const int proven = progress_[read].followed - 1 - static_cast<int>(picker.most_votes_left_out());
           results_.verdict(read).proven = static_cast<int8_t>(std::clamp(proven, -1, kNarrowBand));
         });
   }
@@ -127,7 +122,7 @@ class BestHitMapper {
     }
     verify(
         loci, kShortSeedRules, [&](ReadId read) { return short_seeds_of(read).count; },
-        [](ReadId, uint32_t) {});
+        [](ReadId, const CandidatePicker&) {});
   }
 
   void run_pruning_search(Locator& locator) {
@@ -154,18 +149,15 @@ class BestHitMapper {
     ByRead<PartialMatch> matches(engine_, reads_);
     search.run(matches);
 
-    engine_.workers().for_each(reads_.blocks(), [&](Lane lane, size_t block) {
-      ByRead<PartialMatch>::Block own(matches, block);
-      for (ReadId read = reads_.block(block).begin; read < reads_.block(block).end; ++read) {
-        if (progress_[read].second_round.search_edits < 0) continue;
-        PartialMatchChoice choice(progress_[read].second_round.search_edits, kMostPartialRows,
-                                  reads_.hash(read), CandidatePicker::kAlwaysPicked,
-                                  job_.index.forward().sampling_step());
-        for (std::span<const PartialMatch> some; !(some = own.next(read)).empty();)
-          choice.locate(some, locator, lane);
-        int8_t& proven = results_.verdict(read).proven;
-        proven = std::max<int8_t>(proven, std::min(choice.proven(), kNarrowBand));
-      }
+    matches.for_each_read([&](Lane lane, ReadId read, ByRead<PartialMatch>::Block& own) {
+      const int8_t edits = progress_[read].second_round.search_edits;
+      if (edits < 0) return;
+      PartialMatchChoice choice(edits, kMostPartialRows, reads_.hash(read), CandidatePicker::kAlwaysPicked,
+                                job_.index.forward().sampling_step());
+      for (std::span<const PartialMatch> some; !(some = own.next(read)).empty();)
+        choice.locate(some, locator, lane);
+      int8_t& proven = results_.verdict(read).proven;
+      proven = std::max<int8_t>(proven, std::min(choice.proven(), kNarrowBand));
     });
   }
 
@@ -175,8 +167,8 @@ class BestHitMapper {
     find_seeds(
         engine_, job_.index, reads_, [&](ReadId read) { return short_seeds_of(read); },
         kShortSeedLimits.per_seed, matches);
-    for_each_read(matches, [&](Lane lane, ReadId read, std::span<const SeedMatch> own) {
-      if (!own.empty()) locate_rarest_seeds(own, short_seeds_of(read), kShortSeedLimits, locator, lane);
+    matches.for_each_read([&](Lane lane, ReadId read, ByRead<SeedMatch>::Block& own) {
+      locate_rarest_seeds(own.next(read), short_seeds_of(read), kShortSeedLimits, locator, lane);
     });
   }
 
@@ -185,16 +177,12 @@ class BestHitMapper {
               OnPicked on_picked) {
     job_.stopwatch.start(Stage::kVerify);
     Verifier verifier(engine_, job_.index, reads_);
-    engine_.workers().for_each(reads_.blocks(), [&](Lane lane, size_t block) {
-      ByRead<Locus>::Block own(loci, block);
-      CandidatePicker picker(job_.index.reference());
-      for (ReadId read = reads_.block(block).begin; read < reads_.block(block).end; ++read) {
-        if (progress_[read].placed) continue;
-        for (const Candidate& candidate : picker.pick(own.next(read), count_seeds(read), rules))
-          verifier.add(lane, candidate);
-        on_picked(read, std::max(picker.most_votes_left_out(kForwardStrand),
-                                 picker.most_votes_left_out(kReverseStrand)));
-      }
+    std::vector<CandidatePicker> pickers(engine_.lanes(), CandidatePicker(job_.index.reference()));
+    loci.for_each_read([&](Lane lane, ReadId read, ByRead<Locus>::Block& own) {
+      if (progress_[read].placed) return;
+      for (const Candidate& candidate : pickers[lane].pick(own.next(read), count_seeds(read), rules))
+        verifier.add(lane, candidate);
+      on_picked(read, pickers[lane]);
     });
     verifier.score(scoring_, *hits_);
   }

@@ -8,6 +8,9 @@
 namespace shrew {
 namespace {
 
+/// kProcessBytes with less slack for the allocator, since the rest of a plan adds up peaks that never
+/// coincide.
+constexpr uint64_t kProgramBytes = kProcessBytes - 5 * kMiB;
 constexpr uint64_t kLeastQueueBytes = 2 * kMiB;
 constexpr uint64_t kResidentQueueBytes = 16 * kMiB;
 /// Past this, a larger batch saves little, and memory does more good holding windows.
@@ -24,7 +27,7 @@ class Planner {
       : manifest_(manifest),
         needs_(needs),
         resources_(resources),
-        fixed_bytes_(kProcessBytes + Index::memory_bytes(manifest) + needs.fixed_bytes),
+        fixed_bytes_(kProgramBytes + Index::memory_bytes(manifest) + needs.fixed_bytes),
         // A mapped page counts once as resident and once as cached.
         page_cost_(fetch.mapped && resources.drop_cache ? 2 : 1) {
     plan_.fetch = fetch;

@@ -56,7 +56,7 @@ class RecordMaker {
   // The read or pair at hand.
   std::span<const ReadRecord> inputs_;
   ReadId first_ = 0;
-  std::array<int, 2> proven_{};
+  std::array<int8_t, 2> proven_{};
   std::vector<Aligned> aligned_;  ///< Longer than aligned_count_, so that its buffers are used again.
   size_t aligned_count_ = 0;
   std::array<const Aligned*, 2> primaries_{};

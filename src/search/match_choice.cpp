@@ -8,13 +8,13 @@ UnfollowedSeeds locate_rarest_seeds(std::span<const SeedMatch> matches, const Se
                                     const LocateLimits& limits, Locator& locator, Lane lane) {
   struct Seed {
     uint32_t cost;
-    uint16_t begin;  ///< Of its matches.
-    uint16_t end;
+    uint32_t begin;  ///< Of its matches.
+    uint32_t end;
   };
   std::array<Seed, 2 * kMaxSeeds> storage;
   size_t count = 0;
   uint64_t total = 0;
-  for (uint16_t i = 0; i < matches.size(); ++i) {
+  for (uint32_t i = 0; i < matches.size(); ++i) {
     const SeedMatch& match = matches[i];
     if (i == 0 || match.seed != matches[i - 1].seed || match.strand != matches[i - 1].strand)
       storage[count++] = {0, i, i};

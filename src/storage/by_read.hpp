@@ -18,7 +18,9 @@ template <class Record>
 class ByRead {
  public:
   ByRead(Engine& engine, const ReadSet& reads)
-      : queues_(engine.pool(), engine.lanes(), std::max<size_t>(1, reads.blocks()), sizeof(Record)) {}
+      : engine_(engine),
+        reads_(reads),
+        queues_(engine.pool(), engine.lanes(), std::max<size_t>(1, reads.blocks()), sizeof(Record)) {}
 
   void add(Lane lane, const Record& record) {
     std::memcpy(queues_.append<sizeof(Record)>(lane, record.read / kBlockReads), &record, sizeof(Record));
@@ -26,7 +28,19 @@ class ByRead {
 
   class Block;
 
+  /// Empties it, on all lanes: calls `visit(lane, read, block)` for each read, with or without records.
+  template <class Visit>
+  void for_each_read(Visit visit) {
+    engine_.workers().for_each(reads_.blocks(), [&](Lane lane, size_t number) {
+      Block block(*this, number);
+      for (ReadId read = reads_.block(number).begin; read < reads_.block(number).end; ++read)
+        visit(lane, read, block);
+    });
+  }
+
  private:
+  Engine& engine_;
+  const ReadSet& reads_;
   ChunkQueues queues_;
 };
 
