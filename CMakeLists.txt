@@ -14,10 +14,16 @@ endif()
 option(BUILD_TESTING "Build the tests" ON)
 option(SHREW_BENCHMARKS "Build the programs in bench" OFF)
 option(SHREW_WERROR "Treat compiler warnings as errors" OFF)
+option(SHREW_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 option(SHREW_FUZZ "Build the fuzzers, and everything with sanitizers (needs clang)" OFF)
 
 # Fused multiply-add would make results depend on the CPU.
 add_compile_options(-Wall -Wextra -Wshadow -Wpedantic -ffp-contract=off $<$<BOOL:${SHREW_WERROR}>:-Werror>)
+
+if(SHREW_SANITIZE)
+  add_compile_options(-O1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=address,undefined)
+endif()
 
 # Each folder is one translation unit by default, since its headers take longer to compile than its code.
 option(CMAKE_UNITY_BUILD "Compile each folder as a whole" ON)

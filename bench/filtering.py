@@ -20,7 +20,7 @@ from mappers import SHREW, map_command, peer_index, read_files
 from score import score
 
 THREADS = 2
-EDITS = {"typical": [], "paper250": ["-e", "5"], "paper400": ["-e", "9"]}
+EDITS: dict[str, list[str]] = {"typical": [], "paper250": ["-e", "5"], "paper400": ["-e", "9"]}
 
 
 @dataclass

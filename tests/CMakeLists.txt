@@ -7,12 +7,12 @@ include(GoogleTest)
 add_compile_options(-Wno-missing-field-initializers $<$<CONFIG:Release>:-O1>)
 
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
-add_library(shrew_test_support STATIC ${support_sources} build/build_fixture.cpp build/naive_index.cpp)
+add_library(shrew_test_support STATIC ${support_sources})
 target_compile_options(shrew_test_support PRIVATE -O2)  # The oracles do most of the tests' work.
 target_include_directories(shrew_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(shrew_test_support PUBLIC
   SHREW_BINARY="$<TARGET_FILE:shrew>" SHREW_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
-target_link_libraries(shrew_test_support PUBLIC shrew_build GTest::gmock GTest::gtest_main)
+target_link_libraries(shrew_test_support PUBLIC shrew_core GTest::gmock GTest::gtest_main)
 
 # One test program for each folder here.
 function(shrew_tests folder)
@@ -30,3 +30,10 @@ shrew_tests(align shrew_align PkgConfig::edlib)
 shrew_tests(pipeline shrew_pipeline PkgConfig::edlib)
 shrew_tests(cli)
 add_dependencies(cli_tests shrew)
+
+# The fuzzers only link with clang, but they are always compiled, so that they are linted and do not go stale.
+file(GLOB fuzzer_sources CONFIGURE_DEPENDS fuzz/*.cpp)
+add_library(fuzzer_sources OBJECT ${fuzzer_sources})
+set_target_properties(fuzzer_sources PROPERTIES UNITY_BUILD OFF)
+target_compile_options(fuzzer_sources PRIVATE -O0)
+target_link_libraries(fuzzer_sources PRIVATE shrew_test_support shrew_pipeline)

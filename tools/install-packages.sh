@@ -7,7 +7,7 @@ declare -A groups=(
   [build]="g++ cmake make pkg-config libtbb-dev libhts-dev libisal-dev libhwy-dev libdivsufsort-dev libaio-dev
            libcli11-dev libfmt-dev nlohmann-json3-dev libxxhash-dev"
   [demo]="samtools bowtie-examples"
-  [test]="libgtest-dev libgmock-dev libedlib-dev samtools bcftools bwa bowtie2"
+  [test]="libgtest-dev libgmock-dev libedlib-dev samtools bcftools bwa bowtie2 picard-tools"
   [lint]="libbenchmark-dev libparasail-dev libwfa2-dev clang-format clang-tidy shellcheck mypy flake8"
   [bench]="bwa bowtie bowtie2 samtools bcftools dwgsim seqan-apps time python3 python3-matplotlib"
 )

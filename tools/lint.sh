@@ -11,4 +11,5 @@ git ls-files -z '*.py' | xargs -0 /usr/bin/python3 -m mypy --strict --ignore-mis
 
 # Every source file is part of one of these translation units. The largest go first.
 sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' build/compile_commands.json | sort -u | xargs -d '\n' ls -S |
-  xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy -p build --quiet --config-file=.clang-tidy
+  xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy -p build --quiet --config-file=.clang-tidy \
+    --extra-arg=-Wno-unknown-warning-option

@@ -1,4 +1,5 @@
 #include <edlib.h>
+#include <fmt/core.h>
 #include <gtest/gtest.h>
 #include <hwy/targets.h>
 
@@ -112,8 +113,8 @@ TEST(Traceback, MovesGapsLeft) {
   Traceback traceback;
   Alignment alignment;
   for (const auto& [copies, cigar] : {std::pair(4, "25M2D33M"), std::pair(6, "25M2I35M")}) {
-    Problem problem{left + repeated("CA", 2 * copies) + right,
-                    "TTTT" + left + repeated("CA", 10) + right + "TTTTTTTT", kForwardStrand};
+    Problem problem{fmt::format("{}{}{}", left, repeated("CA", 2 * copies), right),
+                    fmt::format("TTTT{}{}{}TTTTTTTT", left, repeated("CA", 10), right), kForwardStrand};
     problem.text.resize(problem.read.size() + 8);
     traceback.align(bases_of(problem.read), bases_of(problem.text), 4, {}, kForwardStrand, 50, alignment);
     EXPECT_EQ(record_of(alignment, problem).cigar, cigar);
@@ -155,7 +156,7 @@ TEST(DiagonalFinder, FindsANoisyReadAndNothingElse) {
   std::string read = text.substr(321, 100);
   for (size_t at = 5; at < read.size(); at += 11) read = with_mismatch(read, at);
   DiagonalFinder finder;
-  EXPECT_THAT(finder.find(bases_of(read), bases_of(text)).front(), 321U);
+  EXPECT_EQ(finder.find(bases_of(read), bases_of(text)).front(), 321U);
   EXPECT_TRUE(finder.find(bases_of(random_letters(random, 100)), bases_of(text)).empty());
 }
 

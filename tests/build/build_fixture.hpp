@@ -3,21 +3,12 @@
 #include <gmock/gmock.h>
 
 #include <map>
-#include <random>
 
 #include "build/build_index.hpp"
 #include "build/naive_index.hpp"
 #include "support/temp_dir.hpp"
 
 namespace shrew::test {
-
-using Random = std::mt19937_64;
-
-[[nodiscard]] std::string random_letters(Random& random, size_t length, std::string_view alphabet = "ACGT");
-[[nodiscard]] std::string repeated(std::string_view unit, size_t length);
-/// About `length` letters, with tandem arrays, homopolymers, copies, ambiguous letters and tiny contigs.
-[[nodiscard]] Sequences awkward_genome(Random& random, size_t length,
-                                       std::string_view name_prefix = "contig");
 
 /// The content of each file in a directory.
 [[nodiscard]] std::map<std::string, std::string> files_in(const std::filesystem::path& directory);

@@ -43,6 +43,26 @@ TEST_F(IndexCommands, AppendedIndexMapsLikeOneBuiltInOneGo) {
   EXPECT_TRUE(records_of("shrew map both 1.fq 2.fq") == expected);
 }
 
+TEST_F(IndexCommands, BuildInManyBlocksStaysWithinItsBudget) {
+#if defined(__SANITIZE_ADDRESS__)
+  GTEST_SKIP() << "the sanitizer's own memory counts as resident";
+#endif
+  dir.write("big.fa", fasta_text({{"big", random_letters(random, 6'000'000)}}));
+  const auto report =
+      nlohmann::json::parse(output_of("shrew index big.fa --memory 28M -t 3 --report /dev/stdout"));
+  EXPECT_GT(report["blocks"], 4);
+  EXPECT_LE(report["peak_memory_bytes"], 28 * kMiB);
+}
+
+TEST_F(IndexCommands, SeveralJobsOnANewFastaShareOneBuild) {
+  const std::vector<std::string> digests =
+      split(output_of("rm -r ref.fa.shrew; for i in 1 2 3; do shrew map ref.fa 1.fq | md5sum & done; wait; "
+                      "shrew verify --deep ref.fa"),
+            '\n');
+  EXPECT_THAT(digests, ::testing::ElementsAre(digests.at(0), digests.at(0),
+                                              output_of("shrew map ref.fa 1.fq | md5sum | tr -d '\\n'")));
+}
+
 TEST_F(IndexCommands, FlippedBitIsFoundByVerifyAndNeverChangesARecord) {
   const std::string map = "shrew map ref.fa.shrew 1.fq --text-switch 1 | grep -v ^@PG";
   const std::string expected = output_of(map);

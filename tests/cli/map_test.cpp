@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include <nlohmann/json.hpp>
 #include <regex>
 
@@ -14,8 +16,8 @@ TEST_F(MapCommand, BuildsAMissingIndexAndWritesEachFormat) {
   const std::vector<SamRecord> records = records_of("shrew map ref.fa 1.fq 2.fq");
   EXPECT_GE(records.size(), 2000U);
   for (const std::string name : {"out.sam", "out.bam", "out.cram"})
-    EXPECT_TRUE(records_of("shrew map ref.fa.shrew 1.fq 2.fq -o " + name + " && samtools view " + name) ==
-                records)
+    EXPECT_TRUE(records_of(fmt::format("shrew map ref.fa.shrew 1.fq 2.fq -o {0} && samtools view {0}",
+                                       name)) == records)
         << name;
 }
 
@@ -67,6 +69,22 @@ TEST_F(MapCommand, OutputGoesThroughAVariantCallingPipeline) {
                 "samtools fixmate -m out.bam - | samtools sort | samtools markdup - marked.bam\n"
                 "bcftools mpileup -f ref.fa marked.bam | bcftools call -mv | grep -v '^#' | cut -f 1,2"),
       "one\t" + std::to_string(variant + 1) + "\n");
+}
+
+TEST_F(MapCommand, PicardFindsNoErrors) {
+  // Chimeras, half-mapped pairs, overlaps, clips at contig ends and reads too short to map.
+  SimulatedPairs pairs = simulate_pairs(random, genome, 500, 5);
+  for (size_t i = 0; i < 200; ++i) {
+    std::string& letters = (i % 2 == 0 ? pairs.first : pairs.second)[i].letters;
+    const std::array<std::string, 5> odd = {
+        letters.substr(0, 60) + genome.substr(i * 700, 50), random_letters(random, 100),
+        reverse_complement(pairs.first[i].letters), genome.substr(99'940, 100), letters.substr(0, 10)};
+    letters = odd[i % odd.size()];
+  }
+  write_pairs(pairs);
+  EXPECT_THAT(output_of("shrew map ref.fa 1.fq 2.fq -R '@RG\\tID:a\\tSM:s\\tPL:ILLUMINA' -o out.bam\n"
+                        "PicardCommandLine ValidateSamFile I=out.bam"),
+              HasSubstr("No errors found"));
 }
 
 TEST_F(MapCommand, AgreesWithBwaWhereBwaIsSure) {

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <gmock/gmock.h>
+
 #include "support/sam.hpp"
 #include "support/simulation.hpp"
+#include "support/temp_dir.hpp"
 
 namespace shrew::test {
 

@@ -1,5 +1,6 @@
 #include "pipeline/mapping_fixture.hpp"
 
+#include "build/build_index.hpp"
 #include "io/alignment_writer.hpp"
 
 namespace shrew::test {

@@ -1,8 +1,11 @@
 #pragma once
 
+#include <gmock/gmock.h>
+
 #include "pipeline/batch_runner.hpp"
 #include "support/sam.hpp"
 #include "support/simulation.hpp"
+#include "support/temp_dir.hpp"
 
 namespace shrew::test {
 

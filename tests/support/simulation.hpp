@@ -1,10 +1,25 @@
 #pragma once
 
+#include <random>
 #include <string>
-
-#include "build/build_fixture.hpp"
+#include <vector>
 
 namespace shrew::test {
+
+struct NamedSequence {
+  std::string name;
+  std::string letters;
+};
+
+using Sequences = std::vector<NamedSequence>;
+
+using Random = std::mt19937_64;
+
+[[nodiscard]] std::string random_letters(Random& random, size_t length, std::string_view alphabet = "ACGT");
+[[nodiscard]] std::string repeated(std::string_view unit, size_t length);
+/// About `length` letters, with tandem arrays, homopolymers, copies, ambiguous letters and tiny contigs.
+[[nodiscard]] Sequences awkward_genome(Random& random, size_t length,
+                                       std::string_view name_prefix = "contig");
 
 [[nodiscard]] std::string reverse_complement(std::string_view letters);
 /// A number from `least` to `most`.
