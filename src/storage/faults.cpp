@@ -16,11 +16,14 @@ FaultInjection::FaultInjection(Rule rule) : rule_(std::move(rule)) { in_force = 
 
 FaultInjection::~FaultInjection() { in_force = nullptr; }
 
-void FaultInjection::check(DiskAction action, std::string_view path) {
-  constexpr std::array kVerbs = {"create", "write", "resize", "write", "close", "rename"};
+int FaultInjection::failure_of(DiskAction action, std::string_view path) {
   const FaultInjection* const injection = in_force;
-  if (injection == nullptr) return;
-  if (const int error_number = injection->rule_(action, path); error_number != 0)
+  return injection != nullptr ? injection->rule_(action, path) : 0;
+}
+
+void FaultInjection::check(DiskAction action, std::string_view path) {
+  constexpr std::array kVerbs = {"create", "write", "resize", "write", "close", "rename", "map"};
+  if (const int error_number = failure_of(action, path); error_number != 0)
     throw_system_error(kVerbs[static_cast<size_t>(action)], path, error_number);
 }
 

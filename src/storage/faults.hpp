@@ -5,8 +5,8 @@
 
 namespace shrew {
 
-/// The ways in which shrew changes a disk, any of which can fail.
-enum class DiskAction { kCreate, kWrite, kResize, kSync, kClose, kRename };
+/// The ways in which shrew uses a disk that can fail although the disk is sound.
+enum class DiskAction { kCreate, kWrite, kResize, kSync, kClose, kRename, kMap };
 
 /// While one of these exists, it decides which disk actions of the process fail. For tests of recovery.
 class FaultInjection {
@@ -19,6 +19,8 @@ class FaultInjection {
   FaultInjection& operator=(const FaultInjection&) = delete;
   ~FaultInjection();
 
+  /// The errno value with which a rule in force wants the action to fail, or 0.
+  [[nodiscard]] static int failure_of(DiskAction action, std::string_view path);
   /// Throws the Error of a real failure, if a rule is in force and asks for one.
   static void check(DiskAction action, std::string_view path);
 

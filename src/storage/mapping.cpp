@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "core/error.hpp"
+#include "storage/faults.hpp"
 
 namespace shrew {
 namespace {
@@ -32,6 +33,8 @@ Mapping::Mapping(uint64_t bytes, Pages pages) {
 
 Mapping Mapping::of_file(const File& file, uint64_t offset, uint64_t bytes, Pages pages) {
   Mapping mapping;
+  errno = FaultInjection::failure_of(DiskAction::kMap, file.name());
+  if (errno != 0) return mapping;
   void* const address = ::mmap(nullptr, bytes, PROT_READ, MAP_SHARED, file.descriptor(), offset);
   if (address == MAP_FAILED) return mapping;
   mapping.data_ = static_cast<std::byte*>(address);

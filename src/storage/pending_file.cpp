@@ -11,6 +11,7 @@
 #include <random>
 
 #include "core/error.hpp"
+#include "storage/faults.hpp"
 #include "storage/input_file.hpp"
 
 namespace shrew {
@@ -152,6 +153,7 @@ void PendingFile::flush() {
   write_through(buffer_);
   buffer_.clear();
   // Network file systems report a full disk at any close, and the file itself must stay open to be named.
+  FaultInjection::check(DiskAction::kClose, name_);
   if (::close(duplicate_descriptor()) != 0) throw_system_error("close", name_, errno);
 }
 

@@ -206,6 +206,14 @@ TEST_F(MapCommand, OutputTroubleIsReportedInTheSystemsWords) {
   expect_refusal("while cat 1.fq; do :; done | shrew map ref.fa - --memory 200M | head -c 10", "Broken pipe");
 }
 
+TEST_F(MapCommand, LossOfAMappedFileIsAMessageAndNoBusError) {
+  expect_refusal(
+      "shrew index ref.fa\n"
+      "{ for i in $(seq 40); do cat 1.fq; done; truncate -s 0 ref.fa.shrew/forward.bwt; cat 1.fq; } |\n"
+      "  shrew map ref.fa - --io mmap --memory 1G -o out.bam",
+      "cannot read a mapped index file");
+}
+
 TEST_F(MapCommand, InterruptLeavesNothingBehind) {
   const std::string before = output_of("shrew index ref.fa; mkfifo reads; ls -A");
   EXPECT_EQ(

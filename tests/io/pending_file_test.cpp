@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "io/io_test.hpp"
+#include "storage/faults.hpp"
 
 namespace shrew::test {
 namespace {
@@ -72,6 +73,14 @@ TEST_P(Pending, AFailedWriteLeavesNothing) {
     std::_Exit(0);
   };
   EXPECT_EXIT(exceed_limit(), testing::ExitedWithCode(0), "out: File too large");
+  EXPECT_THAT(files(), IsEmpty());
+}
+
+TEST_P(Pending, AFailedCloseLeavesNothing) {
+  const FaultInjection fault(
+      [](DiskAction action, std::string_view) { return action == DiskAction::kClose ? EDQUOT : 0; });
+  EXPECT_THAT(refusal_of([&] { write_and_publish(dir_ / "out", "all of it"); }),
+              HasSubstr("out: Disk quota exceeded"));
   EXPECT_THAT(files(), IsEmpty());
 }
 

@@ -4,6 +4,7 @@
 #include "index/index_cursor.hpp"
 #include "index/walk_check.hpp"
 #include "pipeline/mapping_fixture.hpp"
+#include "storage/faults.hpp"
 
 namespace shrew::test {
 namespace {
@@ -24,6 +25,19 @@ TEST(IndexQueries, MatchThePublishedExample) {
   BiInterval string = cursor.empty_string();
   for (const char letter : std::string_view("GAGA")) string = cursor.extend_right(string, base_of(letter));
   EXPECT_EQ(string.rows(Direction::kForward), (Interval{7, 2}));
+}
+
+TEST(IndexQueries, AreReadWhereTheFileSystemCannotMap) {
+  const TinyGenome genome(Sequences{{"a", "GATGCGAGAGATG"}});
+  const auto plan = [&](IoMode io) {
+    return plan_memory(genome.dir / "index", Manifest::read(genome.dir / "index"), mapping_needs(), {.io = io});
+  };
+  EXPECT_TRUE(plan(IoMode::kAuto).fetch.mapped);
+  const FaultInjection fault(
+      [](DiskAction action, std::string_view) { return action == DiskAction::kMap ? ENODEV : 0; });
+  EXPECT_EQ(IndexCursor(*genome.open(plan(IoMode::kAuto))).letters(0, 3, 8), "GCGAG");
+  EXPECT_THAT([&] { (void)genome.open(plan(IoMode::kMmap)); },
+              ::testing::ThrowsMessage<Error>(::testing::HasSubstr("No such device")));
 }
 
 TEST(IndexQueries, BothWaysOfChangingDirectionAgreeWithAScan) {
