@@ -32,7 +32,8 @@ shrew_layer(build shrew_index shrew_io PkgConfig::divsufsort)
 shrew_layer(search shrew_index)
 shrew_layer(align shrew_index PkgConfig::hwy)
 set_source_files_properties(align/band_scorer.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)  # It includes itself.
-shrew_layer(pipeline shrew_build shrew_search shrew_align shrew_io)
+shrew_layer(query shrew_search)
+shrew_layer(pipeline shrew_query shrew_build shrew_search shrew_align shrew_io)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(shrew ${cli_sources})

@@ -7,6 +7,10 @@ namespace shrew {
 [[nodiscard]] std::unique_ptr<Command> make_index_command();
 [[nodiscard]] std::unique_ptr<Command> make_map_command();
 [[nodiscard]] std::unique_ptr<Command> make_filter_command();
+[[nodiscard]] std::unique_ptr<Command> make_count_command();
+[[nodiscard]] std::unique_ptr<Command> make_smem_command();
+[[nodiscard]] std::unique_ptr<Command> make_sw_command();
+[[nodiscard]] std::unique_ptr<Command> make_hapdiv_command();
 [[nodiscard]] std::unique_ptr<Command> make_extract_command();
 [[nodiscard]] std::unique_ptr<Command> make_info_command();
 [[nodiscard]] std::unique_ptr<Command> make_verify_command();

@@ -14,6 +14,10 @@ std::vector<CommandEntry> all_commands() {
   commands.push_back({"map", "Map reads, and write SAM, BAM or CRAM", make_map_command()});
   commands.push_back(
       {"filter", "Map the reads that can be proven, and hand on the rest", make_filter_command()});
+  commands.push_back({"count", "Count the exact occurrences of sequences", make_count_command()});
+  commands.push_back({"smem", "Find super-maximal exact matches", make_smem_command()});
+  commands.push_back({"sw", "Align sequences locally or end to end, and write PAF", make_sw_command()});
+  commands.push_back({"hapdiv", "Count alleles by edit distance in sliding windows", make_hapdiv_command()});
   commands.push_back({"extract", "Print regions of the reference as FASTA", make_extract_command()});
   commands.push_back({"info", "Describe an index", make_info_command()});
   commands.push_back({"verify", "Check an index for damage", make_verify_command()});

@@ -183,4 +183,16 @@ struct BiInterval {
   return result;
 }
 
+/// The same for one base.
+[[nodiscard]] inline BiInterval extend(const FmIndex& index, FileView& bwt, const BiInterval& string,
+                                       Base base) {
+  if (string.count != 1) return extend_by_each(index, bwt, string)[base];
+  const auto own = static_cast<size_t>(index.direction());
+  const FmIndex::Predecessor before = index.step_back(bwt, string.first[own]);
+  BiInterval result = string;
+  result.first[own] = before.row;
+  result.count = !before.piece_edge && before.base == base ? 1 : 0;
+  return result;
+}
+
 }  // namespace shrew

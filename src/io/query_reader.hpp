@@ -19,6 +19,7 @@ class QueryReader {
   /// "-" is standard input.
   explicit QueryReader(const std::filesystem::path& path);
 
+  [[nodiscard]] const std::string& name() const { return bytes_.name(); }
   /// Moves to the next query and returns its name as written, or nothing at the end of the file.
   [[nodiscard]] std::optional<std::string> next_query();
   /// The next stretch of this query as upper-case IUPAC letters, valid until the next call.

@@ -18,31 +18,6 @@ void refuse_to_overwrite_inputs(const MapRequest& request, bool paired) {
   refuse_to_overwrite(outputs, inputs);
 }
 
-/// Whether the reads are so few that fetching their pages one by one beats loading the index.
-bool is_small_input(const ReadSourceOptions& input, const Manifest& manifest) {
-  constexpr uint64_t kIndexBytesPerInputByte = 16'000;
-  std::error_code not_a_plain_file;
-  const uint64_t bytes =
-      std::filesystem::file_size(input.reads, not_a_plain_file) * (input.mates.empty() ? 1 : 2);
-  return !not_a_plain_file && bytes < manifest.file_bytes() / kIndexBytesPerInputByte;
-}
-
-/// Beside the output, since /tmp is often memory. For a stream, beside the index or else wherever there is
-/// room.
-std::filesystem::path default_scratch_dir(const MapRequest& request, const std::filesystem::path& index) {
-  if (!request.output.empty() && !PendingFile::is_written_in_place(request.output))
-    return request.output.parent_path();
-  for (const std::filesystem::path& directory :
-       {index / "..", std::filesystem::path("."), std::filesystem::path("/var/tmp")}) {
-    try {
-      (void)File::scratch(directory, Caching::kCached);
-      return directory;
-    } catch (const Error&) {  // A shared index often lies where its users cannot write.
-    }
-  }
-  return std::filesystem::temp_directory_path();
-}
-
 /// The budget is checked before the contigs are loaded, so they are stood in for by some of their mean size.
 uint64_t writer_bytes_for(const std::filesystem::path& output, HeaderOptions header,
                           const Manifest& manifest) {
@@ -73,9 +48,9 @@ MapSession::MapSession(const MapRequest& request, const Resources& resources, ui
   const Manifest manifest = Manifest::read(directory);
 
   Resources own = resources;
-  if (own.scratch_dir.empty()) own.scratch_dir = default_scratch_dir(request, directory);
+  if (own.scratch_dir.empty()) own.scratch_dir = default_scratch_dir(request.output, directory);
   JobNeeds needs = mapping_needs();
-  needs.small_input = is_small_input(input, manifest);
+  needs.small_input = is_small_input(input.reads, input.mates.empty() ? 1 : 2, manifest);
   needs.lane_bytes += writer_thread_bytes;
   needs.fixed_bytes += extra_bytes + source_->memory_bytes() +
                        (request.leftover_prefix.empty() ? 0 : FastqWriter::kMemoryBytes);

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "core/error.hpp"
 #include "storage/by_read.hpp"
+#include "storage/pending_file.hpp"
 #include "storage/system.hpp"
 
 namespace shrew {
@@ -15,8 +17,6 @@ constexpr uint64_t kLeastQueueBytes = 2 * kMiB;
 constexpr uint64_t kResidentQueueBytes = 16 * kMiB;
 /// Past this, a larger batch saves little, and memory does more good holding windows.
 constexpr uint64_t kMostBatchBytes = 1 * kGiB;
-/// The reads themselves take about this share of a batch, and their tasks the rest.
-constexpr uint64_t kReadShare = 5;
 /// No stage has more sets of queues in use at once, of each kind.
 constexpr uint64_t kSetsByWindow = 4;
 constexpr uint64_t kSetsByRead = 4;
@@ -52,7 +52,7 @@ class Planner {
     return plan_.engine.fetchers * plan_.engine.window_bytes * page_cost_ + plan_.engine.window_bytes / 16;
   }
   [[nodiscard]] uint64_t read_bytes(uint64_t batch_bytes) const {
-    return std::max(needs_.least_read_bytes, batch_bytes / kReadShare);
+    return std::max(needs_.least_read_bytes, batch_bytes / 100 * needs_.read_percent);
   }
   [[nodiscard]] static uint64_t reserve_bytes(uint64_t windows, uint64_t read_bytes) {
     const uint64_t blocks = ReadSet::most_reads(read_bytes) / kBlockReads;
@@ -169,6 +169,27 @@ FetchMode choose_fetch_mode(const std::filesystem::path& index, const Manifest& 
 MemoryPlan plan_memory(const std::filesystem::path& index, const Manifest& manifest, const JobNeeds& needs,
                        const Resources& resources) {
   return Planner(manifest, needs, resources, choose_fetch_mode(index, manifest, needs, resources)).plan();
+}
+
+bool is_small_input(const std::filesystem::path& input, uint64_t effort, const Manifest& manifest) {
+  constexpr uint64_t kIndexBytesPerInputByte = 16'000;
+  std::error_code not_a_plain_file;
+  const uint64_t bytes = std::filesystem::file_size(input, not_a_plain_file) * effort;
+  return !not_a_plain_file && bytes < manifest.file_bytes() / kIndexBytesPerInputByte;
+}
+
+std::filesystem::path default_scratch_dir(const std::filesystem::path& output,
+                                          const std::filesystem::path& index) {
+  if (!output.empty() && !PendingFile::is_written_in_place(output)) return output.parent_path();
+  for (const std::filesystem::path& directory :
+       {index / "..", std::filesystem::path("."), std::filesystem::path("/var/tmp")}) {
+    try {
+      (void)File::scratch(directory, Caching::kCached);
+      return directory;
+    } catch (const Error&) {  // A shared index often lies where its users cannot write.
+    }
+  }
+  return std::filesystem::temp_directory_path();
 }
 
 std::unique_ptr<Index> open_index(const std::filesystem::path& index, const Manifest& manifest,

@@ -19,6 +19,7 @@ struct JobNeeds {
   uint64_t lane_bytes = 0;
   uint64_t least_read_bytes = 0;  ///< For the reads of a batch, and all else that grows with their number.
   uint64_t own_batch_bytes = 0;   ///< What more a lane needs to run batches of its own.
+  uint64_t read_percent = 20;     ///< Of a larger batch. Their tasks take the rest.
   bool shares_batches = false;    ///< All threads run one batch even if the index is resident.
   bool small_input = false;       ///< So few reads that loading the index would take longer than they do.
 };
@@ -43,6 +44,16 @@ struct MemoryPlan {
 /// Throws an Error that names the smallest budget if `resources` are too few.
 [[nodiscard]] MemoryPlan plan_memory(const std::filesystem::path& index, const Manifest& manifest,
                                      const JobNeeds& needs, const Resources& resources);
+
+/// Whether an input is so small that fetching pages one by one beats loading the index. Each of its bytes
+/// takes `effort` times the work of a byte of single reads to map.
+[[nodiscard]] bool is_small_input(const std::filesystem::path& input, uint64_t effort,
+                                  const Manifest& manifest);
+
+/// Beside the output, since /tmp is often memory. For a stream, beside the index or else wherever there is
+/// room.
+[[nodiscard]] std::filesystem::path default_scratch_dir(const std::filesystem::path& output,
+                                                        const std::filesystem::path& index);
 
 [[nodiscard]] std::unique_ptr<Index> open_index(const std::filesystem::path& index, const Manifest& manifest,
                                                 FetchMode fetch, const Resources& resources);

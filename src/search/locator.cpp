@@ -28,11 +28,12 @@ void Locator::add_rows(Lane lane, Interval rows, uint32_t steps, const LocusLabe
     walks_.add(lane, FmIndex::offset_of(first), task_of({first, rows.end() - first}, steps, label));
 }
 
-void Locator::run(ByRead<Locus>& loci) {
+template <class OnLocus>
+void Locator::locate(const OnLocus& on_locus) {
   const auto report = [&](Lane lane, const Task& task, Position position) {
     const int32_t offset = task.offset;
-    loci.add(lane, {static_cast<int64_t>(position) - offset, task.read, static_cast<int16_t>(offset),
-                    static_cast<Strand>(task.strand), static_cast<uint8_t>(task.seed)});
+    on_locus(lane, Locus{static_cast<int64_t>(position) - offset, task.read, static_cast<int16_t>(offset),
+                         static_cast<Strand>(task.strand), static_cast<uint8_t>(task.seed)});
   };
 
   walks_.run(
@@ -67,5 +68,11 @@ void Locator::run(ByRead<Locus>& loci) {
           report(lane, task, index_.sampled_position(sa, sample));
       });
 }
+
+void Locator::run(ByRead<Locus>& loci) {
+  locate([&](Lane lane, const Locus& locus) { loci.add(lane, locus); });
+}
+
+void Locator::run(const std::function<void(Lane, const Locus&)>& on_locus) { locate(on_locus); }
 
 }  // namespace shrew

@@ -27,6 +27,7 @@ class Locator {
   void add_rows(Lane lane, Interval rows, uint32_t steps, const LocusLabel& label);
 
   void run(ByRead<Locus>& loci);
+  void run(const std::function<void(Lane, const Locus&)>& on_locus);
 
  private:
   struct Task {
@@ -40,6 +41,8 @@ class Locator {
   };
   static_assert(sizeof(Task) == 16);
 
+  template <class OnLocus>
+  void locate(const OnLocus& on_locus);
   [[nodiscard]] static Task task_of(Interval interval, uint32_t steps, const LocusLabel& label);
 
   const FmIndex& index_;

@@ -12,15 +12,13 @@
 
 namespace shrew {
 
-/// Results that come out of a sweep in any order, on their way back to their reads.
-/// `Record` has a field `read` and an operator< that orders one read's records fully.
+/// Results that come out of a sweep in any order, on their way back to numbered reads, in blocks of
+/// kBlockReads. `Record` has a field `read` and an operator< that orders one read's records fully.
 template <class Record>
-class ByRead {
+class ByBlock {
  public:
-  ByRead(Engine& engine, const ReadSet& reads)
-      : engine_(engine),
-        reads_(reads),
-        queues_(engine.pool(), engine.lanes(), std::max<size_t>(1, reads.blocks()), sizeof(Record)) {}
+  ByBlock(Engine& engine, size_t blocks)
+      : queues_(engine.pool(), engine.lanes(), std::max<size_t>(1, blocks), sizeof(Record)) {}
 
   void add(Lane lane, const Record& record) {
     std::memcpy(queues_.append<sizeof(Record)>(lane, record.read / kBlockReads), &record, sizeof(Record));
@@ -28,11 +26,22 @@ class ByRead {
 
   class Block;
 
+ private:
+  ChunkQueues queues_;
+};
+
+/// The same for the reads of a ReadSet.
+template <class Record>
+class ByRead : public ByBlock<Record> {
+ public:
+  ByRead(Engine& engine, const ReadSet& reads)
+      : ByBlock<Record>(engine, reads.blocks()), engine_(engine), reads_(reads) {}
+
   /// Empties it, on all lanes: calls `visit(lane, read, block)` for each read, with or without records.
   template <class Visit>
   void for_each_read(Visit visit) {
     engine_.workers().for_each(reads_.blocks(), [&](Lane lane, size_t number) {
-      Block block(*this, number);
+      typename ByBlock<Record>::Block block(*this, number);
       for (ReadId read = reads_.block(number).begin; read < reads_.block(number).end; ++read)
         visit(lane, read, block);
     });
@@ -41,7 +50,6 @@ class ByRead {
  private:
   Engine& engine_;
   const ReadSet& reads_;
-  ChunkQueues queues_;
 };
 
 /// The most that an open Block holds outside the pool.
@@ -52,11 +60,11 @@ inline constexpr uint64_t kBlockReserveBytes = 2 * ChunkQueues::reserve_bytes(kB
 
 /// Takes the records of one block and hands them out read by read, sorted and without duplicates. So what
 /// a stage sees never depends on the order in which a sweep produced them. Nothing may be added to the
-/// ByRead while any of its blocks is open.
+/// ByBlock while any of its blocks is open.
 template <class Record>
-class ByRead<Record>::Block {
+class ByBlock<Record>::Block {
  public:
-  Block(ByRead& source, size_t block) : Block(source.queues_, block, block * kBlockReads, kBlockReads) {}
+  Block(ByBlock& source, size_t block) : Block(source.queues_, block, block * kBlockReads, kBlockReads) {}
   Block(ChunkQueues& queues, size_t queue, ReadId first_read, uint32_t reads)
       : first_read_(first_read), reads_(reads) {
     const bool fits = queues.size(queue) <= kCapacity;

@@ -22,8 +22,8 @@ void sort_unique(std::vector<uint64_t>& pages) {
 
 class Engine::Sweep {
  public:
-  Sweep(Engine& engine, const PagedFile& file, ChunkQueues& queues, const TaskKind& kind)
-      : engine_(engine), file_(file), queues_(queues), kind_(kind), planned_(queues.queues()) {
+  Sweep(Engine& engine, const PagedFile& file, ChunkQueues& queues, const TaskKind& kind, Laps laps)
+      : engine_(engine), file_(file), queues_(queues), kind_(kind), laps_(laps), planned_(queues.queues()) {
     for (Lane lane = 0; lane < engine.lanes(); ++lane) views_.emplace_back(file);
   }
   Sweep(const Sweep&) = delete;
@@ -35,7 +35,7 @@ class Engine::Sweep {
 
   void run() {
     while (true) {
-      while (visits_.size() < engine_.fetcher_count_ && plan_visit()) {
+      while (visits_.size() < engine_.options_.fetchers && plan_visit()) {
       }
       if (visits_.empty()) return;
       drain(visits_.front());
@@ -54,18 +54,21 @@ class Engine::Sweep {
   };
 
   [[nodiscard]] Extent extent_of(size_t window) const {
-    const uint64_t offset = window * engine_.window_bytes_;
-    return {offset, std::min(engine_.window_bytes_, file_.padded_bytes() - offset)};
+    const uint64_t offset = window * engine_.options_.window_bytes;
+    return {offset, std::min(engine_.options_.window_bytes, file_.padded_bytes() - offset)};
   }
 
   /// Starts to fetch what the next tasks in file order need. False if no task is waiting.
   bool plan_visit() {
-    const uint64_t window_pages = engine_.window_bytes_ / kPageBytes;
+    const uint64_t window_pages = engine_.options_.window_bytes / kPageBytes;
     Visit visit;
     std::vector<uint64_t> pages;
     uint64_t taken_tasks = 0;
-    for (size_t seen = 0; seen < planned_.size();
-         ++seen, next_window_ = (next_window_ + 1) % planned_.size()) {
+    for (size_t seen = 0; seen < planned_.size(); ++seen, ++next_window_) {
+      if (next_window_ == planned_.size()) {
+        if (laps_ == Laps::kOne) break;
+        next_window_ = 0;
+      }
       const uint64_t waiting = planned_[next_window_] ? 0 : queues_.size(next_window_);
       if (waiting == 0) continue;
       const Extent extent = extent_of(next_window_);
@@ -86,6 +89,7 @@ class Engine::Sweep {
       visit.window = next_window_;
       planned_[next_window_] = true;
       if (!resident) (visit.fetcher = &idle_fetcher())->start_window(file_, extent);
+      ++next_window_;
       break;
     }
     if (!pages.empty()) {
@@ -114,7 +118,7 @@ class Engine::Sweep {
   [[nodiscard]] Fetcher& idle_fetcher() {
     for (const std::unique_ptr<Fetcher>& fetcher : engine_.fetchers_)
       if (std::ranges::count(visits_, fetcher.get(), &Visit::fetcher) == 0) return *fetcher;
-    return *engine_.fetchers_.emplace_back(std::make_unique<Fetcher>(engine_.window_bytes_));
+    return *engine_.fetchers_.emplace_back(std::make_unique<Fetcher>(engine_.options_.window_bytes));
   }
 
   void drain(Visit& visit) {
@@ -143,6 +147,7 @@ class Engine::Sweep {
   const PagedFile& file_;
   ChunkQueues& queues_;
   const TaskKind& kind_;
+  const Laps laps_;
   std::vector<LaneView> views_;
   std::vector<bool> planned_;
   std::deque<Visit> visits_;
@@ -150,17 +155,16 @@ class Engine::Sweep {
 };
 
 Engine::Engine(const EngineOptions& options)
-    : window_bytes_(options.window_bytes),
-      fetcher_count_(options.fetchers),
+    : options_(options),
       workers_(options.lanes),
       pool_(options.queue_bytes, options.reserve_bytes, options.scratch_dir, options.scratch_caching) {}
 
 unsigned Engine::window_shift(const PagedFile& file) const {
-  return file.all_resident() ? 63 : std::countr_zero(window_bytes_);
+  return file.all_resident() ? 63 : std::countr_zero(options_.window_bytes);
 }
 
-void Engine::sweep(const PagedFile& file, ChunkQueues& queues, const TaskKind& kind) {
-  Sweep(*this, file, queues, kind).run();
+void Engine::sweep(const PagedFile& file, ChunkQueues& queues, const TaskKind& kind, Laps laps) {
+  Sweep(*this, file, queues, kind, laps).run();
 }
 
 }  // namespace shrew

@@ -20,6 +20,9 @@ struct EngineOptions {
   Caching scratch_caching = Caching::kCached;
 };
 
+/// How long a sweep goes on. One lap leaves the tasks that land in a window it has passed.
+enum class Laps { kUntilEmpty, kOne };
+
 /// What one batch of searches runs on: its threads, the memory of its queues, and the sweep.
 ///
 /// A sweep visits a file's windows in order, round and round, until their queues are empty. While the lanes
@@ -41,20 +44,20 @@ class Engine {
   /// fetcher may hold that many part-filled chunks of each lane.
   static constexpr size_t kMostTakenWindows = 16;
 
+  [[nodiscard]] const EngineOptions& options() const { return options_; }
   [[nodiscard]] const Workers& workers() const { return workers_; }
   [[nodiscard]] unsigned lanes() const { return workers_.lanes(); }
   [[nodiscard]] ChunkPool& pool() { return pool_; }
 
   /// A task is filed under its offset shifted right by this.
   [[nodiscard]] unsigned window_shift(const PagedFile& file) const;
-  /// Runs until `queues`, which has one queue for each window of `file`, is empty.
-  void sweep(const PagedFile& file, ChunkQueues& queues, const TaskKind& kind);
+  /// `queues` has one queue for each window of `file`.
+  void sweep(const PagedFile& file, ChunkQueues& queues, const TaskKind& kind, Laps laps);
 
  private:
   class Sweep;
 
-  const uint64_t window_bytes_;
-  const unsigned fetcher_count_;
+  const EngineOptions options_;
   Workers workers_;
   ChunkPool pool_;
   std::vector<std::unique_ptr<Fetcher>> fetchers_;

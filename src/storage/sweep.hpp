@@ -26,6 +26,12 @@ class Sweep {
     std::memcpy(queues_.append<sizeof(Task)>(lane, window), &task, sizeof(Task));
   }
 
+  [[nodiscard]] bool empty() const {
+    for (uint64_t window = 0; window <= last_window_; ++window)
+      if (queues_.size(window) > 0) return false;
+    return true;
+  }
+
   /// Calls `step(lane, task, view)` for every task, in no particular order, until none is left. A step may
   /// add tasks. `needs(task)` gives the first and the last byte that the step will read. It only steers
   /// fetching: the view serves any byte.
@@ -36,7 +42,7 @@ class Sweep {
 
   /// The same, and `prepare(task)` may prefetch whatever else the step will read.
   template <class Needs, class Step, class Prepare>
-  void run(Needs needs, Step step, Prepare prepare) {
+  void run(Needs needs, Step step, Prepare prepare, Laps laps = Laps::kUntilEmpty) {
     const auto list_pages = [&](std::span<const std::byte> chunk, std::vector<uint64_t>& pages) {
       const uint64_t last_page = file_.padded_bytes() / kPageBytes - 1;
       for (const Task& task : records_in<Task>(chunk)) {
@@ -64,7 +70,7 @@ class Sweep {
         }
       });
     };
-    engine_.sweep(file_, queues_, {list_pages, step_chunk});
+    engine_.sweep(file_, queues_, {list_pages, step_chunk}, laps);
   }
 
  private:

@@ -1,0 +1,160 @@
+#include "query/sw_runner.hpp"
+
+#include <list>
+#include <mutex>
+#include <numeric>
+
+#include "query/trie_aligner.hpp"
+
+namespace shrew {
+namespace {
+
+/// Enough for their rank queries to overlap, and few enough for them to stay in the cache.
+constexpr size_t kResidentAlignments = 8;
+
+/// What most alignments need at most.
+uint64_t usual_bytes(uint64_t length, const SwOptions& options) {
+  const uint64_t band = std::min<uint64_t>(options.band, 1000);
+  return 64 * kKiB + band * 2 * kKiB + length * (QueryGraph::kBytesPerBase + 300 + 12 * band);
+}
+
+}  // namespace
+
+/// One attempt at some queries, each within an allowance. Those that exceed it are left for a more generous
+/// pass.
+class SwRunner::Pass {
+ public:
+  Pass(const SwRunner& runner, std::span<const Bases> queries, std::vector<size_t> numbers,
+       uint64_t generosity, unsigned lanes, const Report& report)
+      : runner_(runner),
+        queries_(queries),
+        numbers_(std::move(numbers)),
+        generosity_(generosity),
+        lanes_(lanes),
+        // Vectors grow by doubling, and for a moment hold both copies.
+        lane_bytes_(runner.memory_ / 3 * 2 / lanes),
+        resident_(runner.index_.forward().bwt_file().all_resident() &&
+                  runner.index_.reverse().bwt_file().all_resident()),
+        report_(report) {}
+
+  /// Returns the queries that are left.
+  std::vector<size_t> run() {
+    if (!resident_) {
+      run_on(runner_.engine_, lanes_);
+    } else {
+      // A resident index gives the threads nothing to share, so they need not wait for each other.
+      runner_.engine_.workers().for_each(lanes_, [&](Lane, size_t) {
+        EngineOptions options = runner_.engine_.options();
+        options.lanes = 1;
+        options.queue_bytes = options.reserve_bytes = kLaneBytes / 2;
+        Engine own(options);
+        run_on(own, 1);
+      });
+    }
+    std::ranges::sort(left_);
+    return left_;
+  }
+
+ private:
+  struct Alignment {
+    size_t query;
+    uint64_t allowance;
+    TrieAligner aligner;
+  };
+  struct LaneWork {
+    std::list<Alignment> active;
+    uint64_t allowed = 0;
+    std::optional<size_t> waiting;  ///< A query that has been taken, but has no room yet.
+  };
+  struct Task {
+    Interval rows;
+    std::array<Interval, kBaseCount>* extensions;
+  };
+
+  void run_on(Engine& engine, unsigned lanes) {
+    const Index& index = runner_.index_;
+    std::array<Sweep<Task>, 2> sweeps{
+        {{engine, index.forward().bwt_file()}, {engine, index.reverse().bwt_file()}}};
+    std::vector<LaneWork> work(lanes);
+    while (true) {
+      engine.workers().for_each(lanes, [&](Lane, size_t lane) { advance(lane, work[lane], sweeps); });
+      if (sweeps[0].empty() && sweeps[1].empty()) return;
+      for (const FmIndex* own : {&index.forward(), &index.reverse()})
+        sweeps[static_cast<size_t>(own->direction())].run(
+            [](const Task& task) { return FmIndex::needs(task.rows); },
+            [&](Lane, const Task& task, FileView& bwt) {
+              *task.extensions = own->extend_by_each(bwt, task.rows);
+            });
+    }
+  }
+
+  /// Takes every alignment of a lane as far as it can go, and starts others while there is room.
+  void advance(Lane lane, LaneWork& work, std::array<Sweep<Task>, 2>& sweeps) {
+    for (auto alignment = work.active.begin();
+         alignment != work.active.end() || start_next(work, alignment);) {
+      const TrieAligner::Status status = alignment->aligner.advance();
+      if (status == TrieAligner::Status::kWaiting) {
+        ReferenceTrie& trie = (alignment++)->aligner.trie();
+        for (ReferenceTrie::Request& request : trie.requests())
+          for (const Strand strand : kStrands)
+            if (const Interval rows = trie[request.node].rows[strand]; rows.count > 0)
+              sweeps[strand].add(lane, FmIndex::offset_of(rows.first), {rows, &request.extensions[strand]});
+        continue;
+      }
+      status == TrieAligner::Status::kDone ? report_(alignment->query, alignment->aligner.hits())
+                                           : leave(alignment->query);
+      work.allowed -= alignment->allowance;
+      alignment = work.active.erase(alignment);
+    }
+  }
+
+  bool start_next(LaneWork& work, std::list<Alignment>::iterator& started) {
+    while (!work.waiting) {
+      const size_t next = next_++;
+      if (next >= numbers_.size()) return false;
+      if (queries_[numbers_[next]].size() * QueryGraph::kBytesPerBase < lane_bytes_) {
+        work.waiting = numbers_[next];
+      } else {
+        leave(numbers_[next]);
+      }
+    }
+    const Bases query = queries_[*work.waiting];
+    const uint64_t allowance = std::clamp(generosity_ * usual_bytes(query.size(), runner_.options_),
+                                          resident_ ? lane_bytes_ / kResidentAlignments : 0, lane_bytes_);
+    if (work.allowed + allowance > lane_bytes_) return false;
+    work.allowed += allowance;
+    started = work.active.insert(
+        work.active.end(), {*std::exchange(work.waiting, {}), allowance,
+                            TrieAligner(query, runner_.options_, runner_.index_.shape().rows(), allowance)});
+    return true;
+  }
+
+  void leave(size_t query) {
+    const std::scoped_lock lock(mutex_);
+    left_.push_back(query);
+  }
+
+  const SwRunner& runner_;
+  const std::span<const Bases> queries_;
+  const std::vector<size_t> numbers_;
+  const uint64_t generosity_;
+  const unsigned lanes_;
+  const uint64_t lane_bytes_;
+  const bool resident_;
+  const Report& report_;
+  std::atomic<size_t> next_ = 0;
+  std::mutex mutex_;
+  std::vector<size_t> left_;
+};
+
+std::optional<size_t> SwRunner::run(std::span<const Bases> queries, const Report& report) const {
+  std::vector<size_t> left(queries.size());
+  std::iota(left.begin(), left.end(), 0);
+  const std::array<std::pair<uint64_t, unsigned>, 3> passes = {
+      {{1, engine_.lanes()}, {8, engine_.lanes()}, {memory_ / kKiB, 1}}};
+  for (const auto& [generosity, lanes] : passes)
+    if (!left.empty()) left = Pass(*this, queries, std::move(left), generosity, lanes, report).run();
+  return left.empty() ? std::nullopt : std::optional(left.front());
+}
+
+}  // namespace shrew

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "query/sw_hit.hpp"
+
+namespace shrew {
+
+/// Aligns many queries at once, so that one sweep answers what they all need of the index.
+class SwRunner {
+ public:
+  /// Hears the hits of the query with this number. Called concurrently.
+  using Report = std::function<void(size_t query, std::vector<SwHit>)>;
+  /// What each lane needs beside the engine and the alignments.
+  static constexpr uint64_t kLaneBytes = 1 * kMiB;
+
+  /// The alignments in progress share `memory`.
+  SwRunner(Engine& engine, const Index& index, const SwOptions& options, uint64_t memory)
+      : engine_(engine), index_(index), options_(options), memory_(memory) {}
+
+  /// Returns the number of a query that does not fit in memory even on its own, if there is one.
+  [[nodiscard]] std::optional<size_t> run(std::span<const Bases> queries, const Report& report) const;
+
+ private:
+  class Pass;
+
+  Engine& engine_;
+  const Index& index_;
+  const SwOptions options_;
+  const uint64_t memory_;
+};
+
+}  // namespace shrew
