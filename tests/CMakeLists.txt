@@ -19,7 +19,9 @@ function(shrew_tests folder)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
   add_executable(${folder}_tests ${sources})
   target_link_libraries(${folder}_tests PRIVATE shrew_test_support ${ARGN})
-  gtest_discover_tests(${folder}_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 600)
+  # AddressSanitizer would check both suffixes to their ends in each comparison of the naive sort.
+  gtest_discover_tests(${folder}_tests DISCOVERY_MODE PRE_TEST
+    PROPERTIES TIMEOUT 600 ENVIRONMENT ASAN_OPTIONS=strict_memcmp=0)
 endfunction()
 
 shrew_tests(core)

@@ -5,9 +5,6 @@
 namespace shrew {
 namespace {
 
-/// Memory is split between entries and bases as reads of about 100 bases would use it.
-constexpr uint64_t kUsualBytesPerRead = 44;
-
 /// Packs eight letters. For A, C, G and T, bits 1 and 2 of the letter are the base in Gray code.
 uint16_t pack_eight(uint64_t letters) {
   uint64_t bases = (letters >> 1 ^ letters >> 2) & 0x0303030303030303;

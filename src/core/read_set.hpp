@@ -31,6 +31,9 @@ class ReadSet {
   /// The longest stretch that word() returns.
   static constexpr uint32_t kMaxWordBases = 29;
 
+  /// Memory is split between entries and bases as reads of about 100 bases would use it.
+  static constexpr uint64_t kUsualBytesPerRead = 44;
+
   /// Sets aside `bytes`, which hold at least one full block.
   explicit ReadSet(uint64_t bytes);
   /// The most reads that `bytes` can hold, whatever their length.

@@ -17,9 +17,8 @@ constexpr uint64_t kLeastQueueBytes = 2 * kMiB;
 constexpr uint64_t kResidentQueueBytes = 16 * kMiB;
 /// Past this, a larger batch saves little, and memory does more good holding windows.
 constexpr uint64_t kMostBatchBytes = 1 * kGiB;
-/// No stage has more sets of queues in use at once, of each kind.
+/// No stage has more Sweeps in use at once.
 constexpr uint64_t kSetsByWindow = 4;
-constexpr uint64_t kSetsByRead = 4;
 
 class Planner {
  public:
@@ -54,10 +53,10 @@ class Planner {
   [[nodiscard]] uint64_t read_bytes(uint64_t batch_bytes) const {
     return std::max(needs_.least_read_bytes, batch_bytes / 100 * needs_.read_percent);
   }
-  [[nodiscard]] static uint64_t reserve_bytes(uint64_t windows, uint64_t read_bytes) {
-    const uint64_t blocks = ReadSet::most_reads(read_bytes) / kBlockReads;
+  [[nodiscard]] uint64_t reserve_bytes(uint64_t windows, uint64_t read_bytes) const {
+    const uint64_t blocks = read_bytes / needs_.least_bytes_per_read / kBlockReads;
     return kSetsByWindow * ChunkQueues::reserve_bytes(windows) +
-           kSetsByRead * ChunkQueues::reserve_bytes(blocks) + 2 * kBlockReserveBytes;
+           needs_.sets_by_read * ChunkQueues::reserve_bytes(blocks) + 2 * kBlockReserveBytes;
   }
   [[nodiscard]] uint64_t reserve_bytes(uint64_t batch_bytes) const {
     const uint64_t window_bytes = plan_.engine.window_bytes;

@@ -1,6 +1,7 @@
 #include "pipeline/query_batch.hpp"
 
 #include <cstring>
+#include <utility>
 
 #include "core/error.hpp"
 #include "io/limits.hpp"
@@ -9,6 +10,8 @@ namespace shrew {
 namespace {
 
 constexpr size_t kLettersAtOnce = 256;
+/// The pages of a batch that takes less than this part of the limit are used again.
+constexpr uint64_t kReusedShare = 32;
 
 }  // namespace
 
@@ -16,9 +19,7 @@ QueryBatch::QueryBatch(QueryReader& reader, uint64_t most_bytes, Cost cost)
     : reader_(reader),
       most_bytes_(most_bytes),
       cost_(std::move(cost)),
-      text_(round_up(most_bytes + kMaxTitleBytes + kLettersAtOnce, kPageBytes)) {
-  stretches_.reserve(most_bytes / bytes_of({}) + 2);
-}
+      text_(round_up(most_bytes + kMaxTitleBytes + kLettersAtOnce, kPageBytes)) {}
 
 uint64_t QueryBatch::bytes_of(const Stretch& stretch) const {
   return sizeof(Stretch) + stretch.name.size() + stretch.bases.size() + cost_(stretch.bases.size());
@@ -47,9 +48,18 @@ void QueryBatch::read_some() {
 
 bool QueryBatch::refill(uint64_t wanted_bytes, size_t keep_from) {
   const Stretch last = stretches_.empty() ? Stretch{} : stretches_.back();
-  text_size_ = 0;
-  stretches_.clear();
-  if (!last.ends_query) start_stretch(last.name, last.bases.subspan(keep_from), last.offset + keep_from);
+  {
+    // Queries of another shape may follow, which would leave touched pages unused and yet resident.
+    Mapping old_text;
+    if (text_size_ + stretches_.size() * sizeof(Stretch) > most_bytes_ / kReusedShare) {
+      old_text = std::exchange(text_, Mapping(text_.size()));
+      stretches_ = std::vector<Stretch>();
+    }
+    text_size_ = 0;
+    stretches_.clear();
+    stretches_.reserve(most_bytes_ / bytes_of({}) + 2);
+    if (!last.ends_query) start_stretch(last.name, last.bases.subspan(keep_from), last.offset + keep_from);
+  }
   const uint64_t kept_bytes = stretches_.empty() ? 0 : bytes_of(stretches_.back());
   if (kept_bytes >= most_bytes_)
     throw Error("{}: more than {} bases of query '{}' have to be in memory at once; raise --memory",

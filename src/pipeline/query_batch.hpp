@@ -15,8 +15,7 @@ class QueryBatch {
   /// The memory that a job takes for a stretch of this many bases, apart from the batch's own.
   using Cost = std::function<uint64_t(uint64_t bases)>;
 
-  /// A batch, with what its job takes, stays within about `most_bytes`. Its own pages stay resident from one
-  /// batch to the next, so queries of changing shape can take up to twice that.
+  /// A batch, with what its job takes, stays within about `most_bytes`.
   QueryBatch(QueryReader& reader, uint64_t most_bytes, Cost cost);
 
   /// Reads on until the batch takes `wanted_bytes`. If the last stretch left its query unfinished, its bases

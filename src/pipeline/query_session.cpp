@@ -32,6 +32,8 @@ QuerySession::QuerySession(const Context& context, const Needs& needs)
   job.lane_bytes = needs.lane_bytes;
   job.least_read_bytes = 4 * kMiB;
   job.read_percent = 85;
+  job.least_bytes_per_read = sizeof(Stretch) + needs.cost(0);
+  job.sets_by_read = needs.work_percent > 0 ? 0 : 1;
   job.shares_batches = true;
   job.small_input = is_small_input(context.files.queries, kQueryEffort, manifest);
   const MemoryPlan plan = context.planner(directory, manifest, job, resources);
@@ -41,7 +43,7 @@ QuerySession::QuerySession(const Context& context, const Needs& needs)
   plan.keep_resident(*index_);
   engine_ = std::make_unique<Engine>(plan.engine);
   work_bytes_ = plan.read_bytes / 100 * needs.work_percent;
-  batch_.emplace(reader_, (plan.read_bytes - work_bytes_) / 2, needs.cost);
+  batch_.emplace(reader_, plan.read_bytes - work_bytes_, needs.cost);
   report_.threads = plan.threads();
   report_.resident =
       index_->forward().bwt_file().all_resident() && index_->reverse().bwt_file().all_resident();

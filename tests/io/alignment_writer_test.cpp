@@ -4,6 +4,10 @@
 
 #include "io/io_test.hpp"
 
+#if defined(__SANITIZE_ADDRESS__)
+#include <sanitizer/lsan_interface.h>
+#endif
+
 namespace shrew::test {
 namespace {
 
@@ -135,6 +139,9 @@ TEST_P(EveryFormat, KeepsBulkyRecordsAmongSmallOnes) {
 }
 
 TEST_P(EveryFormat, AFullDiskIsReportedInTheSystemsWords) {
+#if defined(__SANITIZE_ADDRESS__)
+  const __lsan::ScopedDisabler disabler;  // htslib does not free a CRAM file whose close has failed.
+#endif
   std::filesystem::create_symlink("/dev/full", path());
   for (const auto& records : {std::vector<OutputRecord>(), many_records()})
     EXPECT_THAT(refusal_of([&] { write(path(), records); }),
