@@ -27,17 +27,18 @@ void QueryOptions::finish(Console& console, std::string_view command, const Quer
 }
 
 void AlignmentOptions::declare(Arguments& arguments) {
-  constexpr int kMostScore = 100;
+  constexpr int kMostMatch = 10;
+  constexpr int kMostPenalty = 100;
   arguments.section("Alignment");
   arguments.number("-N,--band", "Cells kept for each query node; 0: all [25, or 200 end to end]", band_, 0,
                    1'000'000);
   arguments.number("-k,--seed", "Exact matches that an alignment must end with [11, or 0 end to end]",
                    seed_length_, 0, 1000);
   arguments.number("-m,--least-score", "The least score to report [30]", given_.least_score, 0, 1'000'000);
-  arguments.number("-A", "Score of a match [1]", given_.match, 1, kMostScore);
-  arguments.number("-B", "Penalty for a mismatch [3]", given_.mismatch, 1, kMostScore);
-  arguments.number("-O", "Penalty for opening a gap [5]", given_.gap_open, 0, kMostScore);
-  arguments.number("-E", "Penalty for each base of a gap [2]", given_.gap_extension, 1, kMostScore);
+  arguments.number("-A", "Score of a match [1]", given_.match, 1, kMostMatch);
+  arguments.number("-B", "Penalty for a mismatch [3]", given_.mismatch, 1, kMostPenalty);
+  arguments.number("-O", "Penalty for opening a gap [5]", given_.gap_open, 0, kMostPenalty);
+  arguments.number("-E", "Penalty for each base of a gap [2]", given_.gap_extension, 1, kMostPenalty);
 }
 
 SwOptions AlignmentOptions::options(bool end_to_end) const {

@@ -7,6 +7,11 @@ namespace shrew {
 namespace {
 
 constexpr unsigned kColumnBits = 4;
+// An entry of the heap holds a score above the complements of these two.
+constexpr unsigned kLengthBits = 8;
+constexpr unsigned kCandidateBits = 26;
+
+constexpr uint32_t candidate_of(uint64_t entry) { return ~entry & low_bits(kCandidateBits); }
 
 constexpr uint32_t step_after(uint32_t before, Column::Kind kind, Base base = 0) {
   return before << kColumnBits | kind << 2 | base;
@@ -101,7 +106,7 @@ void TrieAligner::extend_cell(const Cell& cell, Base query_base) {
 /// algorithm, a candidate's score is final when its turn comes. False if it has to wait.
 bool TrieAligner::select_candidates() {
   while (!heap_.empty() && rows_[row_].cells.size() < options_.band) {
-    const uint32_t number = ~static_cast<uint32_t>(heap_.front());
+    const uint32_t number = candidate_of(heap_.front());
     Candidate& candidate = candidates_[number];
     const int deleted =
         std::max(candidate.best.score - options_.gap_open, candidate.deletion.score) - options_.gap_extension;
@@ -159,7 +164,7 @@ void TrieAligner::request_likely_cells() {
   const size_t count = std::min<size_t>(options_.band - rows_[row_].cells.size(), heap_.size());
   std::ranges::nth_element(heap_, heap_.begin() + static_cast<int64_t>(count), std::greater{});
   for (const uint64_t entry : std::span(heap_).first(count))
-    trie_.request(candidates_[~static_cast<uint32_t>(entry)].node);
+    trie_.request(candidates_[candidate_of(entry)].node);
   std::make_heap(heap_.begin(), heap_.end());
 }
 
@@ -191,9 +196,11 @@ TrieAligner::Candidate& TrieAligner::candidate_for(ReferenceTrie::Id node, uint3
   return candidates_[number];
 }
 
-/// Among equal scores, the candidate that came first wins.
+/// Among equal scores the shorter alignment wins, since it has fewer edits, and then the earlier candidate.
 void TrieAligner::push(int score, uint32_t candidate) {
-  heap_.push_back(static_cast<uint64_t>(score - kNever) << 32 | ~candidate);
+  const uint64_t length = std::min<uint64_t>(candidates_[candidate].query_length, low_bits(kLengthBits));
+  heap_.push_back(static_cast<uint64_t>(score - kNever) << (kLengthBits + kCandidateBits) |
+                  (~(length << kCandidateBits | candidate) & low_bits(kLengthBits + kCandidateBits)));
   std::push_heap(heap_.begin(), heap_.end());
 }
 

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <limits>
-
 #include "query/query_graph.hpp"
 #include "query/reference_trie.hpp"
 #include "query/sw_hit.hpp"
@@ -28,7 +26,7 @@ class TrieAligner {
   [[nodiscard]] std::vector<SwHit> hits() const;
 
  private:
-  static constexpr int kNever = std::numeric_limits<int>::min() / 2;
+  static constexpr int kNever = -(1 << 29);
 
   /// The best alignment of some kind that reaches a cell.
   struct Path {
