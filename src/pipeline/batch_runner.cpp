@@ -12,11 +12,11 @@ namespace shrew {
 namespace {
 
 /// Small enough for a thread's tasks to stay in its cache.
-constexpr size_t kResidentBlocks = 2;
+constexpr size_t kResidentBlocks = 4;
 /// Where threads run batches of their own, this many finished blocks of each may wait for a slower one.
 constexpr size_t kParkedPerResidentThread = 6;
 /// What the segments of a batch take in the queues, where they stay for many sweeps.
-constexpr double kUsualQueueBytesPerBase = 1.8;
+constexpr double kUsualQueueBytesPerBase = 1.35;
 constexpr double kMostOverflow = 6;
 
 /// The memory that grows with a batch goes to the reads, to the stages' notes on each, and to search plans.

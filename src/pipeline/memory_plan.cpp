@@ -1,6 +1,7 @@
 #include "pipeline/memory_plan.hpp"
 
 #include <algorithm>
+#include <limits>
 
 #include "core/error.hpp"
 #include "storage/by_read.hpp"
@@ -35,7 +36,7 @@ class Planner {
   }
 
   MemoryPlan plan() {
-    choose_windows(0);
+    set_windows(smallest_window());
     require_memory(resources_,
                    fixed_bytes_ + fetch_bytes() + lane_bytes(least_batch_bytes()) + least_batch_bytes(),
                    needs_.job);
@@ -70,15 +71,15 @@ class Planner {
     return kThreadBytes + needs_.lane_bytes + FileView::kMemoryBytes + reserve_bytes(batch_bytes);
   }
 
-  void choose_windows(uint64_t room) {
-    EngineOptions& engine = plan_.engine;
-    engine.fetchers = room >= 96 * kMiB ? 4 : 3;
-    engine.window_bytes = room >= 256 * kMiB                        ? 4 * kMiB
-                          : room >= 64 * kMiB || plan_.fetch.mapped ? 2 * kMiB
-                                                                    : 1 * kMiB;
-    // Each window takes a chunk in each set of queues, so a huge index needs larger ones.
-    while (size_of(Part::kForwardBwt) / engine.window_bytes * kPageBytes > 2 * engine.window_bytes)
-      engine.window_bytes *= 2;
+  void set_windows(uint64_t window_bytes) {
+    plan_.engine.window_bytes = window_bytes;
+    plan_.engine.fetchers = resources_.memory >= fixed_bytes_ + 96 * kMiB ? 4 : 3;
+  }
+  /// Each window takes a chunk in each set of queues, so a huge index needs larger ones.
+  [[nodiscard]] uint64_t smallest_window() const {
+    uint64_t bytes = plan_.fetch.mapped ? 2 * kMiB : 1 * kMiB;
+    while (size_of(Part::kForwardBwt) / bytes * kPageBytes > 2 * bytes) bytes *= 2;
+    return bytes;
   }
 
   bool plan_resident() {
@@ -97,27 +98,56 @@ class Planner {
     return true;
   }
 
+  /// Lanes and windows take memory from the batch, and a smaller batch means more sweeps for each read. So it
+  /// tries each number of lanes with each size of window.
   void plan_shared_batch() {
     uint64_t room = resources_.memory - fixed_bytes_;
-    choose_windows(room);
-    if (room < fetch_bytes() + lane_bytes(least_batch_bytes()) + least_batch_bytes()) choose_windows(0);
-    room -= fetch_bytes();
-    if (!needs_.small_input) room -= keep_resident(room);
+    if (!needs_.small_input) room -= keep_resident(room - fetch_bytes());
+    EngineOptions best = plan_.engine;
+    double least_seconds = std::numeric_limits<double>::infinity();
+    for (uint64_t window_bytes = smallest_window(); window_bytes <= 4 * smallest_window();
+         window_bytes *= 2) {
+      set_windows(window_bytes);
+      for (unsigned lanes = 1; lanes <= resources_.threads; ++lanes) {
+        const uint64_t batch_bytes = largest_batch(room, lanes);
+        if (batch_bytes == 0 || seconds_per_read(batch_bytes, lanes) >= least_seconds) continue;
+        least_seconds = seconds_per_read(batch_bytes, lanes);
+        plan_.read_bytes = read_bytes(batch_bytes);
+        best = plan_.engine;
+        best.lanes = lanes;
+        best.queue_bytes = batch_bytes - plan_.read_bytes;
+        best.reserve_bytes = lanes * reserve_bytes(batch_bytes);
+      }
+    }
+    plan_.engine = best;
+  }
 
-    // Threads may take a little over half of the room. Beyond that, they would only wait for the disk.
-    unsigned& lanes = plan_.engine.lanes;
-    const auto fits = [&](uint64_t batch_bytes) {
-      return batch_bytes + lanes * lane_bytes(batch_bytes) <= room;
+  /// 0 if none fits.
+  [[nodiscard]] uint64_t largest_batch(uint64_t room, unsigned lanes) const {
+    uint64_t bytes = least_batch_bytes();
+    const auto fits = [&](uint64_t batch) {
+      return fetch_bytes() + batch + lanes * lane_bytes(batch) <= room;
     };
-    const uint64_t wanted_batch = std::clamp(room / 3, least_batch_bytes(), kMostBatchBytes);
-    for (lanes = resources_.threads; lanes > 1 && !fits(wanted_batch);) --lanes;
-
-    uint64_t batch_bytes = least_batch_bytes();
+    if (!fits(bytes)) return 0;
     for (uint64_t step = kMostBatchBytes; step >= kPageBytes; step /= 2)
-      if (batch_bytes + step <= kMostBatchBytes && fits(batch_bytes + step)) batch_bytes += step;
-    plan_.read_bytes = read_bytes(batch_bytes);
-    plan_.engine.queue_bytes = batch_bytes - plan_.read_bytes;
-    plan_.engine.reserve_bytes = lanes * reserve_bytes(batch_bytes);
+      if (bytes + step <= kMostBatchBytes && fits(bytes + step)) bytes += step;
+    return bytes;
+  }
+
+  /// A rough model, from mapping reads of 150 bases. It only has to rank plans.
+  [[nodiscard]] double seconds_per_read(uint64_t batch_bytes, unsigned lanes) const {
+    constexpr double kComputeSeconds = 12e-6;
+    constexpr double kBatchBytesPerRead = 280;
+    constexpr double kDiskBytesPerSecond = 2e9;
+    constexpr double kSecondsPerWindow = 50e-6;
+    double swept_bytes = 0;
+    for (const Part part : needs_.swept)
+      swept_bytes += (part == needs_.swept.front() ? 18.0 : 1.5) *
+                     static_cast<double>(size_of(part) - plan_.resident_bytes[static_cast<size_t>(part)]);
+    const double batch_seconds =
+        swept_bytes *
+        (1 / kDiskBytesPerSecond + kSecondsPerWindow / static_cast<double>(plan_.engine.window_bytes));
+    return kComputeSeconds / lanes + batch_seconds * kBatchBytesPerRead / static_cast<double>(batch_bytes);
   }
 
   /// Returns the memory spent. A whole file is worth keeping when that leaves a batch of some size. Part of
@@ -131,7 +161,7 @@ class Planner {
       const bool whole = left >= cost + std::max(cost / 2, 32 * kMiB);
       const uint64_t spare = (left - std::min(left, kMostBatchBytes)) / page_cost_;
       const uint64_t kept =
-          whole ? size_of(part) : std::min(size_of(part), round_down(spare, plan_.engine.window_bytes));
+          whole ? size_of(part) : std::min(size_of(part), round_down(spare, 4 * smallest_window()));
       plan_.resident_bytes[static_cast<size_t>(part)] = kept;
       spent += kept * page_cost_;
       if (kept < size_of(part)) break;

@@ -5,20 +5,48 @@
 namespace shrew {
 namespace {
 
-struct SeedTask {
-  uint64_t first : kCoordinateBits;  ///< The k-mer, until it has been looked up.
-  uint64_t count : 64 - kCoordinateBits;
-  uint64_t bases : 2 * kCarriedBases + 1;  ///< Those still to match, the next lowest, below a closing 1 bit.
-  /// The steps at which samples have been noted. If negative, the steps to go until that is worthwhile.
-  int64_t noted : 5;
-  uint64_t read : kReadIdBits;
-  uint64_t strand : 1;
-  uint64_t seed : 7;
+/// The second word is packed by hand. As bit fields, the compiler stores its parts one by one and then stalls
+/// on loading them as a whole, in the hottest loop of all.
+class SeedTask {
+ public:
+  /// `bases` are those still to match, the next lowest, below a closing 1 bit.
+  SeedTask(uint64_t kmer, ReadId read, Strand strand, uint32_t seed, int noted, uint64_t bases)
+      : rows_(kmer | SeedMatch::kMostCount << kCoordinateBits),
+        state_(read | uint64_t{strand} << kStrandShift | uint64_t{seed} << kSeedShift |
+               static_cast<uint64_t>(noted + kNotedBias) << kNotedShift | bases << kBasesShift) {}
 
-  [[nodiscard]] Interval rows() const { return {first, count}; }
-  [[nodiscard]] uint32_t bases_left() const { return std::bit_width(static_cast<uint32_t>(bases)) / 2; }
+  /// `first` is the k-mer, until that has been looked up.
+  [[nodiscard]] Interval rows() const {
+    return {rows_ & low_bits(kCoordinateBits), rows_ >> kCoordinateBits};
+  }
+  void set_rows(Interval rows) { rows_ = rows.first | rows.count << kCoordinateBits; }
+
+  [[nodiscard]] ReadId read() const { return state_ & low_bits(kReadIdBits); }
+  [[nodiscard]] Strand strand() const { return static_cast<Strand>(state_ >> kStrandShift & 1); }
+  [[nodiscard]] uint8_t seed() const { return state_ >> kSeedShift & (kMaxSeeds - 1); }
+
+  /// The steps at which samples have been noted. If negative, the steps to go until that is worthwhile.
+  [[nodiscard]] int noted() const {
+    return static_cast<int>(state_ >> kNotedShift & low_bits(5)) - kNotedBias;
+  }
+  void add_to_noted(int steps) { state_ += static_cast<uint64_t>(steps) << kNotedShift; }
+
+  [[nodiscard]] Base next_base() const { return state_ >> kBasesShift & 3; }
+  [[nodiscard]] bool has_bases() const { return state_ >> kBasesShift > 1; }
+  [[nodiscard]] uint8_t bases_left() const { return std::bit_width(state_ >> kBasesShift) / 2; }
+  void drop_base() { state_ = (state_ & low_bits(kBasesShift)) | state_ >> (kBasesShift + 2) << kBasesShift; }
+
+ private:
+  static constexpr unsigned kStrandShift = kReadIdBits;
+  static constexpr unsigned kSeedShift = kStrandShift + 1;
+  static constexpr unsigned kNotedShift = kSeedShift + std::countr_zero(kMaxSeeds);
+  static constexpr unsigned kBasesShift = kNotedShift + 5;
+  static constexpr int kNotedBias = 16;
+  static_assert(kBasesShift + 2 * kCarriedBases + 1 == 64);
+
+  uint64_t rows_;
+  uint64_t state_;
 };
-static_assert(sizeof(SeedTask) == 16 && kMaxSeeds == 1 << 7);
 
 class SeedSearch {
  public:
@@ -40,13 +68,14 @@ class SeedSearch {
     for (uint32_t seed = 0; seed < layout.count; ++seed) {
       const uint32_t offset = layout.end(seed) - layout.length;
       for (const Strand strand : kStrands) {
-        SeedTask task{0, SeedMatch::kMostCount, 1, -wait, read, strand, seed};
         if (layout.length < kmer_length_) {
+          const SeedTask task(0, read, strand, seed, 0, 1);
           report(lane, task, task.rows(), sampling_step_);
         } else if (const std::optional<uint64_t> word = reads.word(read, strand, offset, layout.length)) {
-          task.first = *word & low_bits(2 * kmer_length_);
-          task.bases = *word >> 2 * kmer_length_ | uint64_t{1} << 2 * carried;
-          lookups_.add(lane, task.first * sizeof(KmerEntry), task);
+          const uint64_t kmer = *word & low_bits(2 * kmer_length_);
+          lookups_.add(
+              lane, kmer * sizeof(KmerEntry),
+              {kmer, read, strand, seed, -wait, *word >> 2 * kmer_length_ | uint64_t{1} << 2 * carried});
         }
       }
     }
@@ -55,10 +84,10 @@ class SeedSearch {
   void run() {
     lookups_.run(
         [](const SeedTask& task) {
-          return ends_of({task.first * sizeof(KmerEntry), sizeof(KmerEntry)});
+          return ends_of({task.rows().first * sizeof(KmerEntry), sizeof(KmerEntry)});
         },
         [&](Lane lane, SeedTask task, FileView& kmers) {
-          const KmerEntry entry = kmers.element<KmerEntry>(task.first);
+          const KmerEntry entry = kmers.element<KmerEntry>(task.rows().first);
           if (entry.count == KmerEntry::kSaturated) return report(lane, task, task.rows(), sampling_step_);
           go_on(lane, task, {entry.first, entry.count});
         });
@@ -67,40 +96,39 @@ class SeedSearch {
   }
 
  private:
-  [[nodiscard]] bool notes_samples(const SeedTask& task) const {
-    return task.noted > 0 || task.count == 1 || (task.noted == 0 && task.count <= most_occurrences_);
+  [[nodiscard]] bool notes_samples(SeedTask task) const {
+    const uint64_t count = task.rows().count;
+    return task.noted() > 0 || count == 1 || (task.noted() == 0 && count <= most_occurrences_);
   }
 
   void step(Lane lane, SeedTask task, FileView& bwt) {
-    const FmIndex::Extension extension = forward_.extend(bwt, task.rows(), task.bases & 3);
+    const FmIndex::Extension extension = forward_.extend(bwt, task.rows(), task.next_base());
     if (notes_samples(task)) {
       if (extension.samples.count > 0) report(lane, task, extension.samples, 0);
-      const int noted = std::max<int>(task.noted, 0) + 1;
-      if (noted == sampling_step_ || extension.samples.count == task.count) return;
-      task.noted = noted;
-    } else if (task.noted < 0) {
-      ++task.noted;
+      const int noted = std::max(task.noted(), 0) + 1;
+      if (noted == sampling_step_ || extension.samples.count == task.rows().count) return;
+      task.add_to_noted(noted - task.noted());
+    } else {
+      task.add_to_noted(task.noted() < 0 ? 1 : 0);
     }
-    task.bases >>= 2;
+    task.drop_base();
     go_on(lane, task, extension.rows);
   }
 
   void go_on(Lane lane, SeedTask task, Interval rows) {
     if (rows.count == 0) return;
-    task.first = rows.first;
-    task.count = rows.count;
-    if (task.bases == 1) [[unlikely]] {
+    task.set_rows(rows);
+    if (!task.has_bases()) [[unlikely]] {
       // The whole seed has matched. If one more look does not finish the job, the rows have to walk.
-      const int steps_missing = sampling_step_ - std::max<int>(task.noted, 0);
+      const int steps_missing = sampling_step_ - std::max(task.noted(), 0);
       if (steps_missing > 1 || !notes_samples(task)) return report(lane, task, rows, steps_missing);
     }
     steps_.add(lane, FmIndex::offset_of(rows.first), task);
   }
 
-  void report(Lane lane, const SeedTask& task, Interval interval, int walk_steps) {
-    matches_.add(lane, {interval.first, interval.count, static_cast<ReadId>(task.read),
-                        static_cast<Strand>(task.strand), static_cast<uint8_t>(task.seed),
-                        static_cast<uint8_t>(task.bases_left()), static_cast<uint8_t>(walk_steps)});
+  void report(Lane lane, SeedTask task, Interval interval, int walk_steps) {
+    matches_.add(lane, {interval.first, interval.count, task.read(), task.strand(), task.seed(),
+                        task.bases_left(), static_cast<uint8_t>(walk_steps)});
   }
 
   const FmIndex& forward_;

@@ -8,12 +8,14 @@
 #include <vector>
 
 #include "core/read_set.hpp"
+#include "core/sort_keys.hpp"
 #include "storage/engine.hpp"
 
 namespace shrew {
 
 /// Results that come out of a sweep in any order, on their way back to numbered reads, in blocks of
-/// kBlockReads. `Record` has a field `read` and an operator< that orders one read's records fully.
+/// kBlockReads. `Record` has a field `read` and an operator< that orders one read's records fully. With
+/// key() and from_key() as well, it is sorted faster.
 template <class Record>
 class ByBlock {
  public:
@@ -100,9 +102,33 @@ class ByBlock<Record>::Block {
   static constexpr size_t kCapacity = kBlockSortBytes / sizeof(Record);
   static_assert(kBlockSplit * kBlockSplit == kBlockReads);
 
+  static void sort(std::span<Record> records) {
+    if constexpr (requires { Record::from_key(0, records[0].key()); }) {
+      constexpr size_t kLeastForVectors = 12;
+      if (records.size() >= kLeastForVectors) return sort_as_keys(records);
+    }
+    std::sort(records.begin(), records.end());
+  }
+
+  /// The keys take the place of the records while they are sorted.
+  static void sort_as_keys(std::span<Record> records) {
+    const ReadId read = records[0].read;
+    auto* const keys = reinterpret_cast<std::byte*>(records.data());
+    for (size_t i = 0; i < records.size(); ++i) {
+      const uint64_t key = records[i].key();
+      std::memcpy(keys + i * sizeof key, &key, sizeof key);
+    }
+    sort_keys({reinterpret_cast<uint64_t*>(keys), records.size()});
+    for (size_t i = records.size(); i-- > 0;) {
+      uint64_t key = 0;
+      std::memcpy(&key, keys + i * sizeof key, sizeof key);
+      records[i] = Record::from_key(read, key);
+    }
+  }
+
   static std::span<Record> sort_unique(std::span<Record> records) {
     if (records.size() < 2) return records;
-    std::sort(records.begin(), records.end());
+    sort(records);
     const auto equal = [](const Record& before, const Record& after) { return !(before < after); };
     return {records.begin(), std::unique(records.begin(), records.end(), equal)};
   }
