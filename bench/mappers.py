@@ -12,23 +12,39 @@ def read_files(data: Path, read_set: str) -> list[str]:
     return files
 
 
-def peer_index(mapper: str, data: Path, threads: int) -> str:
-    """The prefix of a peer's index, which is built if it is missing."""
+def index_files(mapper: str, data: Path, program: Path | None = None, threads: int = 2) -> list[Path]:
+    """What a mapper reads, which is built if it is missing. `program` is needed for those not in Debian."""
     reference = str(data / "ref.fa")
-    last_file, command = {
-        "bwa mem": (".sa", ["bwa", "index", reference]),
-        "Bowtie 2": (".rev.2.bt2", ["bowtie2-build", "-q", "--threads", str(threads), reference, reference]),
+    endings, command = {
+        "shrew": ([".shrew"], [str(program or SHREW), "index", reference]),
+        "bwa mem": ([".bwt", ".pac", ".sa"], ["bwa", "index", reference]),
+        "Bowtie 2": ([f".{part}.bt2" for part in ("1", "2", "3", "4", "rev.1", "rev.2")],
+                     ["bowtie2-build", "-q", "--threads", str(threads), reference, reference]),
+        "minimap2": ([".mmi"], ["minimap2", "-x", "sr", "-d", reference + ".mmi", reference]),
+        "minibwa": ([".l2b", ".mbw"], [str(program), "index", reference]),
+        "strobealign": (["", ".r150.sti"], [str(program), "--create-index", "-r", "150", reference]),
     }[mapper]
-    if not Path(reference + last_file).exists():
+    files = [Path(reference + ending) for ending in endings]
+    if not files[-1].exists():
         subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
-    return reference
+    return sorted(files[0].iterdir()) if mapper == "shrew" else files
 
 
-def map_command(mapper: str, data: Path, reads: list[str], threads: int, shrew: Path = SHREW) -> list[str]:
+def peer_index(mapper: str, data: Path, threads: int) -> str:
+    """The prefix of the index of one of Debian's mappers."""
+    index_files(mapper, data, threads=threads)
+    return str(data / "ref.fa")
+
+
+def map_command(mapper: str, data: Path, reads: list[str], threads: int, program: Path | None = None) -> list[str]:
     """Writes SAM to standard output."""
-    if mapper == "shrew":
-        return [str(shrew), "map", "-t", str(threads), str(data / "ref.fa"), *reads]
+    if mapper in ("shrew", "minibwa"):
+        return [str(program or SHREW), "map", "-t", str(threads), str(data / "ref.fa"), *reads]
+    if mapper == "strobealign":
+        return [str(program), "--use-index", "-r", "150", "-t", str(threads), str(data / "ref.fa"), *reads]
     index = peer_index(mapper, data, threads)
+    if mapper == "minimap2":
+        return ["minimap2", "-a", "-x", "sr", "-t", str(threads), index + ".mmi", *reads]
     if mapper == "bwa mem":
         return ["bwa", "mem", "-t", str(threads), "-K", "20000000", index, *reads]
     inputs = ["-X", "1000", "-1", reads[0], "-2", reads[1]] if len(reads) == 2 else ["-U", reads[0]]

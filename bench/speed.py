@@ -1,0 +1,209 @@
+#!/usr/bin/env python3
+"""Runs shrew and its peers in turn, and rewrites the tables and the plot of docs/benchmarks.md.
+
+    bench/speed.py DIR [--minibwa PROGRAM] [--strobealign PROGRAM] [--only peers|budgets|scale]
+
+The genomes, reads and indexes are made in DIR, and kept. That takes 35 GB, and some hours the first time.
+"""
+import argparse
+import hashlib
+import re
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from mappers import SHREW, index_files, map_command, read_files
+from score import score
+from timing import MIB, Run, measure, median
+
+BENCH = Path(__file__).resolve().parent
+BUDGETS = ("64M", "128M", "192M", "512M", "1G", "2G", "4G")
+READ_SETS = ("typical", "hard", "short")
+
+
+@dataclass
+class Job:
+    mapper: str
+    data: Path
+    reads: list[str]
+    memory: str = ""  # shrew's budget.
+    resident: bool = True
+    threads: int = 2
+    runs: list[Run] = field(default_factory=list)
+
+    def label(self) -> str:
+        if self.mapper != "shrew":
+            return self.mapper
+        return f"shrew, {self.memory}" + (", one thread" if self.threads == 1 else "")
+
+
+class Bench:
+    def __init__(self, arguments: argparse.Namespace):
+        self.arguments = arguments
+        self.large: Path = arguments.directory / "large"
+        self.human: Path = arguments.directory / "human"
+        self.sam: Path = arguments.directory / "output.sam"
+        self.programs = {"shrew": arguments.shrew, "minibwa": arguments.minibwa, "strobealign": arguments.strobealign}
+        subprocess.run([BENCH / "make_data.sh", "large", self.large, *READ_SETS], check=True)
+        subprocess.run([BENCH / "make_data.sh", "human", self.human, "typical"], check=True)
+
+    def run(self, job: Job) -> Run:
+        """A resident index starts in the page cache. The first run of any other has the cache watched."""
+        program = self.programs.get(job.mapper)
+        files = index_files(job.mapper, job.data, program)
+        command = map_command(job.mapper, job.data, job.reads, job.threads, program)
+        command += ["--memory", job.memory] if job.memory else []
+        if job.resident:
+            subprocess.run(["cat", *files], stdout=subprocess.DEVNULL, check=True)
+        else:
+            command.append("--drop-cache")
+        subprocess.run(["cat", *job.reads], stdout=subprocess.DEVNULL, check=True)
+        run = measure(command, self.sam, None if job.resident or job.runs else files[0].parent)
+        print(job.label(), Path(job.reads[0]), run, file=sys.stderr, flush=True)
+        if job.memory and max(run.peak_rss, run.peak_with_cache) > bytes_of(job.memory):
+            raise SystemExit(f"{' '.join(command)} exceeded its budget")
+        job.runs.append(run)
+        return run
+
+    def records_digest(self) -> str:
+        digest = hashlib.md5()
+        with self.sam.open("rb") as lines:
+            for line in lines:
+                digest.update(b"" if line.startswith(b"@PG") else line)
+        return digest.hexdigest()
+
+    def peers(self) -> str:
+        reads = read_files(self.large, "typical")
+        names = ["bwa mem", "minibwa", "minimap2", "strobealign", "Bowtie 2"]
+        jobs = [Job("shrew", self.human, read_files(self.human, "typical"), "512M", resident=False),
+                Job("shrew", self.large, reads, "192M", resident=False),
+                Job("shrew", self.large, reads, "4G"), Job("shrew", self.large, reads, "4G", threads=1),
+                *(Job(name, self.large, reads) for name in names if self.programs.get(name, name))]
+        accuracy = []
+        for turn in range(self.arguments.runs):
+            for job in jobs:
+                if turn == 0 or job.mapper != "Bowtie 2":  # It is slow, and far from any other.
+                    self.run(job)
+                if turn == 0:
+                    with self.sam.open() as lines:
+                        accuracy.append(score(lines).summary())
+
+        bwa = next(median(job.runs).seconds for job in jobs if job.mapper == "bwa mem")
+        plot([job for job in jobs if job.data == self.large and job.threads == 2], bwa,
+             self.arguments.docs / "speed.svg")
+        rows = ["| Mapper | Genome | Wall, s | Range | CPU, s | Speed, bwa mem = 1 | Peak RSS, MiB | With cache "
+                "| Index read, GB | Correct, % | Wrong at MAPQ ≥ 30 |", "|---|---|" + "--:|" * 9]
+        for job, result in zip(jobs, accuracy):
+            run = median(job.runs)
+            times = [one.seconds for one in job.runs]
+            rows.append(f"| {job.label()} | `{job.data.name}` | {run.seconds:.1f} "
+                        f"| {min(times):.1f}–{max(times):.1f} | {run.cpu_seconds:.0f} | {bwa / run.seconds:.1f} "
+                        f"| {run.peak_rss // MIB} | {run.peak_with_cache // MIB or ''} "
+                        f"| {gigabytes(run) if job.memory else ''} | {result['correct_pct']:.3f} "
+                        f"| {result['q30_wrong']} |")
+        return "\n".join(rows)
+
+    def budgets(self) -> str:
+        rows = ["| `--memory` | " + " | ".join(f"`{name}`, s | GB read" for name in READ_SETS)
+                + " | Peak RSS, MiB | With cache |", "|---|" + "--:|" * 8]
+        digests: dict[str, str] = {}
+        for memory in BUDGETS:
+            runs = []
+            for name in READ_SETS:
+                runs.append(self.run(Job("shrew", self.large, read_files(self.large, name), memory, resident=False)))
+                digest = self.records_digest()
+                if digests.setdefault(name, digest) != digest:
+                    raise SystemExit(f"the {name} records at {memory} differ from those at {BUDGETS[0]}")
+            rows.append(f"| {memory} | " + " | ".join(f"{run.seconds:.1f} | {gigabytes(run)}" for run in runs)
+                        + f" | {median(runs).peak_rss // MIB} | {median(runs).peak_with_cache // MIB} |")
+        return "\n".join(rows)
+
+    def scale(self) -> str:
+        few, many = ([str(self.arguments.directory / f"{name}_{mate}.fq.gz") for mate in (1, 2)]
+                     for name in ("few", "many"))
+        typical = read_files(self.large, "typical")
+        for source, copy in zip(read_files(self.human, "typical"), few):
+            # Reads come in contig order, so the head of a file would not be a fair sample.
+            subprocess.run(["sh", "-c", """zcat "$0" | awk '(NR - 1) % 2000 < 4' | gzip > "$1" """, source, copy],
+                           check=True)
+        for source, copy in zip(typical, many):
+            with open(copy, "wb") as output:
+                subprocess.run(["cat", *[source] * 10], stdout=output, check=True)
+        rows = ["| Reads | Genome | `--memory` | Wall, s | Index read, GB | Peak RSS, MiB | With cache |",
+                "|--:|---|---|--:|--:|--:|--:|"]
+        for count, data, reads, memory in ((2000, self.human, few, "512M"), (10**6, self.large, typical, "192M"),
+                                           (10**7, self.large, many, "192M")):
+            run = self.run(Job("shrew", data, reads, memory, resident=False))
+            rows.append(f"| {count:,} | `{data.name}` | {memory} | {run.seconds:.1f} | {gigabytes(run)} "
+                        f"| {run.peak_rss // MIB} | {run.peak_with_cache // MIB} |")
+        for path in few + many:
+            Path(path).unlink()
+        return "\n".join(rows)
+
+
+def bytes_of(size: str) -> int:
+    return int(size[:-1]) << {"M": 20, "G": 30}[size[-1]]
+
+
+def gigabytes(run: Run) -> str:
+    return f"{run.index_bytes_read / 1e9:.1f}"
+
+
+def plot(jobs: list[Job], bwa_seconds: float, path: Path) -> None:
+    from matplotlib import rcParams
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import NullFormatter
+
+    rcParams["svg.fonttype"] = "none"
+    figure = Figure(figsize=(7, 4.2), layout="constrained")
+    axes = figure.subplots()
+    for job in jobs:
+        run = median(job.runs)
+        point = (run.peak_rss / MIB, bwa_seconds / run.seconds)
+        axes.plot(*point, "o", color="#d55e00" if job.mapper == "shrew" else "#0072b2")
+        axes.annotate(job.label(), point, xytext=(6, -3), textcoords="offset points")
+    axes.set(xscale="log", yscale="log", xlim=(64, 16384), xlabel="peak RSS", ylabel="speed, bwa mem = 1")
+    axes.set_xticks([64, 256, 1024, 4096, 16384], ["64M", "256M", "1G", "4G", "16G"])
+    axes.set_xticks([], minor=True)
+    axes.set_yticks([0.5, 1, 2, 5, 10, 20, 50], ["0.5", "1", "2", "5", "10", "20", "50"])
+    axes.yaxis.set_minor_formatter(NullFormatter())
+    axes.grid(alpha=0.3)
+    figure.savefig(path, metadata={"Date": None})
+
+
+def replace_table(page: Path, name: str, table: str) -> None:
+    """The table lies between two comments that name it."""
+    text, count = re.subn(f"(<!-- {name} -->\n).*?(<!-- /{name} -->)", lambda found: f"{found[1]}{table}\n{found[2]}",
+                          page.read_text(), flags=re.DOTALL)
+    if count != 1:
+        raise SystemExit(f"{page} has no place for the table of {name}")
+    page.write_text(text)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("directory", type=Path, metavar="DIR")
+    parser.add_argument("--minibwa", type=Path, metavar="PROGRAM")
+    parser.add_argument("--strobealign", type=Path, metavar="PROGRAM")
+    parser.add_argument("--shrew", type=Path, default=SHREW, metavar="PROGRAM")
+    parser.add_argument("--only", action="append", choices=("peers", "budgets", "scale"))
+    parser.add_argument("--runs", type=int, default=3, help="of each mapper in the table of peers")
+    parser.add_argument("--docs", type=Path, default=BENCH.parent / "docs")
+    arguments = parser.parse_args()
+    for program in ("bwa", "bowtie2", "minimap2", "fincore", arguments.shrew, arguments.minibwa, arguments.strobealign):
+        if program and not shutil.which(program):
+            raise SystemExit(f"cannot run {program}; tools/install-packages.sh bench installs Debian's programs")
+
+    bench = Bench(arguments)
+    for name, make_table in (("peers", bench.peers), ("budgets", bench.budgets), ("scale", bench.scale)):
+        if not arguments.only or name in arguments.only:
+            table = make_table()
+            print(table, end="\n\n", flush=True)
+            replace_table(arguments.docs / "benchmarks.md", name, table)
+    bench.sam.unlink()
+
+
+if __name__ == "__main__":
+    main()
