@@ -2,6 +2,9 @@
 
 #include <CLI/CLI.hpp>
 
+#include "cli/console.hpp"
+#include "cli/man_page.hpp"
+
 namespace shrew {
 
 void Arguments::positional(const std::string& name, const std::string& help, std::filesystem::path& into,
@@ -61,6 +64,13 @@ std::vector<std::string_view> Arguments::split(std::string_view text, char separ
 Command* parse_command_line(int argc, char** argv, const std::vector<CommandEntry>& commands) {
   CLI::App app("Maps DNA reads to a genome whose index is larger than memory.", "shrew");
   app.set_version_flag("--version", "shrew " SHREW_VERSION);
+  app.add_flag_callback(
+      "--man",
+      [&] {
+        print_results(man_page(app));
+        throw CLI::Success();
+      },
+      "Print the manual page, in roff");
   app.require_subcommand(0, 1);
   for (const CommandEntry& entry : commands) {
     Arguments arguments(*app.add_subcommand(entry.name, entry.summary)->group("Commands"));

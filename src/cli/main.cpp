@@ -21,6 +21,7 @@ std::vector<CommandEntry> all_commands() {
   commands.push_back({"extract", "Print regions of the reference as FASTA", make_extract_command()});
   commands.push_back({"info", "Describe an index", make_info_command()});
   commands.push_back({"verify", "Check an index for damage", make_verify_command()});
+  commands.push_back({"report", "Add up the reports of shards or lanes", make_report_command()});
   return commands;
 }
 

@@ -23,7 +23,8 @@ void SharedOptions::declare(Arguments& arguments) {
       });
   arguments.flag("--drop-cache", "Start with a cold index, and count the page cache against --memory",
                  resources_.drop_cache);
-  arguments.text("--report", "FILE", "Write counts, times and memory as JSON", report_path_);
+  arguments.text("--report", "FILE", "Write counts, times and memory as JSON; NAME_mqc.json is for MultiQC",
+                 report_path_);
   arguments.number("-v,--verbosity", "1: errors, 2: warnings too, 3: all messages [3]", verbosity_, 0, 9);
 }
 
@@ -32,10 +33,7 @@ Resources SharedOptions::start(Console& console, std::span<const std::filesystem
   resources_.threads = threads_.value_or(usable_cores());
   resources_.memory = memory_ ? *memory_ : default_memory_budget(resources_.threads);
   if (!resources_.scratch_dir.empty()) (void)File::scratch(resources_.scratch_dir, Caching::kCached);
-  if (!report_path_.empty()) {
-    refuse_to_overwrite({&report_path_, 1}, files);
-    report_ = std::make_unique<PendingFile>(report_path_);
-  }
+  if (!report_path_.empty()) report_.emplace(report_path_, files);
   return resources_;
 }
 
@@ -50,8 +48,7 @@ void SharedOptions::finish(const Console& console, std::string_view command,
                                    {"memory_budget_bytes", resources_.memory},
                                    {"peak_memory_bytes", peak_resident_bytes()}};
   report.update(details);
-  report_->write(report.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + '\n');
-  report_->publish();
+  report_->publish(report);
 }
 
 }  // namespace shrew

@@ -5,8 +5,8 @@
 
 #include "cli/arguments.hpp"
 #include "cli/console.hpp"
+#include "cli/report_file.hpp"
 #include "core/resources.hpp"
-#include "storage/pending_file.hpp"
 
 namespace shrew {
 
@@ -27,7 +27,7 @@ class SharedOptions {
   std::optional<unsigned> threads_;
   int verbosity_ = static_cast<int>(Console::Verbosity::kMessages);
   std::filesystem::path report_path_;
-  std::unique_ptr<PendingFile> report_;
+  std::optional<ReportFile> report_;
 };
 
 }  // namespace shrew

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cstring>
 #include <optional>
@@ -33,6 +34,15 @@ bool all_bytes(std::string_view text, Predicate accepts) {
   std::memcpy(halves, &accepted, sizeof halves);
   return (halves[0] & halves[1]) == ~uint64_t{0};
 }
+
+/// The upper-case IUPAC letter that a character stands for, or 0.
+inline constexpr std::array<char, 256> kLetterOfCharacter = [] {
+  std::array<char, 256> table{};
+  for (const char letter : std::string_view("ACGTRYKMSWBDHVN")) table[letter] = table[letter | 0x20] = letter;
+  table['U'] = table['u'] = 'T';
+  table['X'] = table['x'] = 'N';  // What some repeat maskers write.
+  return table;
+}();
 
 /// Only A, C, G, T and N, in upper case.
 inline bool is_plain_dna(std::string_view text) {

@@ -22,19 +22,17 @@ struct ReadSourceOptions {
 
 /// Reads or pairs from FASTQ, FASTA, unaligned BAM or CRAM.
 /// Malformed input throws an Error that names the file and the record.
-class ReadSource {
+class ReadSource final : public ReadStream {
  public:
   ReadSource(const ReadSourceOptions& options, Observer& observer);
-  ~ReadSource();
+  ~ReadSource() override;
 
-  [[nodiscard]] bool paired() const;
-  /// The next read, or the next pair if paired(). False at the end of the input.
-  [[nodiscard]] bool next(ReadRecord& read, ReadRecord& mate);
+  [[nodiscard]] bool paired() const override;
+  [[nodiscard]] bool next(ReadRecord& read, ReadRecord& mate) override;
+  [[nodiscard]] double fraction_read() const override;
 
   /// The @RG lines of a BAM or CRAM input, each ending in a line feed.
   [[nodiscard]] std::string_view read_group_lines() const;
-  /// How much of the input has been consumed, or a negative number for a pipe.
-  [[nodiscard]] double fraction_read() const;
   /// The most that this source holds in memory.
   [[nodiscard]] uint64_t memory_bytes() const;
 

@@ -17,6 +17,18 @@ struct ReadRecord {
   bool failed_quality_checks = false;  ///< Flag 0x200 of a BAM or CRAM input.
 };
 
+/// Where the reads of a run come from.
+class ReadStream {
+ public:
+  virtual ~ReadStream() = default;
+
+  [[nodiscard]] virtual bool paired() const = 0;
+  /// The next read, or the next pair if paired(). False at the end of the input.
+  [[nodiscard]] virtual bool next(ReadRecord& read, ReadRecord& mate) = 0;
+  /// How much of the input has been consumed, or a negative number if that is unknown.
+  [[nodiscard]] virtual double fraction_read() const = 0;
+};
+
 /// One SAM record. `letters` and `qualities` are as sequenced: encoding turns them round for the reverse
 /// strand and cuts off what the CIGAR hard-clips.
 struct OutputRecord {

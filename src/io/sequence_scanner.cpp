@@ -10,15 +10,6 @@
 namespace shrew {
 namespace {
 
-/// The upper-case IUPAC letter that a character stands for, or 0.
-constexpr std::array<char, 256> kLetterOfCharacter = [] {
-  std::array<char, 256> table{};
-  for (const char letter : std::string_view("ACGTRYKMSWBDHVN")) table[letter] = table[letter | 0x20] = letter;
-  table['U'] = table['u'] = 'T';
-  table['X'] = table['x'] = 'N';  // What some repeat maskers write.
-  return table;
-}();
-
 /// Ends the text in files from DOS.
 constexpr char kControlZ = '\x1a';
 

@@ -35,7 +35,7 @@ struct alignas(64) OutputLane {
 
 class BatchRunner {
  public:
-  BatchRunner(const Index& index, const MemoryPlan& plan, const MapOptions& options, ReadSource& source,
+  BatchRunner(const Index& index, const MemoryPlan& plan, const MapOptions& options, ReadStream& source,
               Shard shard, const RunOutput& output, Observer& observer)
       : index_(index),
         plan_(plan),
@@ -221,7 +221,7 @@ class BatchRunner {
   const Index& index_;
   const MemoryPlan& plan_;
   const MapOptions& options_;
-  ReadSource& source_;
+  ReadStream& source_;
   const RunOutput& output_;
   Observer& observer_;
   const bool estimates_model_;
@@ -253,7 +253,7 @@ JobNeeds mapping_needs() {
 }
 
 MapReport run_batches(const Index& index, const MemoryPlan& plan, const MapOptions& options,
-                      ReadSource& source, Shard shard, const RunOutput& output, Observer& observer) {
+                      ReadStream& source, Shard shard, const RunOutput& output, Observer& observer) {
   return BatchRunner(index, plan, options, source, shard, output, observer).run();
 }
 

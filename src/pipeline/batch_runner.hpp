@@ -32,7 +32,7 @@ struct RunOutput {
 
 /// Maps all reads of one shard of `source`, a batch at a time.
 [[nodiscard]] MapReport run_batches(const Index& index, const MemoryPlan& plan, const MapOptions& options,
-                                    ReadSource& source, Shard shard, const RunOutput& output,
+                                    ReadStream& source, Shard shard, const RunOutput& output,
                                     Observer& observer);
 
 }  // namespace shrew

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "io/alignment_writer.hpp"
+#include "io/read_source.hpp"
 #include "pipeline/batch_runner.hpp"
 
 namespace shrew {

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "io/read_source.hpp"
+#include "io/limits.hpp"
+#include "io/records.hpp"
 
 namespace shrew {
 
@@ -14,7 +15,7 @@ struct Shard {
 /// are all passed on, and those of other shards are marked as not wanted in the output.
 class ReadFeed {
  public:
-  ReadFeed(ReadSource& source, Shard shard, uint64_t leading_blocks)
+  ReadFeed(ReadStream& source, Shard shard, uint64_t leading_blocks)
       : source_(source), shard_(shard), leading_blocks_(leading_blocks) {}
 
   [[nodiscard]] bool paired() const { return source_.paired(); }
@@ -36,7 +37,7 @@ class ReadFeed {
   /// Shards take turns at this many reads or pairs.
   static constexpr uint64_t kTurn = 64;
 
-  ReadSource& source_;
+  ReadStream& source_;
   const Shard shard_;
   const uint64_t leading_blocks_;
   uint64_t seen_ = 0;

@@ -29,7 +29,8 @@ ChildProcess::ChildProcess(const std::vector<std::string>& command, const std::f
     : name_(command.front()), messages_(File::scratch(scratch_dir, Caching::kCached)) {
   std::array<int, 2> input{-1, -1};
   std::array<int, 2> output{-1, -1};
-  int failure = ::pipe2(input.data(), O_CLOEXEC) == 0 && ::pipe2(output.data(), O_CLOEXEC) == 0 ? 0 : errno;
+  int failure = ::pipe(input.data()) == 0 && ::pipe(output.data()) == 0 ? 0 : errno;
+  for (const int end : {input[0], input[1], output[0], output[1]}) ::fcntl(end, F_SETFD, FD_CLOEXEC);
   input_ = input[1];
   output_ = output[0];
 

@@ -14,6 +14,7 @@
 #include "core/error.hpp"
 #include "storage/faults.hpp"
 #include "storage/file.hpp"
+#include "storage/platform.hpp"
 
 namespace shrew {
 namespace {
@@ -77,10 +78,9 @@ void rename_durably(const std::filesystem::path& from, const std::filesystem::pa
 
 bool exchange_durably(const std::filesystem::path& from, const std::filesystem::path& to) {
   FaultInjection::check(DiskAction::kRename, from.native());
-  if (::renameat2(AT_FDCWD, from.c_str(), AT_FDCWD, to.c_str(), RENAME_EXCHANGE) != 0) {
-    if (errno == EINVAL || errno == ENOSYS || errno == EOPNOTSUPP) return false;
-    throw_system_error("rename", from.string(), errno);
-  }
+  const int failure = platform::exchange(from, to);
+  if (failure == ENOSYS) return false;
+  if (failure != 0) throw_system_error("rename", from.string(), failure);
   sync_directory(parent_of(to));
   return true;
 }

@@ -2,17 +2,16 @@
 
 #include <fcntl.h>
 #include <sys/stat.h>
-#include <sys/uio.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
 #include <atomic>
 #include <cerrno>
 #include <utility>
 
 #include "core/error.hpp"
 #include "storage/faults.hpp"
+#include "storage/platform.hpp"
 
 namespace shrew {
 namespace {
@@ -53,16 +52,17 @@ File File::scratch(const std::filesystem::path& directory, Caching caching) {
   file.name_ = fmt::format("a scratch file in {}", directory.empty() ? "." : directory.string());
   FaultInjection::check(DiskAction::kCreate, file.name_);
   std::string path = (directory / "shrew-scratch-XXXXXX").string();
-  file.descriptor_ = ::mkostemp(path.data(), O_CLOEXEC);
+  file.descriptor_ = ::mkstemp(path.data());
   if (!file.is_open()) throw_system_error("create", file.name_, errno);
   ::unlink(path.c_str());
+  ::fcntl(file.descriptor_, F_SETFD, FD_CLOEXEC);
   file.set_caching(caching);
   return file;
 }
 
 void File::set_caching(Caching caching) {
   if (caching == Caching::kCached) return;
-  direct_ = ::fcntl(descriptor_, F_SETFL, ::fcntl(descriptor_, F_GETFL) | O_DIRECT) == 0;
+  direct_ = platform::bypass_cache(descriptor_);
   evict_after_use_ = !direct_;
 }
 
@@ -100,6 +100,11 @@ void File::read(uint64_t offset, std::span<std::byte> into) const {
 
 void File::write(uint64_t offset, std::span<const std::byte> bytes) const {
   FaultInjection::check(DiskAction::kWrite, name_);
+  write_plainly(offset, bytes);
+  forget_written(offset, bytes.size());
+}
+
+void File::write_plainly(uint64_t offset, std::span<const std::byte> bytes) const {
   for (size_t done = 0; done < bytes.size();) {
     const ssize_t count = ::pwrite(descriptor_, &bytes[done], bytes.size() - done, offset + done);
     if (count < 0 && errno == EINTR) continue;
@@ -107,23 +112,17 @@ void File::write(uint64_t offset, std::span<const std::byte> bytes) const {
     done += count;
   }
   written_by_process += bytes.size();
-  forget_written(offset, bytes.size());
 }
 
 void File::write_pages(uint64_t offset, std::span<std::byte* const> pages) const {
   FaultInjection::check(DiskAction::kWrite, name_);
-  std::array<iovec, 256> vectors{};
   for (size_t done = 0; done < pages.size();) {
-    const size_t count = std::min(vectors.size(), pages.size() - done);
-    for (size_t i = 0; i < count; ++i) vectors[i] = {pages[done + i], kPageBytes};
     const uint64_t at = offset + done * kPageBytes;
-    const ssize_t written = ::pwritev(descriptor_, vectors.data(), static_cast<int>(count), at);
-    if (written >= static_cast<ssize_t>(kPageBytes)) {
-      done += written / kPageBytes;
-      written_by_process += written;
-    } else {  // A plain write either gets past the trouble or names it.
-      write(at, {pages[done++], kPageBytes});
-    }
+    const size_t count = platform::write_gathered(descriptor_, at, pages.subspan(done));
+    written_by_process += count * kPageBytes;
+    // A plain write either gets past the trouble or names it.
+    if (count == 0) write_plainly(at, {pages[done], kPageBytes});
+    done += std::max<size_t>(count, 1);
   }
   forget_written(offset, pages.size() * kPageBytes);
 }
@@ -140,12 +139,10 @@ void File::resize(uint64_t bytes) const {
 }
 
 void File::discard(uint64_t offset, uint64_t bytes) const {
-  ::fallocate(descriptor_, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, offset, bytes);
+  platform::punch_hole(descriptor_, offset, bytes);
 }
 
-void File::evict(uint64_t offset, uint64_t bytes) const {
-  ::posix_fadvise(descriptor_, offset, bytes, POSIX_FADV_DONTNEED);
-}
+void File::evict(uint64_t offset, uint64_t bytes) const { platform::evict(descriptor_, offset, bytes); }
 
 void File::sync() const {
   FaultInjection::check(DiskAction::kSync, name_);

@@ -57,6 +57,7 @@ class File {
  private:
   File(const std::filesystem::path& path, int flags, Caching caching);
   void set_caching(Caching caching);
+  void write_plainly(uint64_t offset, std::span<const std::byte> bytes) const;
   void forget_written(uint64_t offset, uint64_t bytes) const;
 
   int descriptor_ = -1;

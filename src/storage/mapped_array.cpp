@@ -1,12 +1,13 @@
 #include "storage/mapped_array.hpp"
 
-#include <sys/mman.h>
 #include <unistd.h>
+
+#include "storage/platform.hpp"
 
 namespace shrew {
 
 void release_front(const Mapping& mapping, uint64_t bytes) {
-  ::madvise(mapping.data(), round_down(bytes, ::sysconf(_SC_PAGESIZE)), MADV_DONTNEED);
+  platform::release(mapping.bytes().first(round_down(bytes, ::sysconf(_SC_PAGESIZE))));
 }
 
 }  // namespace shrew

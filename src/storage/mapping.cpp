@@ -8,27 +8,26 @@
 
 #include "core/error.hpp"
 #include "storage/faults.hpp"
+#include "storage/platform.hpp"
 
 namespace shrew {
 namespace {
 
-/// madvise wants an address on one of the machine's own page boundaries.
-int advise(std::byte* data, uint64_t offset, uint64_t bytes, int advice) {
+/// Advice has to start on one of the machine's own page boundaries.
+std::span<std::byte> from_page_start(std::byte* data, uint64_t offset, uint64_t bytes) {
   static const uint64_t machine_page = ::sysconf(_SC_PAGESIZE);
-  const uint64_t begin = round_down(offset, machine_page);
-  return ::madvise(data + begin, offset + bytes - begin, advice) == 0 ? 0 : errno;
+  return {data + round_down(offset, machine_page), data + offset + bytes};
 }
 
 }  // namespace
 
 Mapping::Mapping(uint64_t bytes, Pages pages) {
   if (bytes == 0) return;
-  constexpr int kFlags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE;
-  void* const address = ::mmap(nullptr, bytes, PROT_READ | PROT_WRITE, kFlags, -1, 0);
+  void* const address = ::mmap(nullptr, bytes, PROT_READ | PROT_WRITE, platform::anonymous_flags(), -1, 0);
   if (address == MAP_FAILED) throw_system_error("allocate", format_size(bytes) + " of memory", errno);
   data_ = static_cast<std::byte*>(address);
   size_ = bytes;
-  advise(data_, 0, bytes, pages == Pages::kHuge ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
+  platform::prefer_huge_pages({data_, bytes}, pages == Pages::kHuge);
 }
 
 Mapping Mapping::of_file(const File& file, uint64_t offset, uint64_t bytes, Pages pages) {
@@ -40,8 +39,8 @@ Mapping Mapping::of_file(const File& file, uint64_t offset, uint64_t bytes, Page
   mapping.data_ = static_cast<std::byte*>(address);
   mapping.size_ = bytes;
   // The kernel's own read-ahead would fill the cache with pages that no budget accounts for.
-  advise(mapping.data_, 0, bytes, MADV_RANDOM);
-  if (pages == Pages::kHuge) advise(mapping.data_, 0, bytes, MADV_HUGEPAGE);
+  ::posix_madvise(address, bytes, POSIX_MADV_RANDOM);
+  if (pages == Pages::kHuge) platform::prefer_huge_pages(mapping.bytes(), true);
   return mapping;
 }
 
@@ -60,13 +59,12 @@ Mapping::~Mapping() {
 }
 
 void Mapping::will_need(uint64_t offset, uint64_t bytes) const {
-  advise(data_, offset, bytes, MADV_WILLNEED);
+  const std::span<std::byte> range = from_page_start(data_, offset, bytes);
+  ::posix_madvise(range.data(), range.size(), POSIX_MADV_WILLNEED);
 }
 
 int Mapping::populate(uint64_t offset, uint64_t bytes) const {
-  const int status = advise(data_, offset, bytes, MADV_POPULATE_READ);
-  if (status == EINVAL) return 0;  // Before Linux 5.14, pages come in as they are touched.
-  return status == EFAULT ? EIO : status;
+  return platform::populate(from_page_start(data_, offset, bytes));
 }
 
 }  // namespace shrew

@@ -13,6 +13,7 @@
 #include "core/error.hpp"
 #include "storage/faults.hpp"
 #include "storage/input_file.hpp"
+#include "storage/platform.hpp"
 
 namespace shrew {
 namespace {
@@ -64,19 +65,6 @@ fs::path follow_links(fs::path path) {
   return path;
 }
 
-std::string descriptor_path(int descriptor) { return fmt::format("/proc/self/fd/{}", descriptor); }
-
-/// Returns -1 where the file system has no nameless files, or there is no /proc to name one through.
-int open_nameless([[maybe_unused]] const fs::path& directory) {
-#ifdef O_TMPFILE
-  const int descriptor =
-      ::open(directory.empty() ? "." : directory.c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666);
-  if (descriptor < 0 || ::access(descriptor_path(descriptor).c_str(), F_OK) == 0) return descriptor;
-  ::close(descriptor);
-#endif
-  return -1;
-}
-
 bool is_standard_output(const fs::path& path) { return path == "-" || path == "/dev/stdout"; }
 
 }  // namespace
@@ -102,7 +90,7 @@ PendingFile::PendingFile(const fs::path& path, Hiding hiding)
     // A name that is too long, or a file that is write-protected, should not come to light hours later.
     if (::access(destination_.c_str(), W_OK) != 0 && errno != ENOENT)
       throw_system_error("create", name_, errno);
-    if (hiding == Hiding::kNameless) descriptor_ = open_nameless(destination_.parent_path());
+    if (hiding == Hiding::kNameless) descriptor_ = platform::open_nameless(destination_.parent_path());
     if (descriptor_ < 0) open_under_temporary_name();
   }
   if (descriptor_ < 0) throw_system_error("open", name_, errno);
@@ -161,15 +149,14 @@ void PendingFile::publish() {
   flush();
   if (destination_.empty()) return;
   if (temporary_path_.empty()) {
-    const auto link_as = [this](const char* path) {
-      return ::linkat(AT_FDCWD, descriptor_path(descriptor_).c_str(), AT_FDCWD, path, AT_SYMLINK_FOLLOW) == 0;
-    };
-    if (link_as(destination_.c_str())) return;
-    if (errno != EEXIST) throw_system_error("create", name_, errno);
-    // Only rename can replace a file in one step.
-    temporary_path_ = unused_name_beside(destination_);
-    remove_on_signal(temporary_path_.c_str());
-    if (!link_as(temporary_path_.c_str())) throw_system_error("create", name_, errno);
+    int failure = platform::give_name(descriptor_, destination_.c_str());
+    if (failure == 0) return;
+    if (failure == EEXIST) {  // Only rename can replace a file in one step.
+      temporary_path_ = unused_name_beside(destination_);
+      remove_on_signal(temporary_path_.c_str());
+      failure = platform::give_name(descriptor_, temporary_path_.c_str());
+    }
+    if (failure != 0) throw_system_error("create", name_, failure);
   }
   if (std::rename(temporary_path_.c_str(), destination_.c_str()) != 0)
     throw_system_error("create", name_, errno);

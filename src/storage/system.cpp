@@ -1,7 +1,6 @@
 #include "storage/system.hpp"
 
 #include <fcntl.h>
-#include <malloc.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <tbb/info.h>
@@ -16,6 +15,7 @@
 
 #include "core/error.hpp"
 #include "storage/file.hpp"
+#include "storage/platform.hpp"
 
 namespace shrew {
 namespace {
@@ -162,13 +162,7 @@ void drop_from_cache(const std::filesystem::path& path) {
 void touch(const std::filesystem::path& path) { ::utimensat(AT_FDCWD, path.c_str(), nullptr, 0); }
 
 void prepare_process() {
-#if defined(__GLIBC__)
-  // One arena, since each further one keeps its own freed memory and reserves 64M of address space. Fixed
-  // thresholds, since glibc would raise them after the first large block is freed.
-  ::mallopt(M_ARENA_MAX, 1);
-  ::mallopt(M_MMAP_THRESHOLD, 2 * kMiB);
-  ::mallopt(M_TRIM_THRESHOLD, 2 * kMiB);
-#endif
+  platform::tame_allocator();
   std::signal(SIGBUS, report_bus_error);
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);

@@ -2,6 +2,7 @@
 
 #include "build/build_index.hpp"
 #include "io/alignment_writer.hpp"
+#include "io/read_source.hpp"
 
 namespace shrew::test {
 

@@ -1,0 +1,36 @@
+#include "api/memory_reads.hpp"
+
+#include "core/error.hpp"
+#include "io/characters.hpp"
+#include "io/limits.hpp"
+#include "io/malformed.hpp"
+
+namespace shrew {
+
+void tidy_letters(std::string_view letters, std::string_view what, std::string& into) {
+  into.resize(letters.size());
+  for (size_t i = 0; i < letters.size(); ++i)
+    if ((into[i] = kLetterOfCharacter[static_cast<uint8_t>(letters[i])]) == 0)
+      throw Error("{}: {} is not a DNA letter", excerpt(what), excerpt(letters.substr(i, 1)));
+}
+
+bool MemoryReads::next(ReadRecord& read, ReadRecord& mate) {
+  if (next_ == reads_.size()) return false;
+  const std::string_view name = reads_[next_].name;
+  const auto take = [&](std::string_view letters, std::string& storage) {
+    if (name.size() > kMaxReadNameLength || letters.size() > kMaxReadLength)
+      throw Error("{}: a read has at most {} bases, and its name {} characters", excerpt(name),
+                  kMaxReadLength, kMaxReadNameLength);
+    tidy_letters(letters, name, storage);
+    ReadRecord record;
+    record.name = name;
+    record.letters = storage;
+    return record;
+  };
+  read = take(reads_[next_].letters, letters_[0]);
+  if (paired()) mate = take(mates_[next_].letters, letters_[1]);
+  ++next_;
+  return true;
+}
+
+}  // namespace shrew

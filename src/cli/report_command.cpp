@@ -1,0 +1,103 @@
+#include <cmath>
+#include <fstream>
+#include <nlohmann/json.hpp>
+
+#include "cli/commands.hpp"
+#include "cli/report_file.hpp"
+
+namespace shrew {
+namespace {
+
+using Report = nlohmann::ordered_json;
+
+constexpr std::array kSummedKeys = {"seconds",         "cpu_seconds",   "index_bytes_read", "spilled_bytes",
+                                    "batches",         "reads",         "mapped",           "properly_paired",
+                                    "too_short",       "cut_short",     "handed_on",        "further_records",
+                                    "mapped_by_stage", "stage_seconds", "reads_by_mapq"};
+constexpr std::array kLargestKeys = {"memory_budget_bytes", "peak_memory_bytes", "threads"};
+
+/// Adds a number, or each of the numbers in an array or an object.
+void add_numbers(Report& sum, const Report& more) {
+  const auto add = [](Report& into, const Report& number) {
+    into = number.is_number_float() || into.is_number_float()
+               ? Report(number.get<double>() + (into.is_null() ? 0 : into.get<double>()))
+               : Report(number.get<uint64_t>() + (into.is_null() ? 0 : into.get<uint64_t>()));
+  };
+  if (more.is_primitive()) return add(sum, more);
+  size_t index = 0;
+  for (const auto& item : more.items()) add(more.is_array() ? sum[index++] : sum[item.key()], item.value());
+}
+
+/// Shards share one model. Lanes may not, so the sum takes the widest bins, and weighs each by its pairs.
+Report combined_insert_size(std::span<const Report> reports) {
+  Report sum;
+  double pairs = 0;
+  double sizes = 0;
+  double squares = 0;
+  for (const Report& report : reports) {
+    if (!report.contains("insert_size")) continue;
+    const Report& own = report["insert_size"];
+    if (sum.is_null()) sum = own;
+    for (const char* key : {"bin_width", "longest"}) sum[key] = std::max(sum[key], own.at(key));
+    sum["shortest"] = std::min(sum["shortest"], own.at("shortest"));
+    const double weight = report.at("properly_paired");
+    const double mean = own.at("mean");
+    pairs += weight;
+    sizes += weight * mean;
+    squares += weight * (std::pow(own.at("deviation").get<double>(), 2) + mean * mean);
+  }
+  if (sum.is_null()) return sum;
+  if (pairs > 0) {
+    sum["mean"] = sizes / pairs;
+    sum["deviation"] = std::sqrt(std::max(0.0, squares / pairs - std::pow(sizes / pairs, 2)));
+  }
+  std::vector<uint64_t> bins(sum.at("pairs_by_bin").size());
+  for (const Report& report : reports) {
+    if (!report.contains("insert_size")) continue;
+    const Report& own = report["insert_size"];
+    for (size_t bin = 0; bin < bins.size(); ++bin)
+      bins.at(bin * own["bin_width"].get<size_t>() / std::max<size_t>(1, sum["bin_width"])) +=
+          own.at("pairs_by_bin").at(bin).get<uint64_t>();
+  }
+  sum["pairs_by_bin"] = bins;
+  return sum;
+}
+
+class ReportCommand final : public Command {
+ public:
+  void declare(Arguments& arguments) override {
+    arguments.positionals("REPORT", "What --report of map or filter has written", inputs_);
+    arguments.text("-o,--output", "OUT", "The sum, as JSON; NAME_mqc.json is for MultiQC [standard output]",
+                   output_);
+  }
+
+  void run(Console& /*console*/) override {
+    ReportFile output(output_, std::vector<std::filesystem::path>(inputs_.begin(), inputs_.end()));
+    Report sum = {{"program", "shrew"}, {"version", SHREW_VERSION}, {"command", "report"}};
+    std::vector<Report> reports;
+    for (const std::string& path : inputs_) {
+      std::ifstream file(path);
+      if (!file) throw_system_error("open", path, errno);
+      try {
+        const Report& report = reports.emplace_back(Report::parse(file));
+        for (const char* key : kSummedKeys) add_numbers(sum[key], report.at(key));
+        for (const char* key : kLargestKeys) sum[key] = std::max(sum[key], report.at(key));
+      } catch (const Report::exception&) {
+        throw Error("{} is not a report of shrew map or shrew filter", path);
+      }
+    }
+    if (const Report insert_size = combined_insert_size(reports); !insert_size.is_null())
+      sum["insert_size"] = insert_size;
+    output.publish(sum);
+  }
+
+ private:
+  std::vector<std::string> inputs_;
+  std::filesystem::path output_ = "-";
+};
+
+}  // namespace
+
+std::unique_ptr<Command> make_report_command() { return std::make_unique<ReportCommand>(); }
+
+}  // namespace shrew

@@ -1,0 +1,114 @@
+#include "cli/report_file.hpp"
+
+#include <fmt/core.h>
+
+#include <nlohmann/json.hpp>
+
+namespace shrew {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+constexpr std::string_view kMultiqcEnding = "_mqc.json";
+
+void publish_json(PendingFile& file, const Json& json) {
+  file.write(json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n');
+  file.publish();
+}
+
+const std::filesystem::path& checked_report_path(const std::filesystem::path& path,
+                                                 std::span<const std::filesystem::path> other_files) {
+  refuse_to_overwrite({&path, 1}, other_files);
+  return path;
+}
+
+/// One section of MultiQC's page, with the data of one sample.
+struct Section {
+  std::string id;
+  std::string title;
+  std::string description;
+  std::string plot_type;
+  Json settings;
+  Json data;
+
+  [[nodiscard]] Json for_sample(const std::string& sample) const {
+    Json plot = settings;
+    plot.update({{"id", "shrew_" + id + "_plot"}, {"title", "shrew: " + title}});
+    return {{"id", "shrew_" + id},
+            {"parent_id", "shrew"},
+            {"parent_name", "shrew"},
+            {"section_name", title},
+            {"description", description},
+            {"plot_type", plot_type},
+            {"pconfig", plot},
+            {"data", Json::object({{sample, data}})}};
+  }
+};
+
+Section summary_of(const Json& report) {
+  const auto percent = [&](const char* key) {
+    return 100 * report[key].get<double>() / std::max(1.0, report["reads"].get<double>());
+  };
+  Json row = {{"Reads", report["reads"]}, {"Mapped, %", percent("mapped")}};
+  if (report.contains("insert_size"))
+    row.update(
+        {{"Properly paired, %", percent("properly_paired")}, {"Mean insert", report["insert_size"]["mean"]}});
+  row.update({{"CPU, s", report["cpu_seconds"]},
+              {"Peak memory, MiB", report["peak_memory_bytes"].get<double>() / kMiB},
+              {"Index read, GB", report["index_bytes_read"].get<double>() / 1e9}});
+  return {"summary", "Summary", "Reads, and what mapping them took.", "table", {{"namespace", "shrew"}}, row};
+}
+
+Json histogram(const Json& counts, int64_t bin_width) {
+  Json points = Json::object();
+  for (int64_t bin = 0; bin < static_cast<int64_t>(counts.size()); ++bin)
+    points[std::to_string(bin * bin_width)] = counts[bin];
+  return points;
+}
+
+std::vector<Section> plots_of(const Json& report) {
+  Json stages = report["mapped_by_stage"];
+  stages["handed_on"] = report["handed_on"];
+  stages["unmapped"] = report["reads"].get<uint64_t>() - report["mapped"].get<uint64_t>() -
+                       report["handed_on"].get<uint64_t>();
+  std::vector<Section> plots = {{"stages",
+                                 "Reads by stage",
+                                 "The last stage that each read needed.",
+                                 "bargraph",
+                                 {{"ylab", "Reads"}},
+                                 stages},
+                                {"mapq",
+                                 "Mapping quality",
+                                 "Primary records by MAPQ.",
+                                 "linegraph",
+                                 {{"xlab", "MAPQ"}, {"ylab", "Reads"}, {"logswitch", true}},
+                                 histogram(report["reads_by_mapq"], 1)}};
+  if (report.contains("insert_size"))
+    plots.push_back({"insert_size",
+                     "Insert size",
+                     "Proper pairs by the length of their fragment.",
+                     "linegraph",
+                     {{"xlab", "Insert size"}, {"ylab", "Pairs"}},
+                     histogram(report["insert_size"]["pairs_by_bin"], report["insert_size"]["bin_width"])});
+  return plots;
+}
+
+}  // namespace
+
+ReportFile::ReportFile(const std::filesystem::path& path, std::span<const std::filesystem::path> other_files)
+    : path_(path), file_(checked_report_path(path, other_files)) {}
+
+void ReportFile::publish(Json report) {
+  const std::string name = path_.filename();
+  if (name.ends_with(kMultiqcEnding) && report.contains("mapped_by_stage")) {
+    const std::string sample = name.substr(0, name.size() - kMultiqcEnding.size());
+    for (const Section& plot : plots_of(report)) {
+      PendingFile file(path_.parent_path() / fmt::format("{}.{}{}", sample, plot.id, kMultiqcEnding));
+      publish_json(file, plot.for_sample(sample));
+    }
+    report.update(summary_of(report).for_sample(sample));
+  }
+  publish_json(file_, report);
+}
+
+}  // namespace shrew
