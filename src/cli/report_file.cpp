@@ -49,14 +49,19 @@ Section summary_of(const Json& report) {
   const auto percent = [&](const char* key) {
     return 100 * report[key].get<double>() / std::max(1.0, report["reads"].get<double>());
   };
-  Json row = {{"Reads", report["reads"]}, {"Mapped, %", percent("mapped")}};
+  Json row = {{"Million reads", report["reads"].get<double>() / 1e6}, {"Mapped, %", percent("mapped")}};
   if (report.contains("insert_size"))
     row.update(
         {{"Properly paired, %", percent("properly_paired")}, {"Mean insert", report["insert_size"]["mean"]}});
   row.update({{"CPU, s", report["cpu_seconds"]},
               {"Peak memory, MiB", report["peak_memory_bytes"].get<double>() / kMiB},
               {"Index read, GB", report["index_bytes_read"].get<double>() / 1e9}});
-  return {"summary", "Summary", "Reads, and what mapping them took.", "table", {{"namespace", "shrew"}}, row};
+  return {"summary",
+          "Summary",
+          "Reads, and what mapping them took.",
+          "table",
+          {{"namespace", "shrew"}, {"format", "{:,.2f}"}},
+          row};
 }
 
 Json histogram(const Json& counts, int64_t bin_width) {
@@ -81,7 +86,7 @@ std::vector<Section> plots_of(const Json& report) {
                                  "Mapping quality",
                                  "Primary records by MAPQ.",
                                  "linegraph",
-                                 {{"xlab", "MAPQ"}, {"ylab", "Reads"}, {"logswitch", true}},
+                                 {{"xlab", "MAPQ"}, {"ylab", "Reads"}},
                                  histogram(report["reads_by_mapq"], 1)}};
   if (report.contains("insert_size"))
     plots.push_back({"insert_size",
