@@ -28,6 +28,8 @@ if(CMAKE_SYSTEM_NAME STREQUAL Linux AND NOT SHREW_POSIX_ONLY)
 else()
   target_sources(shrew_storage PRIVATE storage/platform/posix.cpp)
 endif()
+set_source_files_properties(storage/platform/linux.cpp storage/platform/posix.cpp
+                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 shrew_layer(index shrew_storage nlohmann_json::nlohmann_json)
 shrew_layer(io shrew_storage PkgConfig::htslib PkgConfig::isal)
 shrew_layer(build shrew_index shrew_io PkgConfig::divsufsort)

@@ -5,7 +5,7 @@ cd "$(dirname "$0")/.."
 tools/install-packages.sh lint
 
 git ls-files -z '*.cpp' '*.hpp' | xargs -0 clang-format --dry-run --Werror
-git ls-files -z '*.sh' .ci/run | xargs -0 shellcheck
+git ls-files -z '*.sh' '*.bash' .ci/run | xargs -0 shellcheck --external-sources
 git ls-files -z '*.py' | xargs -0 /usr/bin/python3 -m flake8
 git ls-files -z '*.py' | xargs -0 /usr/bin/python3 -m mypy --strict --ignore-missing-imports
 

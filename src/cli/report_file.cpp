@@ -80,7 +80,7 @@ std::vector<Section> plots_of(const Json& report) {
                                  "Reads by stage",
                                  "The last stage that each read needed.",
                                  "bargraph",
-                                 {{"ylab", "Reads"}},
+                                 {{"ylab", "Reads"}, {"cpswitch", false}},
                                  stages},
                                 {"mapq",
                                  "Mapping quality",

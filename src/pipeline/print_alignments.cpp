@@ -39,10 +39,10 @@ class PafPrinter {
     std::vector<Column> columns = hit.columns;
     std::vector<Base> bases(aligned.begin(), aligned.end());
     if (strand == kReverseStrand) {
-      std::ranges::reverse(columns);
-      std::ranges::reverse(bases);
-      for (Column& column : columns) column.base = complement(column.base);
-      for (Base& base : bases) base = complement(base);
+      std::transform(hit.columns.rbegin(), hit.columns.rend(), columns.begin(), [](Column column) {
+        return Column{column.kind, complement(column.base)};
+      });
+      std::transform(aligned.rbegin(), aligned.rend(), bases.begin(), complement);
     }
     session_.print("\tcg:Z:");
     for_each_run(columns, [&](std::span<const Column> run) {
