@@ -175,7 +175,7 @@ def plot(jobs: list[Job], bwa_seconds: float, path: Path) -> None:
 
 def replace_table(page: Path, name: str, table: str) -> None:
     """The table lies between two comments that name it."""
-    text, count = re.subn(f"(<!-- {name} -->\n).*?(<!-- /{name} -->)", lambda found: f"{found[1]}{table}\n{found[2]}",
+    text, count = re.subn(f"(<!-- {name} -->\n).*?(<!-- /{name} -->)", rf"\g<1>{table}\n\g<2>",
                           page.read_text(), flags=re.DOTALL)
     if count != 1:
         raise SystemExit(f"{page} has no place for the table of {name}")

@@ -34,7 +34,7 @@ struct Location {
   std::uint64_t start;  ///< The leftmost base on the contig, counted from 0.
   bool reverse;         ///< The contig holds the reverse complement.
 
-  auto operator<=>(const Location&) const = default;
+  bool operator==(const Location&) const = default;
 };
 
 /// A read of up to 10,000 IUPAC letters, in either case. Its name, of up to 254 characters, takes part in
@@ -101,7 +101,7 @@ class Genome {
                                         std::optional<InsertSize> insert_size = {}) const;
 
  private:
-  struct State;
+  struct [[gnu::visibility("hidden")]] State;
   std::unique_ptr<State> state_;
 };
 

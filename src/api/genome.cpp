@@ -75,7 +75,7 @@ StrandRows rows_of(std::string_view letters, IndexCursor& cursor) {
 
 }  // namespace
 
-struct [[gnu::visibility("hidden")]] Genome::State {
+struct Genome::State {
   std::vector<Record> map(MemoryReads reads, const MapOptions& options) {
     std::vector<Record> records;
     RunOutput output;
@@ -154,7 +154,8 @@ std::vector<Location> Genome::locate(std::string_view letters, size_t most) cons
       locations.push_back({contig, position - reference.begin(contig), strand == kReverseStrand});
     }
   }
-  std::ranges::sort(locations);
+  std::ranges::sort(locations, {},
+                    [](const Location& at) { return std::tuple(at.contig, at.start, at.reverse); });
   return locations;
 }
 

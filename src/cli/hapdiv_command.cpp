@@ -18,6 +18,9 @@ class HapdivCommand final : public Command {
 
   void run(Console& console) override {
     const SwOptions options = alignment_.options(true);
+    if (static_cast<int>(windows_.length) * options.match < options.least_score)
+      throw UsageError("a window of {} bases cannot score {}; lower -m", windows_.length,
+                       options.least_score);
     query_.finish(console, "hapdiv", print_diversity(query_.start(console), options, windows_));
   }
 

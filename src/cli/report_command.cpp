@@ -16,6 +16,13 @@ constexpr std::array kSummedKeys = {"seconds",         "cpu_seconds",   "index_b
                                     "mapped_by_stage", "stage_seconds", "reads_by_mapq"};
 constexpr std::array kLargestKeys = {"memory_budget_bytes", "peak_memory_bytes", "threads"};
 
+/// A report is shallow, and has no negative number.
+bool accept_plain_value(int depth, Report::parse_event_t /*event*/, const Report& value) {
+  if (depth > 4 || (value.is_number() && value.get<double>() < 0))
+    throw std::invalid_argument("not a report");
+  return true;
+}
+
 /// Adds a number, or each of the numbers in an array or an object.
 void add_numbers(Report& sum, const Report& more) {
   const auto add = [](Report& into, const Report& number) {
@@ -56,7 +63,7 @@ Report combined_insert_size(std::span<const Report> reports) {
     if (!report.contains("insert_size")) continue;
     const Report& own = report["insert_size"];
     for (size_t bin = 0; bin < bins.size(); ++bin)
-      bins.at(bin * own["bin_width"].get<size_t>() / std::max<size_t>(1, sum["bin_width"])) +=
+      bins.at(bin * own.at("bin_width").get<size_t>() / std::max<size_t>(1, sum["bin_width"])) +=
           own.at("pairs_by_bin").at(bin).get<uint64_t>();
   }
   sum["pairs_by_bin"] = bins;
@@ -79,10 +86,11 @@ class ReportCommand final : public Command {
       std::ifstream file(path);
       if (!file) throw_system_error("open", path, errno);
       try {
-        const Report& report = reports.emplace_back(Report::parse(file));
+        const Report& report = reports.emplace_back(Report::parse(file, accept_plain_value));
         for (const char* key : kSummedKeys) add_numbers(sum[key], report.at(key));
         for (const char* key : kLargestKeys) sum[key] = std::max(sum[key], report.at(key));
-      } catch (const Report::exception&) {
+        (void)combined_insert_size({&report, 1});
+      } catch (const std::exception&) {
         throw Error("{} is not a report of shrew map or shrew filter", path);
       }
     }

@@ -1,6 +1,8 @@
 #include <htslib/cram.h>
+#include <htslib/hfile.h>
 
 #include <bit>
+#include <utility>
 
 #include "io/binary_parser.hpp"
 #include "io/htslib_handles.hpp"
@@ -39,10 +41,28 @@ uint64_t header_bytes(std::string_view start) {
   return std::max(packed, take_integer(start));
 }
 
+struct Container {
+  uint64_t records;
+  uint64_t decoding_bytes;  ///< Of one slice. Measured with htslib 1.16 on short reads, with a margin.
+};
+
+Container container_at(std::string_view bytes, bool has_newer_codecs) {
+  skip(bytes, sizeof(uint32_t));
+  for (int field = 0; field < 3; ++field) take_integer(bytes);  // Contig, start and span.
+  const uint64_t records = take_integer(bytes);
+  take_integer(bytes, 8);  // Record counter.
+  const uint64_t bases = std::min(take_integer(bytes, 8), kGiB * kGiB);
+  take_integer(bytes);  // Blocks.
+  const uint64_t slices = std::max<uint64_t>(1, take_integer(bytes));
+  // The profiles that have larger slices also use those codecs, with their large models.
+  const uint64_t model_bytes = has_newer_codecs && records / slices > 10'000 ? 80 * kMiB : 0;
+  return {records, (400 * records + bases / 2 * 9) / slices + model_bytes};
+}
+
 class CramParser final : public BinaryParser {
  public:
   CramParser(ByteReader& bytes, const ReadSourceOptions& options)
-      : BinaryParser(bytes, options), record_(bam_init1()) {
+      : BinaryParser(bytes, options), record_(bam_init1()), most_bytes_(options.most_decoding_bytes) {
     if (!record_) throw std::bad_alloc();
     try {
       open();
@@ -51,15 +71,15 @@ class CramParser final : public BinaryParser {
     }
   }
 
-  /// htslib decodes a container at a time. This covers the 10,000 short reads that writers put in one.
   [[nodiscard]] uint64_t memory_bytes() const override {
     constexpr uint64_t kBytesPerHeaderByte = 32;
-    return 24 * kMiB + kBytesPerHeaderByte * header_bytes_;
+    return decoding_bytes_ + kBytesPerHeaderByte * header_bytes_;
   }
 
  private:
   void open() {
     header_bytes_ = header_bytes(bytes_.start());
+    has_newer_codecs_ = bytes_.start()[4] == 3 && bytes_.start()[5] > 0;
     if (header_bytes_ > kMaxCramHeaderBytes)
       throw Malformed(
           "its header exceeds the limit of {} for CRAM. Pipe it in: write <(samtools view -u FILE) in place "
@@ -88,9 +108,28 @@ class CramParser final : public BinaryParser {
     hts_set_opt(cram_.get(), CRAM_OPT_DECODE_MD, 0);
   }
 
+  /// htslib decodes a whole slice before it gives a record, so each container is judged by its header first.
+  /// The first sets the memory that the plan allows for.
+  void check_next_container() {
+    std::array<char, 64> start{};  // What the file lacks reads as zeros, and htslib will report that.
+    if (hpeek(bytes_.stream(), start.data(), start.size()) < 0) return;
+    const Container container = container_at({start.data(), start.size()}, has_newer_codecs_);
+    records_left_ = container.records;
+    if (std::exchange(at_start_, false))
+      decoding_bytes_ = std::max(decoding_bytes_, std::min(container.decoding_bytes / 4 * 5, most_bytes_));
+    if (container.decoding_bytes <= decoding_bytes_) return;
+    start_record();
+    throw Malformed(
+        "its container takes about {} to decode, where the budget leaves {}. Pipe it in: write "
+        "<(samtools view -u FILE) in place of the file",
+        format_size(container.decoding_bytes), format_size(decoding_bytes_));
+  }
+
   bool next_stored(StoredRecord& stored) override {
     bam1_t* const bam = record_.get();
     do {
+      if (records_left_ == 0) check_next_container();
+      records_left_ -= records_left_ > 0 ? 1 : 0;
       const int status = sam_read1(cram_.get(), cram_fd_get_header(cram_->fp.cram), bam);
       constexpr int kEndWithMark = 1;
       if (status == -1 && cram_eof(cram_->fp.cram) == kEndWithMark) return false;
@@ -117,6 +156,11 @@ class CramParser final : public BinaryParser {
 
   HtslibHandle<htsFile> cram_;
   HtslibHandle<bam1_t> record_;
+  const uint64_t most_bytes_;
+  uint64_t decoding_bytes_ = 26 * kMiB;  ///< At least what the usual slice of 10,000 reads or 5 Mb takes.
+  uint64_t records_left_ = 0;            ///< In this container.
+  bool at_start_ = true;
+  bool has_newer_codecs_ = false;
   uint64_t header_bytes_ = 0;
   bool has_contigs_ = false;
 };

@@ -18,6 +18,7 @@ struct ReadSourceOptions {
   bool comments_as_tags = false;
   bool keep_titles = false;
   bool phred64 = false;
+  uint64_t most_decoding_bytes = kGiB;  ///< What a CRAM with unusually large containers may take.
 };
 
 /// Reads or pairs from FASTQ, FASTA, unaligned BAM or CRAM.

@@ -38,6 +38,7 @@ MapSession::MapSession(const MapRequest& request, const Resources& resources, ui
     : request_(request), observer_(observer), header_(request.header), writer_resources_(resources) {
   ReadSourceOptions input = request.input;
   input.keep_titles |= !request.leftover_prefix.empty();
+  input.most_decoding_bytes = resources.memory / 3;
   source_ = std::make_unique<ReadSource>(input, observer);
   refuse_to_overwrite_inputs(request, source_->paired());
   const uint64_t writer_thread_bytes = AlignmentWriter::memory_per_thread(request.output);

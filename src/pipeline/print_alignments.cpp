@@ -1,6 +1,7 @@
 #include "pipeline/print_alignments.hpp"
 
 #include "core/error.hpp"
+#include "query/own_sites.hpp"
 #include "query/sw_runner.hpp"
 
 namespace shrew {
@@ -10,8 +11,10 @@ namespace {
 constexpr uint64_t kAlignmentPercent = 70;
 
 [[noreturn]] void refuse_for_memory(const QuerySession& session, const Stretch& query) {
-  throw Error("{}: query '{}' takes more than {} to align; raise --memory, lower -N or cut it into pieces",
-              session.input_name(), query.name, format_size(session.work_bytes()));
+  throw Error(
+      "{}: query '{}' takes more than {} to align; lower -N, cut it into pieces, or raise --memory (as far "
+      "as 4G)",
+      session.input_name(), query.name, format_size(session.work_bytes()));
 }
 
 /// Prints PAF. Like minimap2's, its tags follow the forward strand of the reference.
@@ -19,12 +22,56 @@ class PafPrinter {
  public:
   PafPrinter(QuerySession& session, const PafOptions& options) : session_(session), options_(options) {}
 
+  /// The memory that locating takes.
+  static uint64_t fixed_bytes(const PafOptions& options) {
+    return (kSitesAtOnce + 3 * options.most_sites) * sizeof(Site);
+  }
+
+  /// `hits` are those of the first queries.
+  void print(std::span<const Stretch> queries, std::span<const std::vector<SwHit>> hits) {
+    SiteFinder finder(session_.engine(), session_.index());
+    std::vector<std::pair<size_t, size_t>> waiting;  // Queries, and numbers of their hits.
+    const auto flush = [&] {
+      std::vector<Site> located = finder.run();
+      std::span<Site> unused = located;
+      for (const auto& [query, number] : std::exchange(waiting, {})) {
+        if (hits[query].empty()) {
+          print_unaligned(queries[query]);
+          continue;
+        }
+        const SwHit& hit = hits[query][number];
+        const uint64_t count = std::min(hit.count, options_.most_sites);
+        if (hit.count < count_of(hit.rows)) {
+          std::vector<Site> sites =
+              own_sites(session_.index(), hit, std::span(hits[query]).first(number), count);
+          print_hit(queries[query], hit, sites);
+        } else {
+          print_hit(queries[query], hit, std::exchange(unused, unused.subspan(count)).first(count));
+        }
+      }
+    };
+    for (size_t query = 0; query < hits.size(); ++query) {
+      if (hits[query].empty() && options_.unaligned) waiting.emplace_back(query, 0);
+      for (size_t number = 0; number < hits[query].size(); ++number) {
+        const SwHit& hit = hits[query][number];
+        if (hit.count == count_of(hit.rows)) finder.add(hit.rows, options_.most_sites);
+        waiting.emplace_back(query, number);
+        if (finder.size() >= kSitesAtOnce) flush();
+      }
+    }
+    flush();
+  }
+
+ private:
+  static constexpr size_t kSitesAtOnce = 32 * 1024;
+
   void print_unaligned(const Stretch& query) {
     session_.print("{}\t{}\t0\t0\t*\t*\t0\t0\t0\t0\t0\t0", query.name, query.bases.size());
     session_.end_line();
   }
 
-  void print(const Stretch& query, const SwHit& hit, std::span<const Site> sites) {
+  void print_hit(const Stretch& query, const SwHit& hit, std::span<Site> sites) {
+    std::sort(sites.begin(), sites.end());
     const Reference& reference = session_.index().reference();
     const auto [strand, position] = sites.front();
     const ContigId contig = reference.contig_at(position);
@@ -49,11 +96,7 @@ class PafPrinter {
       session_.print("{}{}", run.size(), "=XID"[run[0].kind]);
     });
     print_differences(columns, bases);
-    if (options_.sequence) {
-      session_.print("\trs:Z:");
-      for (const Column column : hit.columns)
-        if (column.kind != Column::kInsertion) session_.print("{}", letter_of(column.base));
-    }
+    if (options_.sequence) session_.print("\trs:Z:{}", hit.reference_letters(kForwardStrand));
     if (sites.size() > 1) session_.print("\tap:Z:");
     for (const Site site : sites.subspan(1)) {
       session_.print_site(site, ',');
@@ -62,7 +105,6 @@ class PafPrinter {
     session_.end_line();
   }
 
- private:
   template <class Visit>
   static void for_each_run(std::span<const Column> columns, Visit visit) {
     for (size_t begin = 0, end = 0; begin < columns.size(); begin = end) {
@@ -107,9 +149,10 @@ QueryReport print_alignments(const QuerySession::Context& context, const SwOptio
   const uint64_t most_hits = options.end_to_end ? options.band : 1;
   const auto cost = [&](uint64_t bases) {
     const uint64_t most_columns = bases + bases * options.match / options.gap_extension;
-    return 64 + most_hits * (2 * sizeof(SwHit) + most_columns + paf.most_sites * sizeof(Site));
+    return 64 + most_hits * (2 * sizeof(SwHit) + most_columns);
   };
-  QuerySession session(context, {0, SwRunner::kLaneBytes, kAlignmentPercent, cost});
+  QuerySession session(context,
+                       {PafPrinter::fixed_bytes(paf), SwRunner::kLaneBytes, kAlignmentPercent, cost});
   const SwRunner runner(session.engine(), session.index(), options, session.work_bytes());
   PafPrinter printer(session, paf);
 
@@ -122,20 +165,7 @@ QueryReport print_alignments(const QuerySession::Context& context, const SwOptio
             runner.run(queries, [&](size_t query, std::vector<SwHit> own) { hits[query] = std::move(own); }))
       refuse_for_memory(session, stretches[*too_large]);
 
-    SiteFinder finder(session.engine(), session.index());
-    for (const std::vector<SwHit>& own : hits)
-      for (const SwHit& hit : own) finder.add(hit.rows, paf.most_sites);
-    std::vector<Site> all_sites = finder.run();
-    std::span<Site> unused = all_sites;
-    for (size_t query = 0; query < queries.size(); ++query) {
-      if (hits[query].empty() && paf.unaligned) printer.print_unaligned(stretches[query]);
-      for (const SwHit& hit : hits[query]) {
-        const std::span<Site> sites = unused.first(std::min(count_of(hit.rows), paf.most_sites));
-        unused = unused.subspan(sites.size());
-        std::ranges::sort(sites);
-        printer.print(stretches[query], hit, sites);
-      }
-    }
+    printer.print(stretches, hits);
     return size_t{0};
   });
 }

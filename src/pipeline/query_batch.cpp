@@ -62,8 +62,10 @@ bool QueryBatch::refill(uint64_t wanted_bytes, size_t keep_from) {
   }
   const uint64_t kept_bytes = stretches_.empty() ? 0 : bytes_of(stretches_.back());
   if (kept_bytes >= most_bytes_)
-    throw Error("{}: more than {} bases of query '{}' have to be in memory at once; raise --memory",
-                reader_.name(), stretches_.back().bases.size(), stretches_.back().name);
+    throw Error(
+        "{}: more than {} bases of query '{}' have to be in memory at once; cut it into pieces, or raise "
+        "--memory (as far as 4G)",
+        reader_.name(), stretches_.back().bases.size(), stretches_.back().name);
 
   const uint64_t limit = std::min(most_bytes_, 2 * kept_bytes + wanted_bytes);
   for (uint64_t finished_bytes = 0; !ended_;) {

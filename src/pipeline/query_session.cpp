@@ -10,6 +10,9 @@ constexpr uint64_t kResidentBytesPerThread = 2 * kMiB;
 /// A query takes a step for every base, where a read to be mapped takes one for every few.
 constexpr uint64_t kQueryEffort = 4;
 
+/// The smallest budget has room for a query of this length, whatever the options.
+constexpr uint64_t kAlwaysFittingBases = 500;
+
 const std::filesystem::path& checked_output(const QueryFiles& files) {
   refuse_to_overwrite({&files.output, 1}, std::array{files.index, files.queries});
   return files.output;
@@ -30,7 +33,8 @@ QuerySession::QuerySession(const Context& context, const Needs& needs)
   job.swept = {Part::kForwardBwt, Part::kReverseBwt, Part::kForwardSa, Part::kText};
   job.fixed_bytes = needs.fixed_bytes + QueryReader::kMemoryBytes + 1 * kMiB;
   job.lane_bytes = needs.lane_bytes;
-  job.least_read_bytes = 4 * kMiB;
+  job.least_read_bytes =
+      std::max(4 * kMiB, needs.cost(kAlwaysFittingBases) * 100 / (100 - needs.work_percent));
   job.read_percent = 85;
   job.least_bytes_per_read = sizeof(Stretch) + needs.cost(0);
   job.sets_by_read = needs.work_percent > 0 ? 0 : 1;

@@ -74,7 +74,7 @@ class LocatingQueue {
       std::span<Site>& source = unused[entry.located ? 1 : 0];
       const std::span<Site> sites = source.first(std::min(entry.count, most_sites_));
       source = source.subspan(sites.size());
-      std::ranges::sort(sites);
+      std::sort(sites.begin(), sites.end());
       entry.count > 0 ? sink_.match(*entry.query, {entry.begin, entry.end, entry.count, sites})
                       : sink_.end_query(*entry.query);
     }

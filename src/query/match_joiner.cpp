@@ -49,7 +49,7 @@ void MatchJoiner::report_maximal(uint64_t open_end, const Report& report) {
       if (run.end >= end)
         sites_.push_back(
             {run.strand, run.strand == kForwardStrand ? run.diagonal + begin : run.diagonal - end});
-    std::ranges::sort(sites_);
+    std::sort(sites_.begin(), sites_.end());
     report(begin, end, sites_);
     std::erase_if(open_, [&](const Run& run) { return run.end <= end; });
   }

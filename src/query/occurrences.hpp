@@ -28,7 +28,9 @@ struct Site {
   Strand strand;
   Position position;
 
-  auto operator<=>(const Site&) const = default;
+  bool operator<(const Site& other) const {
+    return std::pair(strand, position) < std::pair(other.strand, other.position);
+  }
 };
 
 /// Locates the first few occurrences of many strings in one go.

@@ -1,7 +1,5 @@
 #include "query/reference_trie.hpp"
 
-#include <ranges>
-
 #include "core/hash.hpp"
 
 namespace shrew {
@@ -52,7 +50,8 @@ Occurrences ReferenceTrie::occurrences(Bases string) const {
   // move on by the occurrences that sort before the child.
   std::array<Row, 2> other_first{};
   const Node* node = &nodes_[kRoot];
-  for (const Base base : std::views::reverse(string)) {
+  for (size_t i = string.size(); i-- > 0;) {
+    const Base base = string[i];
     for (const Strand strand : kStrands) {
       other_first[strand] += node->rows[strand].count;
       for (Base sibling = 0; sibling < kBaseCount; ++sibling)

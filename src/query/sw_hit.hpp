@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string>
 #include <vector>
 
 #include "query/occurrences.hpp"
@@ -48,6 +49,16 @@ struct SwHit {
   [[nodiscard]] size_t edits() const { return columns.size() - columns_of(Column::kMatch); }
   [[nodiscard]] size_t query_length() const { return columns.size() - columns_of(Column::kDeletion); }
   [[nodiscard]] size_t reference_length() const { return columns.size() - columns_of(Column::kInsertion); }
+  /// The reference's string, or its reverse complement.
+  [[nodiscard]] std::string reference_letters(Strand strand) const {
+    std::string letters;
+    for (size_t i = 0; i < columns.size(); ++i) {
+      const Column column = columns[strand == kForwardStrand ? i : columns.size() - 1 - i];
+      if (column.kind != Column::kInsertion)
+        letters += letter_of(strand == kForwardStrand ? column.base : complement(column.base));
+    }
+    return letters;
+  }
 };
 
 }  // namespace shrew

@@ -21,7 +21,9 @@ TEST_F(QueryCommands, SmemsAreThoseOfBwaFastmap) {
 }
 
 TEST_F(QueryCommands, AChromosomeMatchesItselfInOnePiece) {
-  dir.write("ref.fa", fasta_text({{"one", genome.substr(0, 100'000)}, {"gap", std::string(500, 'N')}, {"two", genome.substr(100'000, 50'000)}}));
+  dir.write("ref.fa", fasta_text({{"one", genome.substr(0, 100'000)},
+                                  {"gap", std::string(500, 'N')},
+                                  {"two", genome.substr(100'000, 50'000)}}));
   EXPECT_EQ(output_of("shrew index ref.fa; shrew smem ref.fa ref.fa -p 1 -o out; cat out"),
             "one\t0\t100000\t1\t1\tone:+:0\ntwo\t0\t50000\t1\t1\ttwo:+:0\n");
   EXPECT_EQ(output_of("shrew count ref.fa ref.fa"), "one\t100000\t1\ngap\t500\t0\ntwo\t50000\t1\n");
@@ -53,7 +55,7 @@ TEST_F(QueryCommands, SmallestBudgetThatIsNamedIsKept) {
       "shrew index ref.fa; for i in $(seq 3); do cat ref.fa; done > long.fa; head -n 200 1.fq > few.fq");
   for (const std::string job :
        {"smem ref.fa long.fa -p 100 -l 10", "count ref.fa 1.fq -p 100000", "sw ref.fa 1.fq -t 5",
-        "sw ref.fa few.fq -e -p 50", "hapdiv ref.fa ref.fa -w 2000"}) {
+        "sw ref.fa few.fq -e -p 100000", "hapdiv ref.fa ref.fa -w 2000"}) {
     const Outcome refusal = run("shrew " + job + " --memory 1M");
     std::smatch smallest;
     ASSERT_TRUE(std::regex_search(refusal.err, smallest, std::regex("--memory \\d+M"))) << refusal.err;
@@ -70,7 +72,8 @@ TEST_F(QueryCommands, BadInputAndWrongUsageAreRefused) {
                  "record 1000");
   expect_refusal("shrew count ref.fa 1.fq -o 1.fq", "is also an input");
   expect_refusal("shrew sw ref.fa 1.fq > /dev/full", "No space left on device");
-  for (const std::string command : {"smem --cov --gap 5", "smem -l 0", "sw -e -N 0", "hapdiv -w 0"})
+  for (const std::string command :
+       {"smem --cov --gap 5", "smem -l 0", "sw -e -N 0", "hapdiv -w 0", "hapdiv -a 25"})
     expect_refusal("shrew " + command + " ref.fa 1.fq", "shrew: ", 2);
 }
 

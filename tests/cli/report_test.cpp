@@ -18,7 +18,10 @@ TEST_F(Reports, ThoseOfShardsAddUpToThatOfOneRun) {
   EXPECT_EQ(sum["insert_size"].at("pairs_by_bin"), whole["insert_size"].at("pairs_by_bin"));
   EXPECT_NEAR(sum["insert_size"]["deviation"].get<double>(), whole["insert_size"]["deviation"].get<double>(),
               1e-6);
-  expect_refusal("echo '{}' > other.json; shrew report 1.json other.json", "other.json is not a report");
+  for (const std::string change :
+       {"s/mapped/other/", "s/bin_width/other/", "s/: 1,/: -1,/", "s/\\[/[[[[[/; s/]/]]]]]/"})
+    expect_refusal("sed '" + change + "' 1.json > other.json; shrew report 1.json other.json",
+                   "other.json is not a report");
 }
 
 TEST_F(Reports, ANameForMultiqcGivesAFileForEachSection) {

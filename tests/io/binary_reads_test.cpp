@@ -66,6 +66,26 @@ TEST_P(BinaryReads, RefusesWhatIsTruncatedOrTooLarge) {
 
 using BinaryInput = IoTest;
 
+TEST_F(BinaryInput, ALargeContainerInCramIsAllowedForOrRefused) {
+  std::string sam = "@HD\tVN:1.6\n";
+  for (int read = 0; read < 80'000; ++read) sam += unaligned("r", 4);
+  dir_.write("in.sam", sam);
+  shell(
+      "samtools view -O cram,seqs_per_slice=80000 -o large.cram in.sam && head -n 9 in.sam | samtools view "
+      "-C -o small.cram && "
+      "samtools cat -o growing.cram small.cram large.cram");
+  const auto read_all = [&](std::string_view name, uint64_t most_bytes) {
+    ReadSource source({.reads = dir_ / name, .most_decoding_bytes = most_bytes}, *this);
+    for (ReadRecord read, mate; source.next(read, mate);) {
+    }
+    return source.memory_bytes();
+  };
+  EXPECT_GT(read_all("large.cram", kGiB), read_all("small.cram", kGiB));
+  EXPECT_THAT(refusal_of([&] { read_all("large.cram", kMiB); }), HasSubstr("record 1: its container takes"));
+  EXPECT_THAT(refusal_of([&] { read_all("growing.cram", kGiB); }),
+              HasSubstr("record 9: its container takes"));
+}
+
 TEST_F(BinaryInput, AHugeSizeInBamIsRefusedBeforeItIsAllocated) {
   BamRecordStart start{};
   start.bytes_after_this_field = 0xffffffff;

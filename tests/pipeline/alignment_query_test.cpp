@@ -209,6 +209,21 @@ TEST_F(Haplotypes, EndToEndListsEachWithItsCount) {
   EXPECT_GT(found.size(), 4U);
 }
 
+TEST_F(Haplotypes, AShorterRepeatIsNotPlacedWithinALongerOne) {
+  const std::string flank = region.substr(0, 80) + "G";
+  const std::string longer = flank + repeated("AC", 20);
+  const TinyGenome genome(Sequences{{"long", longer + "AA"},
+                                    {"turned", reverse_complement(longer)},
+                                    {"short", flank + repeated("AC", 14) + "TTTTTTTT"}});
+  for (const std::string& letters : {longer, reverse_complement(longer)}) {
+    const std::vector<Line> lines = alignments_of(genome, {{"q", letters}}, SwOptions::for_haplotypes(),
+                                                  TinyGenome::resident_plan(), {.most_sites = 5});
+    ASSERT_EQ(lines.size(), 2U);
+    EXPECT_EQ(tag(lines[0], "rh:"), "2");
+    EXPECT_EQ(lines[1][5] + tag(lines[1], "rh:") + tag(lines[1], "ap:"), "short1");
+  }
+}
+
 TEST_F(Haplotypes, WindowsKeepTheirPlacesAcrossBatches) {
   const TinyGenome genome(contigs);
   const Sequences queries = {{"a", std::string(1'000'000, 'N') + region}, {"short", "ACGT"}, {"b", region}};
