@@ -81,16 +81,15 @@ void visit_random_rows(Inputs& inputs, Use use) {
   });
 }
 
-/// The time to fetch one random cache line of the BWT, with prefetch.
+/// The least time to fetch one random cache line of the BWT, with prefetch.
 double line_seconds(Inputs& inputs) {
-  constexpr int kRounds = 50;
-  return seconds_of([&] {
-           for (int round = 0; round < kRounds; ++round)
-             visit_random_rows(inputs, [](Row row, FileView& view) {
-               benchmark::DoNotOptimize(view.element<RankLine>(row / kLineRows).low[0] + 1);
-             });
-         }) /
-         kRounds / kItems;
+  const auto touch = [](Row row, FileView& view) {
+    benchmark::DoNotOptimize(view.element<RankLine>(row / kLineRows).low[0] + 1);
+  };
+  double least = 1;
+  for (int round = 0; round < 200; ++round)
+    least = std::min(least, seconds_of([&] { visit_random_rows(inputs, touch); }) / kItems);
+  return least;
 }
 
 void rank(benchmark::State& state, Inputs& inputs) {

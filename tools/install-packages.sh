@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the Debian or Ubuntu packages of the named groups, unless they are there already.
-#   tools/install-packages.sh [--list] build|demo|test|system|slurm|cross|lint|bench...
+#   tools/install-packages.sh [--list] build|demo|test|package|system|slurm|cross|lint|bench...
 set -euo pipefail
 
 declare -A groups=(
@@ -8,7 +8,8 @@ declare -A groups=(
            libcli11-dev libfmt-dev nlohmann-json3-dev libxxhash-dev"
   [demo]="samtools bowtie-examples"
   [test]="libgtest-dev libgmock-dev libedlib-dev samtools bcftools bwa bowtie2 picard-tools"
-  [system]="samtools snakemake multiqc qemu-user dpkg-dev file groff-base"
+  [package]="dpkg-dev file"
+  [system]="samtools snakemake multiqc qemu-user groff-base"
   [slurm]="slurm-wlm munge"
   [cross]="g++-aarch64-linux-gnu mmdebstrap qemu-user"
   [lint]="libbenchmark-dev libparasail-dev libwfa2-dev clang-format clang-tidy shellcheck mypy flake8"

@@ -4,7 +4,7 @@ set -euo pipefail
 
 source_dir=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 build_dir=$(realpath "${SHREW_BUILD_DIR:-$source_dir/build}")
-"$source_dir/tools/install-packages.sh" system
+"$source_dir/tools/install-packages.sh" package system
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
