@@ -1,4 +1,4 @@
-#!/usr/bin/env python3
+#!/usr/bin/python3
 """Runs shrew and its peers in turn, and rewrites the tables and the plot of docs/benchmarks.md.
 
     bench/speed.py DIR [--minibwa PROGRAM] [--strobealign PROGRAM] [--only peers|budgets|scale]
@@ -13,6 +13,10 @@ import subprocess
 import sys
 from dataclasses import dataclass, field
 from pathlib import Path
+
+from matplotlib import rcParams
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
 
 from mappers import SHREW, index_files, map_command, read_files
 from score import score
@@ -152,10 +156,6 @@ def gigabytes(run: Run) -> str:
 
 
 def plot(jobs: list[Job], bwa_seconds: float, path: Path) -> None:
-    from matplotlib import rcParams
-    from matplotlib.figure import Figure
-    from matplotlib.ticker import NullFormatter
-
     rcParams["svg.fonttype"] = "none"
     figure = Figure(figsize=(7, 4.2), layout="constrained")
     axes = figure.subplots()

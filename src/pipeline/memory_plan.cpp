@@ -36,10 +36,11 @@ class Planner {
   }
 
   MemoryPlan plan() {
-    set_windows(smallest_window());
-    require_memory(resources_,
-                   fixed_bytes_ + fetch_bytes() + lane_bytes(least_batch_bytes()) + least_batch_bytes(),
-                   needs_.job);
+    plan_.engine.window_bytes = smallest_window();
+    plan_.engine.fetchers = 3;
+    const uint64_t least_room = fetch_bytes() + lane_bytes(least_batch_bytes()) + least_batch_bytes();
+    require_memory(resources_, fixed_bytes_ + least_room, needs_.job);
+    if (resources_.memory - fixed_bytes_ >= std::max(96 * kMiB, 2 * least_room)) ++plan_.engine.fetchers;
     if (needs_.small_input || needs_.shares_batches || !plan_resident()) plan_shared_batch();
     return plan_;
   }
@@ -71,10 +72,6 @@ class Planner {
     return kThreadBytes + needs_.lane_bytes + FileView::kMemoryBytes + reserve_bytes(batch_bytes);
   }
 
-  void set_windows(uint64_t window_bytes) {
-    plan_.engine.window_bytes = window_bytes;
-    plan_.engine.fetchers = resources_.memory >= fixed_bytes_ + 96 * kMiB ? 4 : 3;
-  }
   /// Each window takes a chunk in each set of queues, so a huge index needs larger ones.
   [[nodiscard]] uint64_t smallest_window() const {
     uint64_t bytes = plan_.fetch.mapped ? 2 * kMiB : 1 * kMiB;
@@ -107,7 +104,7 @@ class Planner {
     double least_seconds = std::numeric_limits<double>::infinity();
     for (uint64_t window_bytes = smallest_window(); window_bytes <= 4 * smallest_window();
          window_bytes *= 2) {
-      set_windows(window_bytes);
+      plan_.engine.window_bytes = window_bytes;
       for (unsigned lanes = 1; lanes <= resources_.threads; ++lanes) {
         const uint64_t batch_bytes = largest_batch(room, lanes);
         if (batch_bytes == 0 || seconds_per_read(batch_bytes, lanes) >= least_seconds) continue;
@@ -158,8 +155,9 @@ class Planner {
     for (const Part part : needs_.swept) {
       const uint64_t left = room - std::min(room, spent + threads_bytes);
       const uint64_t cost = size_of(part) * page_cost_;
-      const bool whole = left >= cost + std::max(cost / 2, 32 * kMiB);
-      const uint64_t spare = (left - std::min(left, kMostBatchBytes)) / page_cost_;
+      const bool whole = left >= cost + std::max({cost / 2, 32 * kMiB, least_batch_bytes()});
+      const uint64_t spare =
+          (left - std::min(left, std::max(kMostBatchBytes, least_batch_bytes()))) / page_cost_;
       const uint64_t kept =
           whole ? size_of(part) : std::min(size_of(part), round_down(spare, 4 * smallest_window()));
       plan_.resident_bytes[static_cast<size_t>(part)] = kept;
