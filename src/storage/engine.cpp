@@ -9,7 +9,7 @@ namespace shrew {
 namespace {
 
 /// Fetching one page on its own takes as long as fetching this many in sequence.
-constexpr uint64_t kPagesPerSeek = 10;
+constexpr uint64_t kPagesPerSeek = 6;
 /// Above this many tasks for each page, a window is fetched whole without a look at where they fall.
 constexpr uint64_t kMostTasksPerPage = 4;
 
