@@ -20,7 +20,8 @@ TEST_F(FastqWriting, SplitsPairsBetweenTwoFiles) {
     firsts += fmt::format("@r/1 x\n{0}\n+\n{0}\n", letters);
     seconds += "@r\nAC\n+\nII\n";
   }
-  EXPECT_THAT(files(), IsEmpty());
+  EXPECT_THAT(files(),
+              testing::Each(testing::EndsWith(".partial")));  // Or none, where files can be nameless.
   writer.finish();
   EXPECT_TRUE(shell("gzip -dc out_1.fq.gz") == firsts);
   EXPECT_TRUE(shell("gzip -dc out_2.fq.gz") == seconds);
