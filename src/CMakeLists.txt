@@ -52,4 +52,4 @@ file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(shrew ${cli_sources})
 target_link_libraries(shrew PRIVATE shrew_pipeline CLI11::CLI11)
 # Nothing in this folder is hot, and its libraries are slow to optimise.
-target_compile_options(shrew PRIVATE $<$<CONFIG:Release>:-O1>)
+target_compile_options(shrew PRIVATE $<$<CONFIG:Release>:-O1> $<$<BOOL:${SHREW_SANITIZE}>:-O0>)

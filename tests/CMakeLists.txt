@@ -32,6 +32,11 @@ shrew_tests(align shrew_align PkgConfig::edlib)
 shrew_tests(pipeline shrew_pipeline PkgConfig::edlib)
 shrew_tests(cli shrew::shrew)
 add_dependencies(cli_tests shrew)
+if(SHREW_SANITIZE)  # These would take far longer to optimise than to run.
+  foreach(folder core storage io cli)
+    target_compile_options(${folder}_tests PRIVATE -O0)
+  endforeach()
+endif()
 
 # These are linked into nothing here, but they are always compiled, so that they are linted and do not go stale.
 file(GLOB unlinked_sources CONFIGURE_DEPENDS fuzz/*.cpp ../examples/*/*.cpp ../src/storage/platform/posix.cpp)
