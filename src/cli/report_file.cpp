@@ -16,12 +16,6 @@ void publish_json(PendingFile& file, const Json& json) {
   file.publish();
 }
 
-const std::filesystem::path& checked_report_path(const std::filesystem::path& path,
-                                                 std::span<const std::filesystem::path> other_files) {
-  refuse_to_overwrite({&path, 1}, other_files);
-  return path;
-}
-
 /// One section of MultiQC's page, with the data of one sample.
 struct Section {
   std::string id;
@@ -101,7 +95,7 @@ std::vector<Section> plots_of(const Json& report) {
 }  // namespace
 
 ReportFile::ReportFile(const std::filesystem::path& path, std::span<const std::filesystem::path> other_files)
-    : path_(path), file_(checked_report_path(path, other_files)) {}
+    : path_(path), file_(checked_output(path, other_files)) {}
 
 void ReportFile::publish(Json report) {
   const std::string name = path_.filename();

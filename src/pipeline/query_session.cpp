@@ -13,15 +13,12 @@ constexpr uint64_t kQueryEffort = 4;
 /// The smallest budget has room for a query of this length, whatever the options.
 constexpr uint64_t kAlwaysFittingBases = 500;
 
-const std::filesystem::path& checked_output(const QueryFiles& files) {
-  refuse_to_overwrite({&files.output, 1}, std::array{files.index, files.queries});
-  return files.output;
-}
-
 }  // namespace
 
 QuerySession::QuerySession(const Context& context, const Needs& needs)
-    : observer_(context.observer), reader_(context.files.queries), output_(checked_output(context.files)) {
+    : observer_(context.observer),
+      reader_(context.files.queries),
+      output_(checked_output(context.files.output, std::array{context.files.index, context.files.queries})) {
   const std::filesystem::path directory = index_path_for(context.files.index);
   const Manifest manifest = Manifest::read(directory);
   Resources resources = context.resources;

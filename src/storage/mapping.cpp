@@ -58,11 +58,6 @@ Mapping::~Mapping() {
   if (data_ != nullptr) ::munmap(data_, size_);
 }
 
-void Mapping::will_need(uint64_t offset, uint64_t bytes) const {
-  const std::span<std::byte> range = from_page_start(data_, offset, bytes);
-  ::posix_madvise(range.data(), range.size(), POSIX_MADV_WILLNEED);
-}
-
 int Mapping::populate(uint64_t offset, uint64_t bytes) const {
   return platform::populate(from_page_start(data_, offset, bytes));
 }

@@ -31,8 +31,6 @@ class Mapping {
     return {reinterpret_cast<T*>(data_), size_ / sizeof(T)};
   }
 
-  /// Starts reading a range of a mapped file in the background.
-  void will_need(uint64_t offset, uint64_t bytes) const;
   /// Makes a range of a mapped file resident. Returns an errno value where touching it would be a bus error.
   [[nodiscard]] int populate(uint64_t offset, uint64_t bytes) const;
 

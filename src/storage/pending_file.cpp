@@ -172,4 +172,9 @@ void refuse_to_overwrite(std::span<const fs::path> outputs, std::span<const fs::
   }
 }
 
+fs::path checked_output(const fs::path& output, std::span<const fs::path> inputs) {
+  refuse_to_overwrite({&output, 1}, inputs);
+  return output;
+}
+
 }  // namespace shrew

@@ -54,4 +54,8 @@ class PendingFile {
 void refuse_to_overwrite(std::span<const std::filesystem::path> outputs,
                          std::span<const std::filesystem::path> inputs);
 
+/// `output`, once refuse_to_overwrite has passed it.
+[[nodiscard]] std::filesystem::path checked_output(const std::filesystem::path& output,
+                                                   std::span<const std::filesystem::path> inputs);
+
 }  // namespace shrew

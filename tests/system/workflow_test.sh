@@ -45,7 +45,6 @@ for section in summary stages mapq insert_size; do
   grep -q "id=\"shrew_$section\"" results/multiqc_report.html || fail "MultiQC shows no $section"
 done
 [ "$(grep -c 'class="mqc_mplplot"' results/multiqc_report.html)" -ge 3 ] || fail "MultiQC has drawn too few plots"
-[ -z "${KEEP_RESULTS-}" ] || cp -R results log "$KEEP_RESULTS"
 
 if [ $# -eq 0 ]; then
   [ "$(grep -r staging results/logs | wc -l)" -eq 1 ] || fail "the index was not staged exactly once"
