@@ -49,7 +49,7 @@ void score_with_band_scorer(benchmark::State& state) {
   BandScorer scorer({}, kNarrowBand);
   for (size_t i = 0; state.KeepRunning(); ++i) {
     scorer.add(cases[i % kCases][0], cases[i % kCases][1], kForwardStrand);
-    if (scorer.size() == BandScorer::kBatch) benchmark::DoNotOptimize(scorer.run());
+    if (scorer.size() == BandScorer::kLanes) benchmark::DoNotOptimize(scorer.run());
   }
 }
 
@@ -94,7 +94,7 @@ void change_direction(benchmark::State& state, const Index* index, bool through_
     }
     if (through_samples && string.count == 1)
       benchmark::DoNotOptimize(
-          cursor.turn_round(Direction::kForward, string.rows(Direction::kForward), kSegment));
+          cursor.switch_direction(Direction::kForward, string.rows(Direction::kForward), kSegment));
   }
 }
 

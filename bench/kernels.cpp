@@ -115,7 +115,7 @@ uint64_t walk_in_sweeps(Inputs& inputs, const Index& index, Engine& engine) {
       [](const Task& task) {
         return FmIndex::needs({task.row, 0});
       },
-      [&](Lane, const Task& task, FileView& bwt) {
+      [&](ThreadId, const Task& task, FileView& bwt) {
         const Row row = index.forward().step_back(bwt, task.row).row;
         if (task.steps_left > 1) add(row, task.steps_left - 1);
       });
@@ -135,7 +135,7 @@ void sweep_step_on_disk(benchmark::State& state, Inputs& inputs) {
 
   constexpr uint64_t kReadBytes = 16 * kMiB;
   const File file = File::open(inputs.on_disk.forward().bwt_file().name(), Caching::kBypass);
-  const Mapping buffer(kReadBytes, Mapping::Pages::kHuge);
+  const MemoryMap buffer(kReadBytes, MemoryMap::Pages::kHuge);
   const double file_seconds = seconds_of([&] {
     for (uint64_t offset = 0; offset < file.size(); offset += kReadBytes)
       (void)file.read_up_to(offset, buffer.bytes());
@@ -150,7 +150,7 @@ void locate(benchmark::State& state, Inputs& inputs) {
   while (state.KeepRunning()) {
     Locator locator(engine, inputs.resident);
     for (size_t i = 0; i < kItems; ++i) locator.add_rows(0, {inputs.random_row(), 1}, kMaxSaStep, {});
-    locator.run([](Lane, const Locus& locus) { benchmark::DoNotOptimize(locus.diagonal + 1); });
+    locator.run([](ThreadId, const Locus& locus) { benchmark::DoNotOptimize(locus.diagonal + 1); });
   }
   report(state, kItems, (inputs.resident.shape().sa_step + 3) / 2.0 * line_seconds(inputs),
          "the lines of a mean walk, and a sample");
@@ -187,8 +187,8 @@ void extension(benchmark::State& state, Inputs& inputs) {
   for (Base& base : text) base = inputs.random_row() % kBaseCount;
   BandScorer scorer({}, kNarrowBand);
   while (state.KeepRunning()) {
-    for (size_t lane = 0; lane < BandScorer::kBatch; ++lane)
-      scorer.add(Bases(text).subspan(lane, kReadLength), text, kForwardStrand);
+    for (size_t thread = 0; thread < BandScorer::kLanes; ++thread)
+      scorer.add(Bases(text).subspan(thread, kReadLength), text, kForwardStrand);
     benchmark::DoNotOptimize(scorer.run().data());
   }
   // The deletion score of each cell waits for a subtraction and a maximum in the cell before.
@@ -201,8 +201,8 @@ void extension(benchmark::State& state, Inputs& inputs) {
       asm volatile("" : "+r"(value));
     }
   });
-  report(state, BandScorer::kBatch, chain_seconds / kRounds / BandScorer::kBatch,
-         "two dependent instructions a cell, in 16 lanes");
+  report(state, BandScorer::kLanes, chain_seconds / kRounds / BandScorer::kLanes,
+         "two dependent instructions a cell, in 16 threads");
 }
 
 void fastq_parsing(benchmark::State& state, Inputs& inputs) {

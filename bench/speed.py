@@ -120,7 +120,10 @@ class Bench:
                 digest = self.records_digest()
                 if digests.setdefault(name, digest) != digest:
                     raise SystemExit(f"the {name} records at {memory} differ from those at {BUDGETS[0]}")
-            rows.append(f"| {memory} | " + " | ".join(f"{run.seconds:.1f} | {gigabytes(run)}" for run in runs)
+            # The table of peers has these two jobs already.
+            cells = ["above | above" if name == "typical" and memory in ("192M", "4G")
+                     else f"{run.seconds:.1f} | {gigabytes(run)}" for name, run in zip(READ_SETS, runs)]
+            rows.append(f"| {memory} | " + " | ".join(cells)
                         + f" | {median(runs).peak_rss // MIB} | {median(runs).peak_with_cache // MIB} |")
         return "\n".join(rows)
 
@@ -137,8 +140,7 @@ class Bench:
                 subprocess.run(["cat", *[source] * 10], stdout=output, check=True)
         rows = ["| Reads | Genome | `--memory` | Wall, s | Index read, GB | Peak RSS, MiB | With cache |",
                 "|--:|---|---|--:|--:|--:|--:|"]
-        for count, data, reads, memory in ((2000, self.human, few, "512M"), (10**6, self.large, typical, "192M"),
-                                           (10**7, self.large, many, "192M")):
+        for count, data, reads, memory in ((2000, self.human, few, "512M"), (10**7, self.large, many, "192M")):
             run = self.run(Job("shrew", data, reads, memory, resident=False))
             rows.append(f"| {count:,} | `{data.name}` | {memory} | {run.seconds:.1f} | {gigabytes(run)} "
                         f"| {run.peak_rss // MIB} | {run.peak_with_cache // MIB} |")

@@ -1,3 +1,7 @@
+// Gotoh's affine recurrences on a band of diagonals, a row of the read at a time, with one alignment in each
+// vector lane. Invariant: a cell holds the best score of an alignment of the read's bases so far that ends on
+// its diagonal, with the penalty for a clipped start taken off.
+
 #include "align/band_scorer.hpp"
 
 #include <utility>
@@ -15,7 +19,7 @@ namespace shrew::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-constexpr size_t kBatch = BandScorer::kBatch;
+constexpr size_t kLanes = BandScorer::kLanes;
 constexpr int kMostWidth = 2 * kWideBand + 1;
 constexpr int kTileRows = 64;
 
@@ -28,35 +32,35 @@ constexpr int32_t kTagMask = kUnit - 1;
 constexpr int32_t kForbidden = -(1 << 30);
 
 /// Scores the alignments from number `first` on that fit one vector.
-void score_vector(const BandScorer::Batch& batch, size_t first, BandScorer::Result* results) {
-  const hn::CappedTag<int32_t, kBatch> tag;
+void score_vector(const BandScorer::Problems& problems, size_t first, BandScorer::Result* results) {
+  const hn::CappedTag<int32_t, kLanes> tag;
   const hn::Rebind<uint8_t, decltype(tag)> byte_tag;
   const size_t lanes = hn::Lanes(tag);
   const auto all = [&](int32_t value) HWY_ATTR { return hn::Set(tag, value); };
   const auto widen = [&](const std::vector<Base>& bases, size_t at) HWY_ATTR {
-    return hn::PromoteTo(tag, hn::LoadU(byte_tag, &bases[at * kBatch + first]));
+    return hn::PromoteTo(tag, hn::LoadU(byte_tag, &bases[at * kLanes + first]));
   };
 
-  const Scoring& scoring = batch.scoring;
+  const Scoring& scoring = problems.scoring;
   const auto match = all(scoring.match * kUnit);
   const auto deletion_open = all((scoring.deletion_open + scoring.deletion_extend) * kUnit);
   const auto deletion_extend = all(scoring.deletion_extend * kUnit);
   const auto insertion_open = all((scoring.insertion_open + scoring.insertion_extend) * kUnit);
   const auto insertion_extend = all(scoring.insertion_extend * kUnit);
-  const auto left_clip = hn::ShiftLeft<kTagBits>(hn::LoadU(tag, &batch.left_clips[first]));
-  const auto right_clip = hn::ShiftLeft<kTagBits>(hn::LoadU(tag, &batch.right_clips[first]));
-  const auto length = hn::LoadU(tag, &batch.lengths[first]);
+  const auto left_clip = hn::ShiftLeft<kTagBits>(hn::LoadU(tag, &problems.left_clips[first]));
+  const auto right_clip = hn::ShiftLeft<kTagBits>(hn::LoadU(tag, &problems.right_clips[first]));
+  const auto length = hn::LoadU(tag, &problems.lengths[first]);
   const auto tag_mask = all(kTagMask);
   const auto forbidden = all(kForbidden);
 
   // Indexed by diagonal: the best of the previous row, and its best that ends in an insertion.
-  HWY_ALIGN int32_t cells[(kMostWidth + 1) * kBatch];
-  HWY_ALIGN int32_t insertions[(kMostWidth + 1) * kBatch];
+  HWY_ALIGN int32_t cells[(kMostWidth + 1) * kLanes];
+  HWY_ALIGN int32_t insertions[(kMostWidth + 1) * kLanes];
   // Indexed by text position within a tile of rows: the base, and what a mismatch with it scores.
-  HWY_ALIGN int32_t text[(kMostWidth + kTileRows) * kBatch];
-  HWY_ALIGN int32_t mismatches[(kMostWidth + kTileRows) * kBatch];
+  HWY_ALIGN int32_t text[(kMostWidth + kTileRows) * kLanes];
+  HWY_ALIGN int32_t mismatches[(kMostWidth + kTileRows) * kLanes];
 
-  const int width = 2 * batch.band + 1;
+  const int width = 2 * problems.band + 1;
   for (int diagonal = 0; diagonal <= width; ++diagonal) {
     hn::Store(diagonal < width ? tag_mask : forbidden, tag, &cells[diagonal * lanes]);
     hn::Store(forbidden, tag, &insertions[diagonal * lanes]);
@@ -65,18 +69,18 @@ void score_vector(const BandScorer::Batch& batch, size_t first, BandScorer::Resu
   auto best = forbidden;
   auto best_diagonal = hn::Zero(tag);
   auto best_end = hn::Zero(tag);
-  for (int row = 0; row < static_cast<int>(batch.longest); ++row) {
+  for (int row = 0; row < static_cast<int>(problems.longest); ++row) {
     const int in_tile = row % kTileRows;
     if (in_tile == 0) {
-      for (int at = 0; at < std::min<int>(kTileRows, batch.longest - row) + width - 1; ++at) {
-        const auto bases = widen(batch.texts, row + at);
+      for (int at = 0; at < std::min<int>(kTileRows, problems.longest - row) + width - 1; ++at) {
+        const auto bases = widen(problems.texts, row + at);
         hn::Store(bases, tag, &text[at * lanes]);
         hn::Store(
             hn::IfThenElse(hn::Eq(bases, all(kOutsideContig)), forbidden, all(-scoring.mismatch * kUnit)),
             tag, &mismatches[at * lanes]);
       }
     }
-    const auto base = widen(batch.reads, row);
+    const auto base = widen(problems.reads, row);
     const auto fresh_start = hn::Sub(all(kTagMask - row), left_clip);
     auto deletion = forbidden;
     auto row_best = forbidden;
@@ -114,12 +118,12 @@ void score_vector(const BandScorer::Batch& batch, size_t first, BandScorer::Resu
   for (size_t lane = 0; lane < lanes; ++lane)
     results[first + lane] = {
         cells[lane] >> kTagBits, static_cast<uint32_t>(kTagMask - (cells[lane] & kTagMask)),
-        static_cast<uint32_t>(cells[2 * lanes + lane]), (cells[lanes + lane] & kTagMask) - batch.band};
+        static_cast<uint32_t>(cells[2 * lanes + lane]), (cells[lanes + lane] & kTagMask) - problems.band};
 }
 
-void score_batch(const BandScorer::Batch& batch, BandScorer::Result* results) {
-  const size_t lanes = hn::Lanes(hn::CappedTag<int32_t, kBatch>());
-  for (size_t first = 0; first < batch.size; first += lanes) score_vector(batch, first, results);
+void score_all(const BandScorer::Problems& problems, BandScorer::Result* results) {
+  const size_t lanes = hn::Lanes(hn::CappedTag<int32_t, kLanes>());
+  for (size_t first = 0; first < problems.size; first += lanes) score_vector(problems, first, results);
 }
 
 }  // namespace shrew::HWY_NAMESPACE
@@ -128,32 +132,32 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace shrew {
 
-HWY_EXPORT(score_batch);
+HWY_EXPORT(score_all);
 
 BandScorer::BandScorer(const Scoring& scoring, int band) {
-  batch_.scoring = scoring;
-  batch_.band = band;
+  problems_.scoring = scoring;
+  problems_.band = band;
 }
 
 void BandScorer::add(Bases read, Bases text, Strand strand) {
-  const size_t lane = batch_.size++;
-  batch_.lengths[lane] = static_cast<int32_t>(read.size());
-  batch_.left_clips[lane] = batch_.scoring.left_clip(strand);
-  batch_.right_clips[lane] = batch_.scoring.right_clip(strand);
-  batch_.longest = std::max<uint32_t>(batch_.longest, read.size());
+  const size_t lane = problems_.size++;
+  problems_.lengths[lane] = static_cast<int32_t>(read.size());
+  problems_.left_clips[lane] = problems_.scoring.left_clip(strand);
+  problems_.right_clips[lane] = problems_.scoring.right_clip(strand);
+  problems_.longest = std::max<uint32_t>(problems_.longest, read.size());
   const auto interleave = [&](Bases bases, std::vector<Base>& into) {
-    if (into.size() < bases.size() * kBatch) into.resize(bases.size() * kBatch);
+    if (into.size() < bases.size() * kLanes) into.resize(bases.size() * kLanes);
     Base* const column = &into[lane];
-    for (size_t at = 0; at < bases.size(); ++at) column[at * kBatch] = bases[at];
+    for (size_t at = 0; at < bases.size(); ++at) column[at * kLanes] = bases[at];
   };
-  interleave(read, batch_.reads);
-  interleave(text, batch_.texts);
+  interleave(read, problems_.reads);
+  interleave(text, problems_.texts);
 }
 
 std::span<const BandScorer::Result> BandScorer::run() {
-  HWY_DYNAMIC_DISPATCH(score_batch)(batch_, results_.data());
-  batch_.longest = 0;
-  return std::span(results_).first(std::exchange(batch_.size, 0));
+  HWY_DYNAMIC_DISPATCH(score_all)(problems_, results_.data());
+  problems_.longest = 0;
+  return std::span(results_).first(std::exchange(problems_.size, 0));
 }
 
 }  // namespace shrew

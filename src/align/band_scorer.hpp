@@ -7,11 +7,11 @@
 
 namespace shrew {
 
-/// Scores banded affine alignments with clips, a batch at a time: each takes one lane of the CPU's vectors.
+/// Scores banded affine alignments with clips, several at a time: each takes one lane of the CPU's vectors.
 /// That needs no shuffling across lanes, so it is plain code and fills any vector width.
 class BandScorer {
  public:
-  static constexpr size_t kBatch = 16;
+  static constexpr size_t kLanes = 16;
 
   struct Result {
     int score;  ///< Clip penalties included.
@@ -20,32 +20,32 @@ class BandScorer {
     int diagonal;  ///< Of the last aligned base, from the middle of the band.
   };
 
-  /// The input of a batch, with the alignments side by side.
-  struct Batch {
+  /// The inputs, side by side.
+  struct Problems {
     Scoring scoring;
     int band = 0;
     size_t size = 0;
     uint32_t longest = 0;
     std::vector<Base> reads;
     std::vector<Base> texts;
-    std::array<int32_t, kBatch> lengths{};
-    std::array<int32_t, kBatch> left_clips{};
-    std::array<int32_t, kBatch> right_clips{};
+    std::array<int32_t, kLanes> lengths{};
+    std::array<int32_t, kLanes> left_clips{};
+    std::array<int32_t, kLanes> right_clips{};
   };
 
   /// `band` is at most kWideBand.
   BandScorer(const Scoring& scoring, int band);
 
-  [[nodiscard]] int band() const { return batch_.band; }
-  [[nodiscard]] size_t size() const { return batch_.size; }
-  /// `text` has band() more bases than `read` at each end. There is room for kBatch.
+  [[nodiscard]] int band() const { return problems_.band; }
+  [[nodiscard]] size_t size() const { return problems_.size; }
+  /// `text` has band() more bases than `read` at each end. There is room for kLanes.
   void add(Bases read, Bases text, Strand strand);
-  /// The results in the order of adding, valid until the next call. Empties the batch.
+  /// The results in the order of adding, valid until the next call. Empties it.
   [[nodiscard]] std::span<const Result> run();
 
  private:
-  Batch batch_;
-  std::array<Result, kBatch> results_{};
+  Problems problems_;
+  std::array<Result, kLanes> results_{};
 };
 
 }  // namespace shrew

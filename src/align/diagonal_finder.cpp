@@ -1,3 +1,6 @@
+// Each short word that the read shares with the text votes for its diagonal. This is a heuristic: what it
+// misses, the proof does not count on.
+
 #include "align/diagonal_finder.hpp"
 
 #include <algorithm>

@@ -1,3 +1,6 @@
+// Landau and Vishkin's method, from the read's end. Invariant: after round e, each diagonal holds the fewest
+// bases of the read that an alignment with e edits can leave unaligned.
+
 #include "align/edit_distance.hpp"
 
 #include <algorithm>

@@ -1,3 +1,6 @@
+// The recurrences of BandScorer for one alignment, keeping a byte of choices for each cell. Invariant:
+// following the choices back from the best cell gives a CIGAR with just that cell's score.
+
 #include "align/traceback.hpp"
 
 #include <algorithm>
@@ -36,10 +39,10 @@ bool Traceback::solve(Bases read, Bases text, int band, int margin, const Rules&
   const size_t cells = read.size() * (2 * band + 1);
   static std::mutex large_problem;
   std::unique_lock turn(large_problem, std::defer_lock);
-  Mapping large;
+  MemoryMap large;
   if (cells > kOwnBytes) {
     turn.lock();
-    large = Mapping(cells);
+    large = MemoryMap(cells);
   } else if (own_choices_.size() < cells) {
     own_choices_ = std::vector<uint8_t>(cells);
   }

@@ -1,3 +1,6 @@
+// The best stretch of one diagonal, by Kadane's method, stepping from mismatch to mismatch. Invariant: the
+// open stretch is the best that ends at the last mismatch.
+
 #pragma once
 
 #include <bit>

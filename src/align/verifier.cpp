@@ -1,3 +1,6 @@
+// Aligns candidates in one sweep of the text: first without gaps, and then on a band. Invariant: the band
+// holds every gap that could still beat the ungapped score, up to the candidate's limit.
+
 #include "align/verifier.hpp"
 
 #include "align/band_scorer.hpp"
@@ -17,12 +20,12 @@ constexpr int kLeastRescueMatches = 12;
 
 }  // namespace
 
-/// One lane's buffers and unfinished batches.
-class alignas(64) Verifier::LaneScorer {
+/// One thread's buffers and the alignments that wait for a full vector.
+class alignas(64) Verifier::ThreadScorer {
  public:
-  LaneScorer(const Verifier& verifier, Lane lane, const Scoring& scoring, ByRead<Hit>& hits)
-      : verifier_(verifier), lane_(lane), scoring_(scoring), hits_(hits) {
-    for (const int band : kBands) batches_.push_back({BandScorer(scoring, band), {}});
+  ThreadScorer(const Verifier& verifier, ThreadId thread, const Scoring& scoring, ByRead<Hit>& hits)
+      : verifier_(verifier), thread_(thread), scoring_(scoring), hits_(hits) {
+    for (const int band : kBands) waiting_.push_back({BandScorer(scoring, band), {}});
   }
 
   void score(const Candidate& candidate, FileView& view) {
@@ -42,13 +45,13 @@ class alignas(64) Verifier::LaneScorer {
   }
 
   void finish() {
-    for (Batch& batch : batches_) flush(batch);
+    for (Waiting& waiting : waiting_) flush(waiting);
   }
 
  private:
-  struct Batch {
+  struct Waiting {
     BandScorer scorer;
-    std::array<Hit, BandScorer::kBatch> ungapped;
+    std::array<Hit, BandScorer::kLanes> ungapped;
   };
 
   void fetch(const Candidate& candidate, int band, FileView& view) {
@@ -72,37 +75,37 @@ class alignas(64) Verifier::LaneScorer {
     if (best.score < scoring_.perfect(least_matches) - scoring_.clip_5_prime - scoring_.clip_3_prime) return;
 
     const int widest_gap = scoring_.widest_gap_below(scoring_.perfect(read_.size()) - best.score);
-    if (widest_gap == 0) return hits_.add(lane_, hit);
+    if (widest_gap == 0) return hits_.add(thread_, hit);
     const int band = std::min(widest_gap, candidate.may_widen ? kWideBand : kNarrowBand);
-    Batch& batch = batches_[std::ranges::lower_bound(kBands, band) - kBands.begin()];
-    fetch(candidate, batch.scorer.band(), view);
-    batch.ungapped[batch.scorer.size()] = hit;
-    batch.scorer.add(read_, text_, strand);
-    if (batch.scorer.size() == BandScorer::kBatch) flush(batch);
+    Waiting& waiting = waiting_[std::ranges::lower_bound(kBands, band) - kBands.begin()];
+    fetch(candidate, waiting.scorer.band(), view);
+    waiting.ungapped[waiting.scorer.size()] = hit;
+    waiting.scorer.add(read_, text_, strand);
+    if (waiting.scorer.size() == BandScorer::kLanes) flush(waiting);
   }
 
-  void flush(Batch& batch) {
-    const std::span<const BandScorer::Result> results = batch.scorer.run();
+  void flush(Waiting& waiting) {
+    const std::span<const BandScorer::Result> results = waiting.scorer.run();
     for (size_t i = 0; i < results.size(); ++i) {
-      Hit hit = batch.ungapped[i];
+      Hit hit = waiting.ungapped[i];
       if (results[i].score > hit.score) {
         hit.diagonal += results[i].diagonal;
         hit.score = results[i].score;
         hit.begin = results[i].begin;
         hit.end = results[i].end;
-        hit.band = batch.scorer.band();
+        hit.band = waiting.scorer.band();
       }
-      hits_.add(lane_, hit);
+      hits_.add(thread_, hit);
     }
   }
 
   const Verifier& verifier_;
-  const Lane lane_;
+  const ThreadId thread_;
   const Scoring scoring_;
   ByRead<Hit>& hits_;
   std::vector<Base> read_;
   std::vector<Base> text_;
-  std::vector<Batch> batches_;
+  std::vector<Waiting> waiting_;
   std::unique_ptr<DiagonalFinder> finder_;
 };
 
@@ -114,8 +117,8 @@ Verifier::Verifier(Engine& engine, const Index& index, const ReadSet& reads)
 
 Verifier::~Verifier() = default;
 
-void Verifier::add(Lane lane, const Candidate& candidate) {
-  candidates_.add(lane, std::max<int64_t>(0, candidate.diagonal - kNarrowBand) / 4, candidate);
+void Verifier::add(ThreadId thread, const Candidate& candidate) {
+  candidates_.add(thread, std::max<int64_t>(0, candidate.diagonal - kNarrowBand) / 4, candidate);
 }
 
 template <class Step>
@@ -130,20 +133,23 @@ void Verifier::sweep(Step step) {
 }
 
 void Verifier::score(const Scoring& scoring, ByRead<Hit>& hits) {
-  std::vector<LaneScorer> scorers;
-  scorers.reserve(engine_.lanes());
-  for (Lane lane = 0; lane < engine_.lanes(); ++lane) scorers.emplace_back(*this, lane, scoring, hits);
-  sweep([&](Lane lane, const Candidate& candidate, FileView& view) { scorers[lane].score(candidate, view); });
-  engine_.workers().run([&](Lane lane) { scorers[lane].finish(); });
+  std::vector<ThreadScorer> scorers;
+  scorers.reserve(engine_.threads());
+  for (ThreadId thread = 0; thread < engine_.threads(); ++thread)
+    scorers.emplace_back(*this, thread, scoring, hits);
+  sweep([&](ThreadId thread, const Candidate& candidate, FileView& view) {
+    scorers[thread].score(candidate, view);
+  });
+  engine_.workers().run([&](ThreadId thread) { scorers[thread].finish(); });
 }
 
 void Verifier::find_starts(const std::function<uint32_t(ReadId)>& edit_limit, ByRead<Hit>& hits) {
   struct alignas(64) Buffers {
     std::vector<Base> read, text;
   };
-  std::vector<Buffers> buffers(engine_.lanes());
-  sweep([&](Lane lane, const Candidate& candidate, FileView& view) {
-    auto& [read, text] = buffers[lane];
+  std::vector<Buffers> buffers(engine_.threads());
+  sweep([&](ThreadId thread, const Candidate& candidate, FileView& view) {
+    auto& [read, text] = buffers[thread];
     const int band = static_cast<int>(edit_limit(candidate.read));
     const auto strand = static_cast<Strand>(candidate.strand);
     const TextSpan span = span_of(candidate, band);
@@ -155,8 +161,8 @@ void Verifier::find_starts(const std::function<uint32_t(ReadId)>& edit_limit, By
       if (own > band || (start > 0 && by_start[start - 1] < own) ||
           (start < 2 * band && by_start[start + 1] < own))
         continue;
-      hits.add(lane, {span.begin + start, candidate.read, candidate.contig, -own, 0,
-                      static_cast<uint16_t>(read.size()), strand, own, false});
+      hits.add(thread, {span.begin + start, candidate.read, candidate.contig, -own, 0,
+                        static_cast<uint16_t>(read.size()), strand, own, false});
     }
   });
 }

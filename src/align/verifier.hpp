@@ -6,8 +6,8 @@
 #include "align/candidates.hpp"
 #include "align/hit.hpp"
 #include "index/index.hpp"
-#include "storage/by_read.hpp"
-#include "storage/sweep.hpp"
+#include "sweep/by_read.hpp"
+#include "sweep/sweep.hpp"
 
 namespace shrew {
 
@@ -17,7 +17,7 @@ class Verifier {
   Verifier(Engine& engine, const Index& index, const ReadSet& reads);
   ~Verifier();
 
-  void add(Lane lane, const Candidate& candidate);
+  void add(ThreadId thread, const Candidate& candidate);
 
   /// Reports each candidate's best alignment under `scoring`, if it is better than chance. Where an alignment
   /// without gaps loses less than any gap costs, no dynamic programming is needed.
@@ -29,7 +29,7 @@ class Verifier {
   void find_starts(const std::function<uint32_t(ReadId)>& edit_limit, ByRead<Hit>& hits);
 
  private:
-  class LaneScorer;
+  class ThreadScorer;
 
   [[nodiscard]] TextSpan span_of(const Candidate& candidate, int band) const {
     return {candidate.contig, candidate.diagonal - band,

@@ -2,14 +2,14 @@
 
 #include "align/alignment.hpp"
 #include "api/memory_reads.hpp"
+#include "batch/find_index.hpp"
 #include "core/error.hpp"
 #include "index/index_cursor.hpp"
 #include "io/characters.hpp"
 #include "io/tags.hpp"
-#include "pipeline/batch_runner.hpp"
-#include "pipeline/find_index.hpp"
+#include "map/map_runner.hpp"
+#include "os/system.hpp"
 #include "query/occurrences.hpp"
-#include "storage/system.hpp"
 
 namespace shrew {
 namespace {

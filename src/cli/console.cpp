@@ -6,7 +6,7 @@
 #include <cstdio>
 
 #include "core/error.hpp"
-#include "storage/system.hpp"
+#include "os/system.hpp"
 
 namespace shrew {
 namespace {

@@ -1,9 +1,9 @@
 #include <nlohmann/json.hpp>
 
+#include "batch/memory_plan.hpp"
 #include "cli/commands.hpp"
 #include "cli/shared_options.hpp"
 #include "index/region.hpp"
-#include "pipeline/memory_plan.hpp"
 
 namespace shrew {
 namespace {

@@ -3,7 +3,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/mapping_options.hpp"
-#include "pipeline/hand_over.hpp"
+#include "filter/hand_over.hpp"
 
 namespace shrew {
 namespace {
@@ -31,7 +31,8 @@ class FilterCommand final : public Command {
                        std::istringstream words(text);
                        for (std::string word; words >> std::quoted(word);) other_.arguments.push_back(word);
                      });
-    mapping_.declare_search(arguments);
+    mapping_.declare_search(arguments, "Settle only reads with at most this many edits [by read length]",
+                            "200");
     mapping_.declare_shared(arguments);
   }
 

@@ -1,8 +1,8 @@
 #include <nlohmann/json.hpp>
 
-#include "build/build_index.hpp"
 #include "cli/commands.hpp"
 #include "cli/shared_options.hpp"
+#include "construct/build_index.hpp"
 
 namespace shrew {
 namespace {
@@ -14,7 +14,7 @@ class IndexCommand final : public Command {
     arguments.text("-o,--output", "INDEX", "The index directory [the first REF, with .shrew added]",
                    options_.index);
     arguments.flag("--append", "Add the sequences to the index that is there", options_.append);
-    arguments.option("--sa-sample", "N", "Keep the position of every Nth base: a power of two [8]",
+    arguments.option("--sa-sample", "N", "Keep the position of every Nth base: a power of two up to 128 [8]",
                      [this](const std::string& text) {
                        options_.sa_step = Arguments::parse_number(text, 1, kMaxSaStep);
                        if (!std::has_single_bit(options_.sa_step))

@@ -3,7 +3,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
-#include "storage/system.hpp"
+#include "os/system.hpp"
 
 namespace shrew {
 namespace {

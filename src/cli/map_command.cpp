@@ -9,9 +9,10 @@ class MapCommand final : public Command {
   void declare(Arguments& arguments) override {
     MapRequest& request = mapping_.request;
     mapping_.declare_files(arguments);
-    arguments.text("--unmapped", "PREFIX",
-                   "Also write unmapped reads to PREFIX.fq.gz, or PREFIX_1.fq.gz and PREFIX_2.fq.gz",
-                   request.leftover_prefix);
+    arguments.text(
+        "--unmapped", "PREFIX",
+        "Also write unmapped reads to PREFIX.fq.gz, or PREFIX_1.fq.gz and PREFIX_2.fq.gz; - streams them",
+        request.leftover_prefix);
     arguments.option("--unmapped-if", "both|either", "Which reads of a pair must be unmapped for that [both]",
                      [this](const std::string& rule) {
                        if (rule != "both" && rule != "either")
@@ -24,7 +25,9 @@ class MapCommand final : public Command {
                    request.options.supplementary_as_secondary);
     arguments.option("-K", "N", "Accepted as in bwa mem; the output is always deterministic",
                      [](const std::string&) {});
-    mapping_.declare_search(arguments);
+    mapping_.declare_search(arguments,
+                            "The most edits of the pruning search [3, or by read length with --all]",
+                            "200, or 0 with --all");
     arguments.flag("--all", "Report every end-to-end alignment within the edit limit", request.options.all);
     mapping_.declare_scoring(arguments);
     mapping_.declare_shared(arguments);

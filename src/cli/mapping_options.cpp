@@ -85,13 +85,13 @@ void MappingOptions::declare_files(Arguments& arguments) {
                    [this](const std::string& text) { request.shard = parse_shard(text); });
 }
 
-void MappingOptions::declare_search(Arguments& arguments) {
+void MappingOptions::declare_search(Arguments& arguments, const std::string& edits_help,
+                                    const std::string& default_partials) {
   MapOptions& options = request.options;
   arguments.section("Search");
-  arguments.number("-e,--edits", "The most edits that the search allows [by read length]", options.edits, 0,
-                   kMaxEdits);
+  arguments.number("-e,--edits", edits_help, options.edits, 0, kMaxEdits);
   arguments.number("--max-partials",
-                   "Branches per read and number of edits; 0: no limit [200, or 0 with --all]",
+                   fmt::format("Branches per read and number of edits; 0: no limit [{}]", default_partials),
                    options.max_partials, 0, 1'000'000'000);
   arguments.number("--text-switch", "Verify in the text at this many occurrences or fewer; 0: never [8]",
                    options.text_switch, 0, 1000);

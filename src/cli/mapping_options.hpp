@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cli/shared_options.hpp"
-#include "pipeline/map_files.hpp"
+#include "map/map_files.hpp"
 
 namespace shrew {
 
@@ -11,7 +11,9 @@ class MappingOptions {
   MapRequest request;
 
   void declare_files(Arguments& arguments);
-  void declare_search(Arguments& arguments);
+  /// -e has another meaning in each command, and --max-partials another default.
+  void declare_search(Arguments& arguments, const std::string& edits_help,
+                      const std::string& default_partials);
   void declare_scoring(Arguments& arguments);
   void declare_shared(Arguments& arguments) { shared_.declare(arguments); }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cli/shared_options.hpp"
-#include "pipeline/query_session.hpp"
+#include "query/query_session.hpp"
 #include "query/sw_hit.hpp"
 
 namespace shrew {

@@ -2,7 +2,7 @@
 
 #include <nlohmann/json_fwd.hpp>
 
-#include "storage/pending_file.hpp"
+#include "os/pending_file.hpp"
 
 namespace shrew {
 

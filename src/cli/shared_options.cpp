@@ -2,18 +2,18 @@
 
 #include <nlohmann/json.hpp>
 
-#include "storage/file.hpp"
-#include "storage/system.hpp"
+#include "os/file.hpp"
+#include "os/system.hpp"
 
 namespace shrew {
 
 void SharedOptions::declare(Arguments& arguments) {
   arguments.section("Resources");
   arguments.option("--memory", "SIZE",
-                   "Upper bound on peak memory, such as 192M or 2G [most of what is free]",
+                   "Upper bound on peak memory, such as 192M or 2G [three quarters of what is available]",
                    [this](const std::string& size) { memory_ = parse_size(size); });
   arguments.number("-t,--threads", "Threads [the cores that this process may use]", threads_, 1, 1024);
-  arguments.text("--tmp", "DIR", "Where scratch files go [beside the index or output]",
+  arguments.text("--tmp", "DIR", "Where scratch files go [beside the output or the index]",
                  resources_.scratch_dir);
   arguments.option(
       "--io", "auto|mmap|read", "How index windows are fetched [auto]", [this](const std::string& mode) {

@@ -1,6 +1,6 @@
 #include "cli/commands.hpp"
 #include "cli/query_options.hpp"
-#include "pipeline/print_matches.hpp"
+#include "query/print_matches.hpp"
 
 namespace shrew {
 namespace {

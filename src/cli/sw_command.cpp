@@ -1,6 +1,6 @@
 #include "cli/commands.hpp"
 #include "cli/query_options.hpp"
-#include "pipeline/print_alignments.hpp"
+#include "query/print_alignments.hpp"
 
 namespace shrew {
 namespace {

@@ -1,10 +1,14 @@
+// Rank, backward search and LF on the blocked BWT. Prepending base a turns the rows [lo, hi) into [C(a) +
+// rank(a, lo), C(a) + rank(a, hi)). Invariant: a rank reads one cache line of the BWT, whose offset is known
+// beforehand, so a search can wait in a queue for it.
+
 #pragma once
 
 #include <bit>
 #include <optional>
 
 #include "index/manifest.hpp"
-#include "storage/sweep.hpp"
+#include "sweep/sweep.hpp"
 
 namespace shrew {
 
@@ -149,8 +153,8 @@ class FmIndex {
   unsigned sa_width_;
   unsigned isa_width_;
   std::array<Row, kBaseCount> first_rows_{};
-  Mapping superblock_memory_;
-  Mapping separator_memory_;
+  MemoryMap superblock_memory_;
+  MemoryMap separator_memory_;
   const Superblock* superblocks_;
   std::span<const SeparatorRow> separators_;
 };

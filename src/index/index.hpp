@@ -47,7 +47,7 @@ class Index {
   Reference reference_;
   FmIndex forward_;
   FmIndex reverse_;
-  Mapping start_kmers_;
+  MemoryMap start_kmers_;
 };
 
 /// The index that `path` stands for: `path` itself if it is a directory, or else `path`.shrew.

@@ -32,7 +32,7 @@ Position IndexCursor::locate(Direction direction, Row row) {
 Row IndexCursor::row_of(Direction direction, Position position) {
   if (pieces_.empty())
     index_.reference().for_each_piece([&](Position begin, Position end) { pieces_.push_back({begin, end}); });
-  const auto piece = std::ranges::upper_bound(pieces_, position, {}, &Piece::end);
+  const auto piece = std::ranges::upper_bound(pieces_, position, {}, &PieceBounds::end);
   if (piece == pieces_.end() || position < piece->begin) throw Error("position {} holds no base", position);
 
   // Start from the nearest sample that LF leads here from, or else from the piece's empty suffix.
@@ -49,7 +49,7 @@ Row IndexCursor::row_of(Direction direction, Position position) {
   return row;
 }
 
-Interval IndexCursor::turn_round(Direction from, Interval rows, uint64_t length) {
+Interval IndexCursor::switch_direction(Direction from, Interval rows, uint64_t length) {
   const bool forward = from == Direction::kForward;
   Interval turned{~Row{0}, rows.count};
   for (Row row = rows.first; row < rows.end(); ++row) {

@@ -22,7 +22,7 @@ class IndexCursor {
   [[nodiscard]] Row row_of(Direction direction, Position position);
   /// Changes direction through the SA of one index and the ISA of the other: the rows in the other index of
   /// the string of `length` bases that has these `rows` in the `from` index.
-  [[nodiscard]] Interval turn_round(Direction from, Interval rows, uint64_t length);
+  [[nodiscard]] Interval switch_direction(Direction from, Interval rows, uint64_t length);
 
   [[nodiscard]] std::string letters(ContigId contig, Position begin, Position end) {
     return index_.reference().letters(text_, contig, begin, end);
@@ -34,7 +34,7 @@ class IndexCursor {
         : bwt(index.bwt_file()), sa(index.sa_file()), isa(index.isa_file()) {}
     FileView bwt, sa, isa;
   };
-  struct Piece {
+  struct PieceBounds {
     Position begin, end;
   };
 
@@ -43,7 +43,7 @@ class IndexCursor {
   const Index& index_;
   std::array<Views, 2> views_;
   FileView text_;
-  std::vector<Piece> pieces_;  ///< Listed when row_of() first needs them.
+  std::vector<PieceBounds> pieces_;  ///< Listed when row_of() first needs them.
 };
 
 }  // namespace shrew

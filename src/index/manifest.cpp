@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "core/error.hpp"
-#include "storage/file.hpp"
+#include "os/file.hpp"
 
 namespace shrew {
 namespace {

@@ -6,7 +6,7 @@
 #include <string>
 
 #include "index/format.hpp"
-#include "storage/page_checksum.hpp"
+#include "sweep/page_checksum.hpp"
 
 namespace shrew {
 

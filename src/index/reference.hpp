@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "index/manifest.hpp"
-#include "storage/file_view.hpp"
+#include "sweep/file_view.hpp"
 
 namespace shrew {
 
@@ -53,8 +53,8 @@ class Reference {
  private:
   [[nodiscard]] std::pair<Position, Position> within_contig(const TextSpan& span) const;
 
-  Mapping table_;
-  Mapping runs_memory_;
+  MemoryMap table_;
+  MemoryMap runs_memory_;
   std::span<const AmbiguousRun> runs_;
   std::vector<std::string_view> lines_;
   std::vector<Position> begins_;  ///< With one more entry, for the end of the axis.

@@ -1,3 +1,6 @@
+// Checks an FM-index against the text by walking LF between neighbouring ISA samples, all walks in one sweep.
+// Invariant: the walks tile every piece, so each row of the BWT and each SA sample is checked.
+
 #include "index/walk_check.hpp"
 
 #include <numeric>
@@ -42,7 +45,7 @@ class WalkCheck {
         walks_(engine, fm_.bwt_file()),
         text_(index.file(Part::kText)),
         isa_(fm_.isa_file()),
-        totals_(engine.lanes()) {}
+        totals_(engine.threads()) {}
 
   void run() {
     Row piece = 0;
@@ -91,7 +94,7 @@ class WalkCheck {
       for (int64_t at = std::max(first, forward ? low : low + 1);
            at <= std::min(last, forward ? high - 1 : high); ++at)
         walk.mix(hash_of_base(at, base_at(at)));
-      walks_.add(waiting_ % engine_.lanes(), FmIndex::offset_of(walk.row), walk);
+      walks_.add(waiting_ % engine_.threads(), FmIndex::offset_of(walk.row), walk);
       if (++waiting_ * sizeof(Walk) >= engine_.pool().limit_bytes() / 8 * 7) this->walk();
     }
   }
@@ -102,16 +105,16 @@ class WalkCheck {
         [](const Walk& walk) {
           return FmIndex::needs({walk.row, 0});
         },
-        [&](Lane lane, const Walk& walk, FileView& bwt) { step(lane, walk, bwt); });
+        [&](ThreadId thread, const Walk& walk, FileView& bwt) { step(thread, walk, bwt); });
   }
 
-  void step(Lane lane, Walk walk, FileView& bwt) {
-    if (++totals_[lane].steps % (1 << 22) == 0 && lane == 0) report_progress();
+  void step(ThreadId thread, Walk walk, FileView& bwt) {
+    if (++totals_[thread].steps % (1 << 22) == 0 && thread == 0) report_progress();
     const FmIndex::Predecessor before = fm_.step_back(bwt, walk.row);
     const bool should_have_sample =
         walk.at_separator == 0 && (walk.position & (fm_.sampling_step() - 1)) == 0;
     if (before.sample.has_value() != should_have_sample) fail(walk.position);
-    if (before.sample) totals_[lane].samples += hash_of_sample(*before.sample, walk.position);
+    if (before.sample) totals_[thread].samples += hash_of_sample(*before.sample, walk.position);
 
     if (before.piece_edge) {
       walk.mix(hash_of_edge(*before.piece_edge));
@@ -120,7 +123,7 @@ class WalkCheck {
       walk.row = before.row;
       walk.at_separator = 0;
       walk.mix(hash_of_base(walk.position, before.base));
-      if (walk.position % kIsaStep != 0) return walks_.add(lane, FmIndex::offset_of(walk.row), walk);
+      if (walk.position % kIsaStep != 0) return walks_.add(thread, FmIndex::offset_of(walk.row), walk);
       walk.mix(hash_of_row(walk.row));
     }
     if (!walk.sums_to_zero()) fail(walk.position);

@@ -10,7 +10,7 @@
 #include "io/cram_sink.hpp"
 #include "io/malformed.hpp"
 #include "io/sam_line.hpp"
-#include "storage/pending_file.hpp"
+#include "os/pending_file.hpp"
 
 namespace shrew {
 namespace {
@@ -66,7 +66,7 @@ Scratch& this_threads_scratch() {
   return scratch;
 }
 
-void turn_round(OutputRecord& record, Scratch& scratch) {
+void reverse_complement(OutputRecord& record, Scratch& scratch) {
   scratch.letters.resize(record.letters.size());
   std::transform(record.letters.rbegin(), record.letters.rend(), scratch.letters.data(), complement_letter);
   scratch.qualities.resize(record.qualities.size());
@@ -140,7 +140,7 @@ uint64_t AlignmentWriter::memory_per_thread(const std::filesystem::path& path) {
 void AlignmentWriter::encode(const OutputRecord& record, std::string& encoded) const {
   Scratch& scratch = this_threads_scratch();
   OutputRecord stored = record;
-  if ((record.flag & BAM_FREVERSE) != 0) turn_round(stored, scratch);
+  if ((record.flag & BAM_FREVERSE) != 0) reverse_complement(stored, scratch);
   cut_hard_clips(stored);
   if (!record.input_tags.empty() || !state_->read_group.bytes().empty()) {
     scratch.tags.assign(record.tags);

@@ -4,7 +4,7 @@
 
 #include "io/alignment_sink.hpp"
 #include "io/sam_header.hpp"
-#include "storage/pending_file.hpp"
+#include "os/pending_file.hpp"
 
 namespace shrew {
 

@@ -11,7 +11,7 @@
 
 #include "io/bam_layout.hpp"
 #include "io/malformed.hpp"
-#include "storage/input_file.hpp"
+#include "os/input_file.hpp"
 
 namespace shrew {
 namespace {

@@ -5,7 +5,7 @@
 #include <array>
 
 #include "core/error.hpp"
-#include "storage/pending_file.hpp"
+#include "os/pending_file.hpp"
 
 namespace shrew {
 namespace {
@@ -22,7 +22,7 @@ class GzipFile {
     stream_.level_buf_size = workspace_.size();
   }
 
-  /// Text is compressed in pieces of one size, so the file does not depend on how it was split between calls.
+  /// Text is compressed in parts of one size, so the file does not depend on how it was split between calls.
   void write(std::string_view text) {
     while (!text.empty()) {
       const size_t count = text.copy(&waiting_[waiting_bytes_], waiting_.size() - waiting_bytes_);

@@ -6,7 +6,7 @@
 #include "io/characters.hpp"
 #include "io/malformed.hpp"
 #include "io/read_parser.hpp"
-#include "storage/input_file.hpp"
+#include "os/input_file.hpp"
 
 namespace shrew {
 namespace {

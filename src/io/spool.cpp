@@ -10,16 +10,16 @@
 namespace shrew {
 namespace {
 
-// In the file, each piece starts on a page of its own, with the size of its gzip data.
-constexpr size_t kPieceBytes = 256 * kKiB;
-using PieceSize = uint32_t;
+// In the file, each frame starts on a page of its own, with the size of its gzip data.
+constexpr size_t kFrameBytes = 256 * kKiB;
+using FrameSize = uint32_t;
 
 }  // namespace
 
 Spool::Spool(const std::filesystem::path& scratch_dir, Caching caching)
     : file_(File::scratch(scratch_dir, caching)),
-      plain_(kPieceBytes),
-      compressed_(kPieceBytes + kPageBytes),
+      plain_(kFrameBytes),
+      compressed_(kFrameBytes + kPageBytes),
       workspace_(ISAL_DEF_LVL1_DEFAULT) {}
 
 void Spool::add(std::string_view text) {
@@ -30,7 +30,7 @@ void Spool::add(std::string_view text) {
 }
 
 void Spool::rewind() {
-  if (plain_bytes_ > 0) write_piece();
+  if (plain_bytes_ > 0) write_frame();
   offset_ = 0;
 }
 
@@ -46,16 +46,16 @@ bool Spool::next(std::string& text) {
 
 void Spool::append(std::string_view bytes) {
   while (!bytes.empty()) {
-    const size_t count = bytes.copy(&plain_.as<char>()[plain_bytes_], kPieceBytes - plain_bytes_);
+    const size_t count = bytes.copy(&plain_.as<char>()[plain_bytes_], kFrameBytes - plain_bytes_);
     bytes.remove_prefix(count);
     plain_bytes_ += count;
-    if (plain_bytes_ == kPieceBytes) write_piece();
+    if (plain_bytes_ == kFrameBytes) write_frame();
   }
 }
 
 void Spool::take(std::span<char> into) {
   while (!into.empty()) {
-    if (taken_bytes_ == plain_bytes_) read_piece();
+    if (taken_bytes_ == plain_bytes_) read_frame();
     const size_t count = std::min(into.size(), plain_bytes_ - taken_bytes_);
     std::memcpy(into.data(), plain_.data() + taken_bytes_, count);
     taken_bytes_ += count;
@@ -63,7 +63,7 @@ void Spool::take(std::span<char> into) {
   }
 }
 
-void Spool::write_piece() {
+void Spool::write_frame() {
   isal_zstream stream;
   isal_deflate_stateless_init(&stream);
   stream.gzip_flag = IGZIP_GZIP;
@@ -73,30 +73,30 @@ void Spool::write_piece() {
   stream.end_of_stream = 1;
   stream.next_in = plain_.as<uint8_t>().data();
   stream.avail_in = plain_bytes_;
-  stream.next_out = &compressed_.as<uint8_t>()[sizeof(PieceSize)];
-  stream.avail_out = compressed_.size() - sizeof(PieceSize);
+  stream.next_out = &compressed_.as<uint8_t>()[sizeof(FrameSize)];
+  stream.avail_out = compressed_.size() - sizeof(FrameSize);
   if (isal_deflate_stateless(&stream) != COMP_OK) throw Error("cannot compress {}", file_.name());
-  compressed_.as<PieceSize>()[0] = stream.total_out;
-  const uint64_t bytes = round_up(sizeof(PieceSize) + stream.total_out, kPageBytes);
+  compressed_.as<FrameSize>()[0] = stream.total_out;
+  const uint64_t bytes = round_up(sizeof(FrameSize) + stream.total_out, kPageBytes);
   file_.write(offset_, compressed_.bytes().first(bytes));
   offset_ += bytes;
   plain_bytes_ = 0;
 }
 
-void Spool::read_piece() {
+void Spool::read_frame() {
   file_.read(offset_, compressed_.bytes().first(kPageBytes));
   const uint64_t bytes =
-      std::min(round_up(sizeof(PieceSize) + compressed_.as<PieceSize>()[0], kPageBytes), compressed_.size());
+      std::min(round_up(sizeof(FrameSize) + compressed_.as<FrameSize>()[0], kPageBytes), compressed_.size());
   file_.read(offset_ + kPageBytes, compressed_.bytes().subspan(kPageBytes, bytes - kPageBytes));
   offset_ += bytes;
 
   inflate_state stream;
   isal_inflate_init(&stream);
   stream.crc_flag = ISAL_GZIP;
-  stream.next_in = &compressed_.as<uint8_t>()[sizeof(PieceSize)];
-  stream.avail_in = bytes - sizeof(PieceSize);
+  stream.next_in = &compressed_.as<uint8_t>()[sizeof(FrameSize)];
+  stream.avail_in = bytes - sizeof(FrameSize);
   stream.next_out = plain_.as<uint8_t>().data();
-  stream.avail_out = kPieceBytes;
+  stream.avail_out = kFrameBytes;
   if (isal_inflate_stateless(&stream) != ISAL_DECOMP_OK) throw Error("{} is damaged", file_.name());
   plain_bytes_ = stream.total_out;
   taken_bytes_ = 0;

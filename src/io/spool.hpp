@@ -3,8 +3,8 @@
 #include <string>
 #include <string_view>
 
-#include "storage/file.hpp"
-#include "storage/mapping.hpp"
+#include "os/file.hpp"
+#include "os/memory_map.hpp"
 
 namespace shrew {
 
@@ -25,13 +25,13 @@ class Spool {
  private:
   void append(std::string_view bytes);
   void take(std::span<char> into);
-  void write_piece();
-  void read_piece();
+  void write_frame();
+  void read_frame();
 
   File file_;
-  Mapping plain_;
-  Mapping compressed_;
-  Mapping workspace_;
+  MemoryMap plain_;
+  MemoryMap compressed_;
+  MemoryMap workspace_;
   size_t plain_bytes_ = 0;
   size_t taken_bytes_ = 0;
   uint64_t offset_ = 0;

@@ -7,38 +7,38 @@
 namespace shrew {
 namespace {
 
-/// The part of a stretch from one cut to the next, with both anchors.
-struct Piece {
+/// The part of a stretch from one anchor to the next, with both.
+struct Tile {
   uint32_t stretch;
   uint32_t begin;
-  uint32_t end;  ///< `begin` if the rest of the piece is in the next batch.
-  const Cut* cut_before;
-  bool cut_after;
+  uint32_t end;  ///< `begin` if the rest of the tile is in the next batch.
+  const Anchor* anchor_before;
+  bool anchor_after;
 
-  /// A match that touches a cut end is the joiner's, and one within the last anchor is the next piece's.
+  /// A match that touches an anchored end is the joiner's, and one within the last anchor is the next tile's.
   [[nodiscard]] bool owns(const StringMatch& match) const {
     const uint32_t length = end - begin;
-    return (cut_before == nullptr || match.begin > 0) &&
-           (!cut_after || (match.end < length && match.begin + Cut::kAnchorBases <= length));
+    return (anchor_before == nullptr || match.begin > 0) &&
+           (!anchor_after || (match.end < length && match.begin + Anchor::kBases <= length));
   }
 };
 
-std::vector<Piece> pieces_of(std::span<const Stretch> stretches, std::span<const Cut> cuts) {
-  std::vector<Piece> pieces;
-  pieces.reserve(stretches.size() + cuts.size());
-  auto cut = cuts.begin();
+std::vector<Tile> tiles_of(std::span<const Stretch> stretches, std::span<const Anchor> anchors) {
+  std::vector<Tile> tiles;
+  tiles.reserve(stretches.size() + anchors.size());
+  auto anchor = anchors.begin();
   for (uint32_t stretch = 0; stretch < stretches.size(); ++stretch) {
-    Piece piece{stretch, 0, 0, nullptr, true};
-    for (; cut != cuts.end() && cut->stretch == stretch; ++cut) {
-      piece.end = cut->offset + Cut::kAnchorBases;
-      if (cut->offset > 0) pieces.push_back(piece);
-      piece = {stretch, cut->offset, cut->offset, &*cut, true};
+    Tile tile{stretch, 0, 0, nullptr, true};
+    for (; anchor != anchors.end() && anchor->stretch == stretch; ++anchor) {
+      tile.end = anchor->offset + Anchor::kBases;
+      if (anchor->offset > 0) tiles.push_back(tile);
+      tile = {stretch, anchor->offset, anchor->offset, &*anchor, true};
     }
-    piece.cut_after = !stretches[stretch].ends_query;
-    if (!piece.cut_after) piece.end = stretches[stretch].bases.size();
-    pieces.push_back(piece);
+    tile.anchor_after = !stretches[stretch].ends_query;
+    if (!tile.anchor_after) tile.end = stretches[stretch].bases.size();
+    tiles.push_back(tile);
   }
-  return pieces;
+  return tiles;
 }
 
 /// Holds matches back until enough have gathered to be worth the sweeps that locate them.
@@ -99,58 +99,58 @@ class LocatingQueue {
 }  // namespace
 
 uint64_t MatchFinder::fixed_bytes(const MatchOptions& options) {
-  return MatchJoiner::kMemoryBytes + Cut::kMostSites * (sizeof(Site) + sizeof(Reach)) + kBlockSortBytes +
+  return MatchJoiner::kMemoryBytes + Anchor::kMostSites * (sizeof(Site) + sizeof(Reach)) + kBlockSortBytes +
          2 * LocatingQueue::kCapacity * sizeof(LocatingQueue::Entry) + options.most_sites * sizeof(Site);
 }
 
 uint64_t MatchFinder::stretch_bytes(uint64_t length) {
-  constexpr uint64_t kPieceBytes = sizeof(Piece) + SmemSearch::kStringBytes;
-  constexpr uint64_t kCutBytes =
-      sizeof(Cut) + Cut::kSpacing / Cut::kBasesPerSite * (sizeof(Site) + sizeof(Reach));
-  return kPieceBytes + length / Cut::kSpacing * (kPieceBytes + kCutBytes);
+  constexpr uint64_t kTileBytes = sizeof(Tile) + SmemSearch::kStringBytes;
+  constexpr uint64_t kAnchorBytes =
+      sizeof(Anchor) + Anchor::kSpacing / Anchor::kBasesPerSite * (sizeof(Site) + sizeof(Reach));
+  return kTileBytes + length / Anchor::kSpacing * (kTileBytes + kAnchorBytes);
 }
 
 size_t MatchFinder::run(std::span<const Stretch> stretches, MatchSink& sink) {
-  const Cuts cuts = find_cuts(engine_, index_, stretches, options_.least_count);
-  const std::vector<Piece> pieces = pieces_of(stretches, cuts.cuts);
-  ByBlock<StringMatch> matches(engine_, divide_up(pieces.size(), kBlockReads));
+  const Anchors anchors = find_anchors(engine_, index_, stretches, options_.least_count);
+  const std::vector<Tile> tiles = tiles_of(stretches, anchors.all);
+  ByBlock<StringMatch> matches(engine_, divide_up(tiles.size(), kBlockReads));
   {
-    SmemSearch search(engine_, index_, options_.least_count, pieces.size());
-    for (const Piece& piece : pieces) {
-      const Bases bases = stretches[piece.stretch].bases.subspan(piece.begin, piece.end - piece.begin);
-      const bool is_cut = piece.cut_before != nullptr || piece.cut_after;
-      search.add(bases, options_.whole_queries ? bases.size() + (is_cut ? 1 : 0) : options_.least_length);
+    SmemSearch search(engine_, index_, options_.least_count, tiles.size());
+    for (const Tile& tile : tiles) {
+      const Bases bases = stretches[tile.stretch].bases.subspan(tile.begin, tile.end - tile.begin);
+      const bool is_partial = tile.anchor_before != nullptr || tile.anchor_after;
+      search.add(bases, options_.whole_queries ? bases.size() + (is_partial ? 1 : 0) : options_.least_length);
     }
-    search.run([&](Lane lane, const StringMatch& match) {
-      if (pieces[match.read].owns(match)) matches.add(lane, match);
+    search.run([&](ThreadId thread, const StringMatch& match) {
+      if (tiles[match.read].owns(match)) matches.add(thread, match);
     });
   }
 
   // The queue takes over the memory of the search.
-  const size_t capacity = LocatingQueue::kCapacity + (options_.most_sites > 0 ? pieces.size() / 2 : 0);
+  const size_t capacity = LocatingQueue::kCapacity + (options_.most_sites > 0 ? tiles.size() / 2 : 0);
   LocatingQueue queue(engine_, index_, options_.most_sites, capacity, sink);
   std::optional<ByBlock<StringMatch>::Block> block;
-  for (uint32_t number = 0; number < pieces.size(); ++number) {
-    const Piece& piece = pieces[number];
-    const Stretch& query = stretches[piece.stretch];
-    if (piece.cut_before != nullptr) {
-      joiner_.pass(cuts, *piece.cut_before, query, !piece.cut_after,
+  for (uint32_t number = 0; number < tiles.size(); ++number) {
+    const Tile& tile = tiles[number];
+    const Stretch& query = stretches[tile.stretch];
+    if (tile.anchor_before != nullptr) {
+      joiner_.pass(anchors, *tile.anchor_before, query, !tile.anchor_after,
                    [&](uint64_t begin, uint64_t end, std::span<const Site> sites) {
                      const bool wanted = options_.whole_queries
-                                             ? !piece.cut_after && end - begin == query.end()
+                                             ? !tile.anchor_after && end - begin == query.end()
                                              : end - begin >= options_.least_length;
                      if (wanted) queue.add(query, begin, end, sites);
                    });
     }
     if (number % kBlockReads == 0) block.emplace(matches, number / kBlockReads);
-    const uint64_t offset = query.offset + piece.begin;
+    const uint64_t offset = query.offset + tile.begin;
     for (std::span<const StringMatch> some; !(some = block->next(number)).empty();)
       for (const StringMatch& match : some)
         queue.add(query, offset + match.begin, offset + match.end, match.rows);
-    if (!piece.cut_after) queue.end_query(query);
+    if (!tile.anchor_after) queue.end_query(query);
   }
   queue.flush();
-  return pieces.empty() ? 0 : pieces.back().begin;
+  return tiles.empty() ? 0 : tiles.back().begin;
 }
 
 }  // namespace shrew

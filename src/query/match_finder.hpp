@@ -30,7 +30,7 @@ class MatchSink {
 };
 
 /// Finds the matches of queries of any length, a batch at a time. Depth costs sweeps, so long queries are cut
-/// into pieces that are searched side by side.
+/// into tiles that are searched side by side.
 class MatchFinder {
  public:
   MatchFinder(Engine& engine, const Index& index, const MatchOptions& options)

@@ -1,3 +1,6 @@
+// Builds the graph that BWA-SW aligns: the query's DAWG, in which substrings with the same occurrences share
+// a node, or a plain path. Invariant: the nodes are in topological order.
+
 #include "query/query_graph.hpp"
 
 #include <algorithm>

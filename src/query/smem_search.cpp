@@ -1,3 +1,6 @@
+// Gagie's search for super-maximal exact matches, as tasks of a sweep. Invariant: every match that is long
+// enough and starts before a task's current start has been reported.
+
 #include "query/smem_search.hpp"
 
 namespace shrew {
@@ -39,10 +42,10 @@ bool SmemSearch::restart(Cursor& cursor, uint32_t leftmost, uint64_t end) const 
 }
 
 /// The match cannot take the next base. False if that ends the string's search.
-bool SmemSearch::stop_growing(Lane lane, uint32_t string) {
+bool SmemSearch::stop_growing(ThreadId thread, uint32_t string) {
   Cursor& cursor = cursors_[string];
   if (cursor.rightward) {
-    (*report_)(lane, {string, cursor.begin, cursor.end, cursor.found.rows()});
+    (*report_)(thread, {string, cursor.begin, cursor.end, cursor.found.rows()});
     // The next match holds the base that ended this one.
     return restart(cursor, cursor.begin + 1, uint64_t{cursor.end} + 1);
   }
@@ -51,34 +54,34 @@ bool SmemSearch::stop_growing(Lane lane, uint32_t string) {
 }
 
 /// Goes on until the search needs the index, or is over.
-void SmemSearch::proceed(Lane lane, uint32_t string) {
+void SmemSearch::proceed(ThreadId thread, uint32_t string) {
   Cursor& cursor = cursors_[string];
   do {
     const bool at_limit = cursor.rightward ? cursor.end == cursor.length : cursor.begin == cursor.leftmost;
     cursor.next_base = at_limit ? kAmbiguous : cursor.bases[cursor.rightward ? cursor.end : cursor.begin - 1];
     if (cursor.next_base < kBaseCount) {
       cursor.longer_forward_strand = {};
-      return file(lane, string,
+      return file(thread, string,
                   cursor.found.strands[kForwardStrand].count > 0 ? kForwardStrand : kReverseStrand);
     }
-  } while (stop_growing(lane, string));
+  } while (stop_growing(thread, string));
 }
 
-void SmemSearch::file(Lane lane, uint32_t string, Strand strand) {
+void SmemSearch::file(ThreadId thread, uint32_t string, Strand strand) {
   const Cursor& cursor = cursors_[string];
   const Direction direction =
       cursor.rightward == (strand == kReverseStrand) ? Direction::kForward : Direction::kReverse;
   const Interval rows = cursor.found.strands[strand].rows(direction);
-  sweeps_[static_cast<size_t>(direction)].add(lane, FmIndex::offset_of(rows.first),
+  sweeps_[static_cast<size_t>(direction)].add(thread, FmIndex::offset_of(rows.first),
                                               {rows.first, rows.count, string});
 }
 
-void SmemSearch::step(Lane lane, uint32_t string, const FmIndex& index, FileView& bwt) {
+void SmemSearch::step(ThreadId thread, uint32_t string, const FmIndex& index, FileView& bwt) {
   Cursor& cursor = cursors_[string];
   Occurrences longer{};
   if (cursor.rightward == (index.direction() == Direction::kReverse)) {
     cursor.longer_forward_strand = extend(index, bwt, cursor.found.strands[kForwardStrand], cursor.next_base);
-    if (cursor.found.strands[kReverseStrand].count > 0) return file(lane, string, kReverseStrand);
+    if (cursor.found.strands[kReverseStrand].count > 0) return file(thread, string, kReverseStrand);
   } else {
     longer.strands[kReverseStrand] =
         extend(index, bwt, cursor.found.strands[kReverseStrand], complement(cursor.next_base));
@@ -88,21 +91,21 @@ void SmemSearch::step(Lane lane, uint32_t string, const FmIndex& index, FileView
   if (longer.count() >= least_count_) {
     cursor.found = longer;
     cursor.rightward ? ++cursor.end : --cursor.begin;
-  } else if (!stop_growing(lane, string)) {
+  } else if (!stop_growing(thread, string)) {
     return;
   }
-  proceed(lane, string);
+  proceed(thread, string);
 }
 
 void SmemSearch::run(const Report& report) {
   report_ = &report;
   const size_t blocks = divide_up(cursors_.size(), kBlockReads);
-  // A task stays in its lane, so the lanes get even shares.
-  engine_.workers().run([&](Lane lane) {
-    for (size_t block = lane; block < blocks; block += engine_.lanes())
+  // A task stays in its thread, so the threads get even shares.
+  engine_.workers().run([&](ThreadId thread) {
+    for (size_t block = thread; block < blocks; block += engine_.threads())
       for (size_t string = block * kBlockReads; string < std::min((block + 1) * kBlockReads, cursors_.size());
            ++string)
-        if (restart(cursors_[string], 0, cursors_[string].least_length)) proceed(lane, string);
+        if (restart(cursors_[string], 0, cursors_[string].least_length)) proceed(thread, string);
   });
 
   // A search moves between the two indices, so they take turns a lap at a time.
@@ -112,7 +115,7 @@ void SmemSearch::run(const Report& report) {
           [](const Task& task) {
             return FmIndex::needs({task.first, task.count});
           },
-          [&](Lane lane, const Task& task, FileView& bwt) { step(lane, task.string, *index, bwt); },
+          [&](ThreadId thread, const Task& task, FileView& bwt) { step(thread, task.string, *index, bwt); },
           [&](const Task& task) {
             prefetch_line(&cursors_[task.string]);
             prefetch_line(&cursors_[task.string].longer_forward_strand.count);

@@ -26,7 +26,7 @@ class SmemSearch {
   static constexpr size_t kMostStrings = size_t{1} << (64 - kCoordinateBits);
   /// The memory for each string, apart from its place in the queues.
   static constexpr size_t kStringBytes = 104;
-  using Report = std::function<void(Lane, const StringMatch&)>;
+  using Report = std::function<void(ThreadId, const StringMatch&)>;
 
   /// A match occurs at least `least_count` times. Sets memory aside for `strings`.
   SmemSearch(Engine& engine, const Index& index, uint64_t least_count, size_t strings);
@@ -58,10 +58,10 @@ class SmemSearch {
   };
 
   [[nodiscard]] bool restart(Cursor& cursor, uint32_t leftmost, uint64_t end) const;
-  [[nodiscard]] bool stop_growing(Lane lane, uint32_t string);
-  void proceed(Lane lane, uint32_t string);
-  void file(Lane lane, uint32_t string, Strand strand);
-  void step(Lane lane, uint32_t string, const FmIndex& index, FileView& bwt);
+  [[nodiscard]] bool stop_growing(ThreadId thread, uint32_t string);
+  void proceed(ThreadId thread, uint32_t string);
+  void file(ThreadId thread, uint32_t string, Strand strand);
+  void step(ThreadId thread, uint32_t string, const FmIndex& index, FileView& bwt);
 
   Engine& engine_;
   const Index& index_;

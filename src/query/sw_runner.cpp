@@ -25,14 +25,14 @@ uint64_t usual_bytes(uint64_t length, const SwOptions& options) {
 class SwRunner::Pass {
  public:
   Pass(const SwRunner& runner, std::span<const Bases> queries, std::vector<size_t> numbers,
-       uint64_t generosity, unsigned lanes, const Report& report)
+       uint64_t generosity, unsigned threads, const Report& report)
       : runner_(runner),
         queries_(queries),
         numbers_(std::move(numbers)),
         generosity_(generosity),
-        lanes_(lanes),
+        threads_(threads),
         // Vectors grow by doubling, and for a moment hold both copies.
-        lane_bytes_(runner.memory_ / 3 * 2 / lanes),
+        thread_bytes_(runner.memory_ / 3 * 2 / threads),
         resident_(runner.index_.forward().bwt_file().all_resident() &&
                   runner.index_.reverse().bwt_file().all_resident()),
         report_(report) {}
@@ -40,13 +40,13 @@ class SwRunner::Pass {
   /// Returns the queries that are left.
   std::vector<size_t> run() {
     if (!resident_) {
-      run_on(runner_.engine_, lanes_);
+      run_on(runner_.engine_, threads_);
     } else {
       // A resident index gives the threads nothing to share, so they need not wait for each other.
-      runner_.engine_.workers().for_each(lanes_, [&](Lane, size_t) {
+      runner_.engine_.workers().for_each(threads_, [&](ThreadId, size_t) {
         EngineOptions options = runner_.engine_.options();
-        options.lanes = 1;
-        options.queue_bytes = options.reserve_bytes = kLaneBytes / 2;
+        options.threads = 1;
+        options.queue_bytes = options.reserve_bytes = kCursorBytes / 2;
         Engine own(options);
         run_on(own, 1);
       });
@@ -61,7 +61,7 @@ class SwRunner::Pass {
     uint64_t allowance;
     TrieAligner aligner;
   };
-  struct LaneWork {
+  struct ThreadWork {
     std::list<Alignment> active;
     uint64_t allowed = 0;
     std::optional<size_t> waiting;  ///< A query that has been taken, but has no room yet.
@@ -71,25 +71,26 @@ class SwRunner::Pass {
     std::array<Interval, kBaseCount>* extensions;
   };
 
-  void run_on(Engine& engine, unsigned lanes) {
+  void run_on(Engine& engine, unsigned threads) {
     const Index& index = runner_.index_;
     std::array<Sweep<Task>, 2> sweeps{
         {{engine, index.forward().bwt_file()}, {engine, index.reverse().bwt_file()}}};
-    std::vector<LaneWork> work(lanes);
+    std::vector<ThreadWork> work(threads);
     while (true) {
-      engine.workers().for_each(lanes, [&](Lane, size_t lane) { advance(lane, work[lane], sweeps); });
+      engine.workers().for_each(threads,
+                                [&](ThreadId, size_t thread) { advance(thread, work[thread], sweeps); });
       if (sweeps[0].empty() && sweeps[1].empty()) return;
       for (const FmIndex* own : {&index.forward(), &index.reverse()})
         sweeps[static_cast<size_t>(own->direction())].run(
             [](const Task& task) { return FmIndex::needs(task.rows); },
-            [&](Lane, const Task& task, FileView& bwt) {
+            [&](ThreadId, const Task& task, FileView& bwt) {
               *task.extensions = own->extend_by_each(bwt, task.rows);
             });
     }
   }
 
-  /// Takes every alignment of a lane as far as it can go, and starts others while there is room.
-  void advance(Lane lane, LaneWork& work, std::array<Sweep<Task>, 2>& sweeps) {
+  /// Takes every alignment of a thread as far as it can go, and starts others while there is room.
+  void advance(ThreadId thread, ThreadWork& work, std::array<Sweep<Task>, 2>& sweeps) {
     for (auto alignment = work.active.begin();
          alignment != work.active.end() || start_next(work, alignment);) {
       const TrieAligner::Status status = alignment->aligner.advance();
@@ -98,7 +99,7 @@ class SwRunner::Pass {
         for (ReferenceTrie::Request& request : trie.requests())
           for (const Strand strand : kStrands)
             if (const Interval rows = trie[request.node].rows[strand]; rows.count > 0)
-              sweeps[strand].add(lane, FmIndex::offset_of(rows.first), {rows, &request.extensions[strand]});
+              sweeps[strand].add(thread, FmIndex::offset_of(rows.first), {rows, &request.extensions[strand]});
         continue;
       }
       status == TrieAligner::Status::kDone ? report_(alignment->query, alignment->aligner.hits())
@@ -108,11 +109,11 @@ class SwRunner::Pass {
     }
   }
 
-  bool start_next(LaneWork& work, std::list<Alignment>::iterator& started) {
+  bool start_next(ThreadWork& work, std::list<Alignment>::iterator& started) {
     while (!work.waiting) {
       const size_t next = next_++;
       if (next >= numbers_.size()) return false;
-      if (queries_[numbers_[next]].size() * QueryGraph::kBytesPerBase < lane_bytes_) {
+      if (queries_[numbers_[next]].size() * QueryGraph::kBytesPerBase < thread_bytes_) {
         work.waiting = numbers_[next];
       } else {
         leave(numbers_[next]);
@@ -120,8 +121,8 @@ class SwRunner::Pass {
     }
     const Bases query = queries_[*work.waiting];
     const uint64_t allowance = std::clamp(generosity_ * usual_bytes(query.size(), runner_.options_),
-                                          resident_ ? lane_bytes_ / kResidentAlignments : 0, lane_bytes_);
-    if (work.allowed + allowance > lane_bytes_) return false;
+                                          resident_ ? thread_bytes_ / kResidentAlignments : 0, thread_bytes_);
+    if (work.allowed + allowance > thread_bytes_) return false;
     work.allowed += allowance;
     started = work.active.insert(
         work.active.end(), {*std::exchange(work.waiting, {}), allowance,
@@ -138,8 +139,8 @@ class SwRunner::Pass {
   const std::span<const Bases> queries_;
   const std::vector<size_t> numbers_;
   const uint64_t generosity_;
-  const unsigned lanes_;
-  const uint64_t lane_bytes_;
+  const unsigned threads_;
+  const uint64_t thread_bytes_;
   const bool resident_;
   const Report& report_;
   std::atomic<size_t> next_ = 0;
@@ -151,9 +152,9 @@ std::optional<size_t> SwRunner::run(std::span<const Bases> queries, const Report
   std::vector<size_t> left(queries.size());
   std::iota(left.begin(), left.end(), 0);
   const std::array<std::pair<uint64_t, unsigned>, 3> passes = {
-      {{1, engine_.lanes()}, {8, engine_.lanes()}, {memory_ / kKiB, 1}}};
-  for (const auto& [generosity, lanes] : passes)
-    if (!left.empty()) left = Pass(*this, queries, std::move(left), generosity, lanes, report).run();
+      {{1, engine_.threads()}, {8, engine_.threads()}, {memory_ / kKiB, 1}}};
+  for (const auto& [generosity, threads] : passes)
+    if (!left.empty()) left = Pass(*this, queries, std::move(left), generosity, threads, report).run();
   return left.empty() ? std::nullopt : std::optional(left.front());
 }
 

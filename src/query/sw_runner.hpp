@@ -12,8 +12,8 @@ class SwRunner {
  public:
   /// Hears the hits of the query with this number. Called concurrently.
   using Report = std::function<void(size_t query, std::vector<SwHit>)>;
-  /// What each lane needs beside the engine and the alignments.
-  static constexpr uint64_t kLaneBytes = 1 * kMiB;
+  /// What each thread needs beside the engine and the alignments.
+  static constexpr uint64_t kCursorBytes = 1 * kMiB;
 
   /// The alignments in progress share `memory`.
   SwRunner(Engine& engine, const Index& index, const SwOptions& options, uint64_t memory)

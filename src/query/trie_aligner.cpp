@@ -1,3 +1,6 @@
+// BWA-SW: Smith-Waterman between the query's graph and the reference's prefix trie. Invariant: a query node's
+// row is made after those of all its predecessors, and keeps its best cells, one for each reference node.
+
 #include "query/trie_aligner.hpp"
 
 #include <map>
@@ -9,9 +12,9 @@ namespace {
 constexpr unsigned kColumnBits = 4;
 // An entry of the heap holds a score above the complements of these two.
 constexpr unsigned kLengthBits = 8;
-constexpr unsigned kCandidateBits = 26;
+constexpr unsigned kContenderBits = 26;
 
-constexpr uint32_t candidate_of(uint64_t entry) { return ~entry & low_bits(kCandidateBits); }
+constexpr uint32_t contender_of(uint64_t entry) { return ~entry & low_bits(kContenderBits); }
 
 constexpr uint32_t step_after(uint32_t before, Column::Kind kind, Base base = 0) {
   return before << kColumnBits | kind << 2 | base;
@@ -54,7 +57,7 @@ TrieAligner::TrieAligner(Bases query, const SwOptions& options, uint64_t index_r
 TrieAligner::Status TrieAligner::advance() {
   trie_.absorb();
   while (row_ < graph_.size()) {
-    const bool waits = (heap_.empty() && !gather_candidates()) || !select_candidates();
+    const bool waits = (heap_.empty() && !gather_contenders()) || !select_contenders();
     if (is_out_of_room()) return Status::kOutOfRoom;
     if (waits) return Status::kWaiting;
     finish_row();
@@ -63,7 +66,7 @@ TrieAligner::Status TrieAligner::advance() {
 }
 
 /// Starts a row with the matches, mismatches and insertions that lead to it. False if it has to wait.
-bool TrieAligner::gather_candidates() {
+bool TrieAligner::gather_contenders() {
   bool ready = true;
   for (const uint32_t before : graph_.predecessors(row_))
     for (const Cell& cell : rows_[before].cells) ready &= trie_.request(cell.node);
@@ -71,11 +74,11 @@ bool TrieAligner::gather_candidates() {
 
   const uint32_t start = graph_[row_].first_start;
   if (options_.end_to_end) least_useful_ = options_.least_score - static_cast<int>(start) * options_.match;
-  candidates_.clear();
+  contenders_.clear();
   for (const uint32_t before : graph_.predecessors(row_))
     for (const Cell& cell : rows_[before].cells) extend_cell(cell, query_[start]);
-  for (uint32_t candidate = 0; candidate < candidates_.size(); ++candidate)
-    push(candidates_[candidate].best.score, candidate);
+  for (uint32_t contender = 0; contender < contenders_.size(); ++contender)
+    push(contenders_[contender].best.score, contender);
   std::swap(rows_[row_].cells, spare_cells_);
   return true;
 }
@@ -87,7 +90,7 @@ void TrieAligner::extend_cell(const Cell& cell, Base query_base) {
     const bool matches = base == query_base;
     const int score = cell.best.score + (matches ? options_.match : -options_.mismatch);
     if (score < least_useful_ || (!matches && cell.query_length < options_.seed_length)) continue;
-    Path& best = candidate_for(child, cell.query_length + 1).best;
+    Path& best = contender_for(child, cell.query_length + 1).best;
     if (score > best.score)
       best = {score, step_after(cell.best.step, matches ? Column::kMatch : Column::kMismatch, base)};
   }
@@ -97,42 +100,42 @@ void TrieAligner::extend_cell(const Cell& cell, Base query_base) {
       std::max(opened, cell.insertion.score) - options_.gap_extension,
       step_after(opened > cell.insertion.score ? cell.best.step : cell.insertion.step, Column::kInsertion)};
   if (insertion.score < least_useful_ || !allows_gaps(cell.query_length)) return;
-  Candidate& same = candidate_for(cell.node, cell.query_length + 1);
+  Contender& same = contender_for(cell.node, cell.query_length + 1);
   if (insertion.score > same.insertion.score) same.insertion = insertion;
   if (insertion.score > same.best.score) same.best = insertion;
 }
 
 /// Fills the row best first. A deletion stays within the row and lowers the score, so, as in Dijkstra's
-/// algorithm, a candidate's score is final when its turn comes. False if it has to wait.
-bool TrieAligner::select_candidates() {
+/// algorithm, a contender's score is final when its turn comes. False if it has to wait.
+bool TrieAligner::select_contenders() {
   while (!heap_.empty() && rows_[row_].cells.size() < options_.band) {
-    const uint32_t number = candidate_of(heap_.front());
-    Candidate& candidate = candidates_[number];
+    const uint32_t number = contender_of(heap_.front());
+    Contender& contender = contenders_[number];
     const int deleted =
-        std::max(candidate.best.score - options_.gap_open, candidate.deletion.score) - options_.gap_extension;
+        std::max(contender.best.score - options_.gap_open, contender.deletion.score) - options_.gap_extension;
     const bool deletes =
-        deleted >= least_useful_ && deleted > candidate.passed_on && allows_gaps(candidate.query_length);
-    if (deletes && !trie_.request(candidate.node)) {
+        deleted >= least_useful_ && deleted > contender.passed_on && allows_gaps(contender.query_length);
+    if (deletes && !trie_.request(contender.node)) {
       request_likely_cells();
       return false;
     }
     std::pop_heap(heap_.begin(), heap_.end());
     heap_.pop_back();
-    if (candidate.kept_step == 0) keep(candidate);
+    if (contender.kept_step == 0) keep(contender);
     if (deletes) offer_deletions(number, deleted);
   }
   heap_.clear();
   return true;
 }
 
-void TrieAligner::keep(Candidate& candidate) {
-  candidate.kept_step = store(candidate.best.step);
-  Cell cell{candidate.node, candidate.query_length, {candidate.best.score, candidate.kept_step}, {}};
+void TrieAligner::keep(Contender& contender) {
+  contender.kept_step = store(contender.best.step);
+  Cell cell{contender.node, contender.query_length, {contender.best.score, contender.kept_step}, {}};
   // An insertion only matters if going on with it beats opening another.
-  if (candidate.insertion.score >= candidate.best.score - options_.gap_open)
-    cell.insertion = {candidate.insertion.score, candidate.insertion.step == candidate.best.step
-                                                     ? candidate.kept_step
-                                                     : store(candidate.insertion.step)};
+  if (contender.insertion.score >= contender.best.score - options_.gap_open)
+    cell.insertion = {contender.insertion.score, contender.insertion.step == contender.best.step
+                                                     ? contender.kept_step
+                                                     : store(contender.insertion.step)};
   std::vector<Cell>& cells = rows_[row_].cells;
   cell_bytes_ -= cells.capacity() * sizeof(Cell);
   cells.push_back(cell);
@@ -140,15 +143,15 @@ void TrieAligner::keep(Candidate& candidate) {
 }
 
 void TrieAligner::offer_deletions(uint32_t parent, int score) {
-  candidates_[parent].passed_on = score;
-  const Candidate from = candidates_[parent];
+  contenders_[parent].passed_on = score;
+  const Contender from = contenders_[parent];
   const bool opens = from.best.score - options_.gap_open > from.deletion.score;
   const uint32_t before =
       opens || from.deletion.step == from.best.step ? from.kept_step : store(from.deletion.step);
   for (Base base = 0; base < kBaseCount; ++base) {
     const ReferenceTrie::Id node = trie_[from.node].children[base];
     if (node == ReferenceTrie::kRoot) continue;
-    Candidate& child = candidate_for(node, from.query_length);
+    Contender& child = contender_for(node, from.query_length);
     if (score <= child.deletion.score) continue;
     child.deletion = {score, step_after(before, Column::kDeletion, base)};
     const bool improves = score > child.best.score;
@@ -159,12 +162,12 @@ void TrieAligner::offer_deletions(uint32_t parent, int score) {
   }
 }
 
-/// Each wait may cost a sweep, so it also asks for the candidates that may yet fill the row.
+/// Each wait may cost a sweep, so it also asks for the contenders that may yet fill the row.
 void TrieAligner::request_likely_cells() {
   const size_t count = std::min<size_t>(options_.band - rows_[row_].cells.size(), heap_.size());
   std::ranges::nth_element(heap_, heap_.begin() + static_cast<int64_t>(count), std::greater{});
   for (const uint64_t entry : std::span(heap_).first(count))
-    trie_.request(candidates_[candidate_of(entry)].node);
+    trie_.request(contenders_[contender_of(entry)].node);
   std::make_heap(heap_.begin(), heap_.end());
 }
 
@@ -186,21 +189,21 @@ void TrieAligner::finish_row() {
   ++row_;
 }
 
-TrieAligner::Candidate& TrieAligner::candidate_for(ReferenceTrie::Id node, uint32_t query_length) {
+TrieAligner::Contender& TrieAligner::contender_for(ReferenceTrie::Id node, uint32_t query_length) {
   uint32_t& number = trie_[node].note;  // Stale unless it leads back to the node.
-  if (number >= candidates_.size() || candidates_[number].node != node) {
-    number = candidates_.size();
-    candidates_.push_back({node});
+  if (number >= contenders_.size() || contenders_[number].node != node) {
+    number = contenders_.size();
+    contenders_.push_back({node});
   }
-  candidates_[number].query_length = std::max(candidates_[number].query_length, query_length);
-  return candidates_[number];
+  contenders_[number].query_length = std::max(contenders_[number].query_length, query_length);
+  return contenders_[number];
 }
 
-/// Among equal scores the shorter alignment wins, since it has fewer edits, and then the earlier candidate.
-void TrieAligner::push(int score, uint32_t candidate) {
-  const uint64_t length = std::min<uint64_t>(candidates_[candidate].query_length, low_bits(kLengthBits));
-  heap_.push_back(static_cast<uint64_t>(score - kNever) << (kLengthBits + kCandidateBits) |
-                  (~(length << kCandidateBits | candidate) & low_bits(kLengthBits + kCandidateBits)));
+/// Among equal scores the shorter alignment wins, since it has fewer edits, and then the earlier contender.
+void TrieAligner::push(int score, uint32_t contender) {
+  const uint64_t length = std::min<uint64_t>(contenders_[contender].query_length, low_bits(kLengthBits));
+  heap_.push_back(static_cast<uint64_t>(score - kNever) << (kLengthBits + kContenderBits) |
+                  (~(length << kContenderBits | contender) & low_bits(kLengthBits + kContenderBits)));
   std::push_heap(heap_.begin(), heap_.end());
 }
 
@@ -216,7 +219,7 @@ bool TrieAligner::allows_gaps(uint32_t query_length) const {
 
 bool TrieAligner::is_out_of_room() const {
   return query_.size() * QueryGraph::kBytesPerBase + trie_.memory_bytes() + cell_bytes_ +
-             steps_.capacity() * sizeof(uint32_t) + candidates_.capacity() * sizeof(Candidate) +
+             steps_.capacity() * sizeof(uint32_t) + contenders_.capacity() * sizeof(Contender) +
              heap_.capacity() * sizeof(uint64_t) >
          room_;
 }

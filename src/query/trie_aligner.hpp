@@ -31,7 +31,7 @@ class TrieAligner {
   /// The best alignment of some kind that reaches a cell.
   struct Path {
     int score = kNever;
-    /// In a Candidate, a step: its column, and the number of the step before. In a Cell, a step's number.
+    /// In a Contender, a step: its column, and the number of the step before. In a Cell, a step's number.
     uint32_t step = 0;
   };
   struct Cell {
@@ -40,7 +40,7 @@ class TrieAligner {
     Path best;
     Path insertion;
   };
-  struct Candidate {
+  struct Contender {
     ReferenceTrie::Id node;
     uint32_t query_length = 0;
     Path best{};
@@ -54,16 +54,16 @@ class TrieAligner {
     uint32_t unfinished_successors = 0;
   };
 
-  [[nodiscard]] bool gather_candidates();
+  [[nodiscard]] bool gather_contenders();
   void extend_cell(const Cell& cell, Base query_base);
-  [[nodiscard]] bool select_candidates();
-  void keep(Candidate& candidate);
+  [[nodiscard]] bool select_contenders();
+  void keep(Contender& contender);
   void offer_deletions(uint32_t parent, int score);
   void request_likely_cells();
   void finish_row();
 
-  [[nodiscard]] Candidate& candidate_for(ReferenceTrie::Id node, uint32_t query_length);
-  void push(int score, uint32_t candidate);
+  [[nodiscard]] Contender& contender_for(ReferenceTrie::Id node, uint32_t query_length);
+  void push(int score, uint32_t contender);
   [[nodiscard]] uint32_t store(uint32_t step);
   [[nodiscard]] bool allows_gaps(uint32_t query_length) const;
   [[nodiscard]] bool is_out_of_room() const;
@@ -82,8 +82,8 @@ class TrieAligner {
 
   uint32_t row_ = 1;
   int least_useful_ = 1;  ///< Lower scores in this row lead to no hit.
-  std::vector<Candidate> candidates_;
-  std::vector<uint64_t> heap_;  ///< Scores and candidates. Not empty while a row is half done.
+  std::vector<Contender> contenders_;
+  std::vector<uint64_t> heap_;  ///< Scores and contenders. Not empty while a row is half done.
   Path best_{0, 0};
   uint32_t best_row_ = 0;
 };

@@ -2,8 +2,8 @@
 
 #include "index/index.hpp"
 #include "index/locus.hpp"
-#include "storage/by_read.hpp"
-#include "storage/sweep.hpp"
+#include "sweep/by_read.hpp"
+#include "sweep/sweep.hpp"
 
 namespace shrew {
 
@@ -21,13 +21,13 @@ class Locator {
  public:
   Locator(Engine& engine, const Index& index);
 
-  void add_samples(Lane lane, Interval samples, const LocusLabel& label);
+  void add_samples(ThreadId thread, Interval samples, const LocusLabel& label);
   /// Each row is looked at up to `steps` times on its walk. With fewer than the sampling step, those that do
   /// not reach a sample are dropped, so the caller must have found them another way.
-  void add_rows(Lane lane, Interval rows, uint32_t steps, const LocusLabel& label);
+  void add_rows(ThreadId thread, Interval rows, uint32_t steps, const LocusLabel& label);
 
   void run(ByRead<Locus>& loci);
-  void run(const std::function<void(Lane, const Locus&)>& on_locus);
+  void run(const std::function<void(ThreadId, const Locus&)>& on_locus);
 
  private:
   struct Task {

@@ -1,3 +1,6 @@
+// Spends a read's allowance of positions on its rarest matches. Invariant: the caller learns what was left
+// out, so that the proof never counts on it.
+
 #include "search/match_choice.hpp"
 
 #include "core/hash.hpp"
@@ -5,7 +8,7 @@
 namespace shrew {
 
 UnfollowedSeeds locate_rarest_seeds(std::span<const SeedMatch> matches, const SeedLayout& layout,
-                                    const LocateLimits& limits, Locator& locator, Lane lane) {
+                                    const LocateLimits& limits, Locator& locator, ThreadId thread) {
   struct Seed {
     uint32_t cost;
     uint32_t begin;  ///< Of its matches.
@@ -41,16 +44,16 @@ UnfollowedSeeds locate_rarest_seeds(std::span<const SeedMatch> matches, const Se
     for (const SeedMatch& match : matches.subspan(seed.begin, seed.end - seed.begin)) {
       const LocusLabel label{match.read, match.strand, match.seed, seed_begin + match.unmatched};
       if (match.walk_steps == 0) {
-        locator.add_samples(lane, {match.first, match.count}, label);
+        locator.add_samples(thread, {match.first, match.count}, label);
       } else {
-        locator.add_rows(lane, {match.first, match.count}, match.walk_steps, label);
+        locator.add_rows(thread, {match.first, match.count}, match.walk_steps, label);
       }
     }
   }
   return unfollowed;
 }
 
-void PartialMatchChoice::locate(std::span<const PartialMatch> matches, Locator& locator, Lane lane) {
+void PartialMatchChoice::locate(std::span<const PartialMatch> matches, Locator& locator, ThreadId thread) {
   for (const PartialMatch& match : matches) {
     if (match.kind == PartialMatch::Kind::kOverflow) overflow_ = match.edits;
     if (match.edits >= overflow_) {
@@ -68,8 +71,8 @@ void PartialMatchChoice::locate(std::span<const PartialMatch> matches, Locator& 
     const LocusLabel label{match.read, match.strand, seed_, match.offset};
     const uint64_t skipped = taken < match.rows.count ? scramble(hash_) % match.rows.count : 0;
     const uint64_t before_end = std::min(taken, match.rows.count - skipped);
-    locator.add_rows(lane, {match.rows.first + skipped, before_end}, sampling_step_, label);
-    locator.add_rows(lane, {match.rows.first, taken - before_end}, sampling_step_, label);
+    locator.add_rows(thread, {match.rows.first + skipped, before_end}, sampling_step_, label);
+    locator.add_rows(thread, {match.rows.first, taken - before_end}, sampling_step_, label);
   }
 }
 

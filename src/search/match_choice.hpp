@@ -19,7 +19,7 @@ using UnfollowedSeeds = std::array<SegmentMask, 2>;
 
 /// Locates a read's rarest seeds. `matches` are all of that read's, sorted.
 UnfollowedSeeds locate_rarest_seeds(std::span<const SeedMatch> matches, const SeedLayout& layout,
-                                    const LocateLimits& limits, Locator& locator, Lane lane);
+                                    const LocateLimits& limits, Locator& locator, ThreadId thread);
 
 /// Locates what the pruning search found for one read, the fewest edits first.
 class PartialMatchChoice {
@@ -35,7 +35,7 @@ class PartialMatchChoice {
         sampling_step_(sampling_step) {}
 
   /// Takes the read's matches in sorted order, in as many calls as it needs.
-  void locate(std::span<const PartialMatch> matches, Locator& locator, Lane lane);
+  void locate(std::span<const PartialMatch> matches, Locator& locator, ThreadId thread);
   /// Every alignment with at most this many edits has a locus. May be -1.
   [[nodiscard]] int proven() const { return proven_; }
 

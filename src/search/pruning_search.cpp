@@ -1,3 +1,7 @@
+// The search of Salavert et al. (2015). With e edits in e + 1 segments, one segment is exact. Each in turn is
+// matched, and then extended with edits to both ends of the read. Invariant: a pruning drops a branch only if
+// another branch finds the same place with no more edits.
+
 #include "search/pruning_search.hpp"
 
 #include "search/lower_bound.hpp"
@@ -41,11 +45,11 @@ class PruningSearch::Group {
         rightward_(engine_, index_.reverse().bwt_file()) {}
 
   void run() {
-    engine_.workers().run([&](Lane lane) {
-      for (SearchPlans::Id plan = lane; plan < plans_.size(); plan += engine_.lanes())
+    engine_.workers().run([&](ThreadId thread) {
+      for (SearchPlans::Id plan = thread; plan < plans_.size(); plan += engine_.threads())
         for (const Strand strand : kStrands)
           for (SegmentMask left = plans_.request(plan).searched[strand]; left != 0; left &= left - 1)
-            start(lane, plan, strand, std::countr_zero(left));
+            start(thread, plan, strand, std::countr_zero(left));
     });
     sweep<Direction::kForward>(leftward_);
     sweep<Direction::kReverse>(rightward_);
@@ -55,7 +59,7 @@ class PruningSearch::Group {
   }
 
  private:
-  void start(Lane lane, SearchPlans::Id plan, Strand strand, uint32_t segment) {
+  void start(ThreadId thread, SearchPlans::Id plan, Strand strand, uint32_t segment) {
     Branch branch{};
     branch.string.count = index_.shape().rows();
     branch.plan = plan;
@@ -73,28 +77,28 @@ class PruningSearch::Group {
       if (!kmer) return;
       branch.string = index_.start_kmer(*kmer);
     }
-    if (branch.string.count > 0 && advance(lane, branch)) file(lane, branch);
+    if (branch.string.count > 0 && advance(thread, branch)) file(thread, branch);
   }
 
   template <Direction kDirection>
   void sweep(Sweep<Branch>& branches) {
     branches.run([](const Branch& branch) { return FmIndex::needs(branch.string.rows(kDirection)); },
-                 [&](Lane lane, Branch branch, FileView& bwt) {
+                 [&](ThreadId thread, Branch branch, FileView& bwt) {
                    if (branch.edits >= plans_.overflow(branch.plan)) return;
                    // A branch with no edit left cannot fork, and most die within a few steps. Depth first, it
                    // takes those steps at once for as long as they fall in this window.
                    const bool depth_first = options_.prunings.last_error_depth_first && branch.edits > 0 &&
                                             branch.edits == plans_.request(branch.plan).edits;
-                   while (step<kDirection>(lane, branch, bwt))
+                   while (step<kDirection>(thread, branch, bwt))
                      if (!depth_first || (kDirection == Direction::kForward && branch.begin == 0) ||
                          !bwt.in_window(FmIndex::offset_of(branch.string.rows(kDirection).first)))
-                       return file(lane, branch);
+                       return file(thread, branch);
                  });
   }
 
   /// Forks the branches with one more edit, then matches the next base. False if `branch` ends here.
   template <Direction kDirection>
-  bool step(Lane lane, Branch& branch, FileView& bwt) {
+  bool step(ThreadId thread, Branch& branch, FileView& bwt) {
     constexpr bool kLeftward = kDirection == Direction::kForward;
     const SearchRequest& request = plans_.request(branch.plan);
     const std::array<BiInterval, kBaseCount> next = extend_by_each(index_.in(kDirection), bwt, branch.string);
@@ -103,19 +107,20 @@ class PruningSearch::Group {
 
     if (branch.edits < request.edits && branch.segment != branch.exact_segment &&
         (matching != branch.string.count || !options_.prunings.branch_where_interval_shrinks))
-      fork(lane, branch, base, next);
+      fork(thread, branch, base, next);
 
     if (matching == 0) {
-      if (branch.segment != branch.exact_segment) report_dead_end(lane, branch);
+      if (branch.segment != branch.exact_segment) report_dead_end(thread, branch);
       return false;
     }
     branch.string = next[base];
     branch.last_edit = Edit::kNone;
     kLeftward ? --branch.begin : ++branch.end;
-    return advance(lane, branch);
+    return advance(thread, branch);
   }
 
-  void fork(Lane lane, const Branch& parent, Base base, const std::array<BiInterval, kBaseCount>& next) {
+  void fork(ThreadId thread, const Branch& parent, Base base,
+            const std::array<BiInterval, kBaseCount>& next) {
     const bool leftward = parent.begin > 0;
     Branch child = parent;
     ++child.edits;
@@ -128,8 +133,8 @@ class PruningSearch::Group {
       branch.last_edit = edit;
       branch.displaced = displaced;
       if (leftward) branch.shift += edit == Edit::kDeletion ? 1 : edit == Edit::kInsertion ? -1 : 0;
-      if (plans_.admit_branch(branch.plan, branch.edits, options_.max_partials) && advance(lane, branch))
-        file(lane, branch);
+      if (plans_.admit_branch(branch.plan, branch.edits, options_.max_partials) && advance(thread, branch))
+        file(thread, branch);
     };
     if (is_viable(child))
       for (Base other = 0; other < kBaseCount; ++other)
@@ -188,15 +193,15 @@ class PruningSearch::Group {
 
   /// Deals with what a branch meets after a step: the end of a segment or of the read, or a small interval.
   /// False if it goes no further in the index.
-  bool advance(Lane lane, Branch& branch) {
+  bool advance(ThreadId thread, Branch& branch) {
     const bool leftward = branch.segment <= branch.exact_segment;
     if ((leftward ? branch.begin : branch.end) == branch.boundary) [[unlikely]] {
       if (!branch.segment_has_edit && (must_have_edit(branch) >> branch.segment & 1) != 0) {
-        report_dead_end(lane, branch);
+        report_dead_end(thread, branch);
         return false;
       }
       if (branch.begin == 0 && branch.end == plans_.length(branch.plan)) {
-        report(lane, branch, PartialMatch::Kind::kMatch);
+        report(thread, branch, PartialMatch::Kind::kMatch);
         return false;
       }
       branch.segment_has_edit = false;
@@ -209,7 +214,7 @@ class PruningSearch::Group {
       }
     }
     if (branch.string.count > text_switch(branch) || branch.begin == branch.end) return true;
-    report(lane, branch, PartialMatch::Kind::kMatch);
+    report(thread, branch, PartialMatch::Kind::kMatch);
     return false;
   }
 
@@ -220,21 +225,21 @@ class PruningSearch::Group {
     return std::min(plain << 4 * spare, options_.highest_text_switch);
   }
 
-  void file(Lane lane, const Branch& branch) {
+  void file(ThreadId thread, const Branch& branch) {
     const bool leftward = branch.begin > 0;
     const Row row = branch.string.rows(leftward ? Direction::kForward : Direction::kReverse).first;
-    (leftward ? leftward_ : rightward_).add(lane, FmIndex::offset_of(row), branch);
+    (leftward ? leftward_ : rightward_).add(thread, FmIndex::offset_of(row), branch);
   }
 
-  void report_dead_end(Lane lane, const Branch& branch) {
-    if (branch.edits == 0 && options_.report_dead_ends) report(lane, branch, PartialMatch::Kind::kDeadEnd);
+  void report_dead_end(ThreadId thread, const Branch& branch) {
+    if (branch.edits == 0 && options_.report_dead_ends) report(thread, branch, PartialMatch::Kind::kDeadEnd);
   }
 
-  void report(Lane lane, const Branch& branch, PartialMatch::Kind kind) {
-    matches_.add(lane, {branch.string.rows(Direction::kForward), plans_.request(branch.plan).read,
-                        static_cast<int16_t>(branch.begin - branch.shift),
-                        static_cast<uint16_t>(branch.end - branch.begin), kind, branch.edits, branch.strand,
-                        branch.exact_segment});
+  void report(ThreadId thread, const Branch& branch, PartialMatch::Kind kind) {
+    matches_.add(thread, {branch.string.rows(Direction::kForward), plans_.request(branch.plan).read,
+                          static_cast<int16_t>(branch.begin - branch.shift),
+                          static_cast<uint16_t>(branch.end - branch.begin), kind, branch.edits, branch.strand,
+                          branch.exact_segment});
   }
 
   Engine& engine_;
@@ -254,10 +259,10 @@ PruningSearch::PruningSearch(Engine& engine, const Index& index, const ReadSet& 
       reads_(reads),
       options_(options),
       plan_bytes_(plan_bytes),
-      requests_(engine.pool(), engine.lanes(), 1, sizeof(SearchRequest)) {}
+      requests_(engine.pool(), engine.threads(), 1, sizeof(SearchRequest)) {}
 
-void PruningSearch::add(Lane lane, const SearchRequest& request) {
-  std::memcpy(requests_.append<sizeof request>(lane, 0), &request, sizeof request);
+void PruningSearch::add(ThreadId thread, const SearchRequest& request) {
+  std::memcpy(requests_.append<sizeof request>(thread, 0), &request, sizeof request);
 }
 
 void PruningSearch::run(ByRead<PartialMatch>& matches) {
@@ -268,12 +273,13 @@ void PruningSearch::run(ByRead<PartialMatch>& matches) {
     for (const SearchRequest& request : records_in<SearchRequest>(chunk)) {
       plans.add(request, reads_.length(request.read));
       if (--waiting > 0 && !plans.full()) continue;
-      if (options_.prunings.lower_bound) find_absent_pieces(engine_, index_.forward(), reads_, plans);
+      if (options_.prunings.lower_bound) find_absent_substrings(engine_, index_.forward(), reads_, plans);
       Group(*this, plans, matches).run();
       plans.reset(waiting);
     }
   };
-  for (Lane lane = 0; lane < engine_.lanes(); ++lane) requests_.take(lane, 0).consume(plan_and_run);
+  for (ThreadId thread = 0; thread < engine_.threads(); ++thread)
+    requests_.take(thread, 0).consume(plan_and_run);
 }
 
 }  // namespace shrew

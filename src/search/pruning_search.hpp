@@ -5,8 +5,8 @@
 
 #include "index/index.hpp"
 #include "search/seed_layout.hpp"
-#include "storage/by_read.hpp"
-#include "storage/sweep.hpp"
+#include "sweep/by_read.hpp"
+#include "sweep/sweep.hpp"
 
 namespace shrew {
 
@@ -82,7 +82,7 @@ class PruningSearch {
   PruningSearch(Engine& engine, const Index& index, const ReadSet& reads, const PruningOptions& options,
                 uint64_t plan_bytes);
 
-  void add(Lane lane, const SearchRequest& request);
+  void add(ThreadId thread, const SearchRequest& request);
   void run(ByRead<PartialMatch>& matches);
 
  private:

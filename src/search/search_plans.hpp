@@ -53,20 +53,21 @@ class SearchPlans {
   }
 
   /// Notes that the bases from `begin` up to the previous such note, or the read's end, occur nowhere.
-  /// Returns false once there are too many such pieces for any alignment.
-  bool add_absent_piece(Id plan, Strand strand, uint32_t begin) {
-    uint8_t& count = plans_[plan].absent_pieces[strand];
+  /// Returns false once there are too many such substrings for any alignment.
+  bool add_absent_substring(Id plan, Strand strand, uint32_t begin) {
+    uint8_t& count = plans_[plan].absent_substrings[strand];
     absent_[(plan * 2 + strand) * levels_ + count] = begin;
     return ++count <= request(plan).edits;
   }
-  /// The fewest edits in the read's bases from `begin` to `end`: one for each absent piece that lies within.
+  /// The fewest edits in the read's bases from `begin` to `end`: one for each absent substring that lies
+  /// within.
   [[nodiscard]] uint32_t absent_within(Id plan, Strand strand, uint32_t begin, uint32_t end) const {
     uint32_t count = 0;
-    uint32_t piece_end = length(plan);
-    for (uint32_t piece = 0; piece < plans_[plan].absent_pieces[strand]; ++piece) {
-      const uint32_t piece_begin = absent_[(plan * 2 + strand) * levels_ + piece];
-      count += piece_begin >= begin && piece_end <= end ? 1 : 0;
-      piece_end = piece_begin;
+    uint32_t substring_end = length(plan);
+    for (uint32_t substring = 0; substring < plans_[plan].absent_substrings[strand]; ++substring) {
+      const uint32_t substring_begin = absent_[(plan * 2 + strand) * levels_ + substring];
+      count += substring_begin >= begin && substring_end <= end ? 1 : 0;
+      substring_end = substring_begin;
     }
     return count;
   }
@@ -78,7 +79,7 @@ class SearchPlans {
     SearchRequest request;
     uint16_t length;
     uint8_t overflow;
-    std::array<uint8_t, 2> absent_pieces;
+    std::array<uint8_t, 2> absent_substrings;
   };
 
   const size_t levels_;

@@ -1,6 +1,9 @@
+// Backward search of exact seeds, which notes SA samples over its last steps and so needs no walk. Invariant:
+// a seed's matches together cover every occurrence of it.
+
 #include "search/seed_search.hpp"
 
-#include "storage/sweep.hpp"
+#include "sweep/sweep.hpp"
 
 namespace shrew {
 namespace {
@@ -60,7 +63,7 @@ class SeedSearch {
         lookups_(engine, index.file(Part::kKmers)),
         steps_(engine, forward_.bwt_file()) {}
 
-  void add(Lane lane, const ReadSet& reads, ReadId read, const SeedLayout& layout) {
+  void add(ThreadId thread, const ReadSet& reads, ReadId read, const SeedLayout& layout) {
     const uint32_t carried = layout.length - std::min(layout.length, kmer_length_);
     // Suffixes that are not yet rare would bring in many chance occurrences.
     const int wait =
@@ -70,11 +73,11 @@ class SeedSearch {
       for (const Strand strand : kStrands) {
         if (layout.length < kmer_length_) {
           const SeedTask task(0, read, strand, seed, 0, 1);
-          report(lane, task, task.rows(), sampling_step_);
+          report(thread, task, task.rows(), sampling_step_);
         } else if (const std::optional<uint64_t> word = reads.word(read, strand, offset, layout.length)) {
           const uint64_t kmer = *word & low_bits(2 * kmer_length_);
           lookups_.add(
-              lane, kmer * sizeof(KmerEntry),
+              thread, kmer * sizeof(KmerEntry),
               {kmer, read, strand, seed, -wait, *word >> 2 * kmer_length_ | uint64_t{1} << 2 * carried});
         }
       }
@@ -86,13 +89,13 @@ class SeedSearch {
         [](const SeedTask& task) {
           return ends_of({task.rows().first * sizeof(KmerEntry), sizeof(KmerEntry)});
         },
-        [&](Lane lane, SeedTask task, FileView& kmers) {
+        [&](ThreadId thread, SeedTask task, FileView& kmers) {
           const KmerEntry entry = kmers.element<KmerEntry>(task.rows().first);
-          if (entry.count == KmerEntry::kSaturated) return report(lane, task, task.rows(), sampling_step_);
-          go_on(lane, task, {entry.first, entry.count});
+          if (entry.count == KmerEntry::kSaturated) return report(thread, task, task.rows(), sampling_step_);
+          go_on(thread, task, {entry.first, entry.count});
         });
     steps_.run([](const SeedTask& task) { return FmIndex::needs(task.rows()); },
-               [&](Lane lane, const SeedTask& task, FileView& bwt) { step(lane, task, bwt); });
+               [&](ThreadId thread, const SeedTask& task, FileView& bwt) { step(thread, task, bwt); });
   }
 
  private:
@@ -101,10 +104,10 @@ class SeedSearch {
     return task.noted() > 0 || count == 1 || (task.noted() == 0 && count <= most_occurrences_);
   }
 
-  void step(Lane lane, SeedTask task, FileView& bwt) {
+  void step(ThreadId thread, SeedTask task, FileView& bwt) {
     const FmIndex::Extension extension = forward_.extend(bwt, task.rows(), task.next_base());
     if (notes_samples(task)) {
-      if (extension.samples.count > 0) report(lane, task, extension.samples, 0);
+      if (extension.samples.count > 0) report(thread, task, extension.samples, 0);
       const int noted = std::max(task.noted(), 0) + 1;
       if (noted == sampling_step_ || extension.samples.count == task.rows().count) return;
       task.add_to_noted(noted - task.noted());
@@ -112,23 +115,23 @@ class SeedSearch {
       task.add_to_noted(task.noted() < 0 ? 1 : 0);
     }
     task.drop_base();
-    go_on(lane, task, extension.rows);
+    go_on(thread, task, extension.rows);
   }
 
-  void go_on(Lane lane, SeedTask task, Interval rows) {
+  void go_on(ThreadId thread, SeedTask task, Interval rows) {
     if (rows.count == 0) return;
     task.set_rows(rows);
     if (!task.has_bases()) [[unlikely]] {
       // The whole seed has matched. If one more look does not finish the job, the rows have to walk.
       const int steps_missing = sampling_step_ - std::max(task.noted(), 0);
-      if (steps_missing > 1 || !notes_samples(task)) return report(lane, task, rows, steps_missing);
+      if (steps_missing > 1 || !notes_samples(task)) return report(thread, task, rows, steps_missing);
     }
-    steps_.add(lane, FmIndex::offset_of(rows.first), task);
+    steps_.add(thread, FmIndex::offset_of(rows.first), task);
   }
 
-  void report(Lane lane, SeedTask task, Interval interval, int walk_steps) {
-    matches_.add(lane, {interval.first, interval.count, task.read(), task.strand(), task.seed(),
-                        task.bases_left(), static_cast<uint8_t>(walk_steps)});
+  void report(ThreadId thread, SeedTask task, Interval interval, int walk_steps) {
+    matches_.add(thread, {interval.first, interval.count, task.read(), task.strand(), task.seed(),
+                          task.bases_left(), static_cast<uint8_t>(walk_steps)});
   }
 
   const FmIndex& forward_;
@@ -147,9 +150,9 @@ void find_seeds(Engine& engine, const Index& index, const ReadSet& reads,
                 const std::function<SeedLayout(ReadId)>& layout_of, uint32_t most_occurrences,
                 ByRead<SeedMatch>& matches) {
   SeedSearch search(engine, index, most_occurrences, matches);
-  engine.workers().for_each(reads.blocks(), [&](Lane lane, size_t block) {
+  engine.workers().for_each(reads.blocks(), [&](ThreadId thread, size_t block) {
     const auto [begin, end] = reads.block(block);
-    for (ReadId read = begin; read < end; ++read) search.add(lane, reads, read, layout_of(read));
+    for (ReadId read = begin; read < end; ++read) search.add(thread, reads, read, layout_of(read));
   });
   search.run();
 }

@@ -4,7 +4,7 @@
 
 #include "index/index.hpp"
 #include "search/seed_layout.hpp"
-#include "storage/by_read.hpp"
+#include "sweep/by_read.hpp"
 
 namespace shrew {
 

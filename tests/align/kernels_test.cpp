@@ -50,7 +50,7 @@ TEST(BandScorer, AgreesWithTheFullMatrixOnEveryInstructionSet) {
     Random random(1);
     for (const Scoring& scoring : kScorings) {
       BandScorer scorer(scoring, kWideBand);
-      for (const size_t count : {BandScorer::kBatch, size_t{5}, BandScorer::kBatch}) {
+      for (const size_t count : {BandScorer::kLanes, size_t{5}, BandScorer::kLanes}) {
         std::vector<Problem> problems;
         for (size_t i = 0; i < count; ++i) {
           const Problem& problem = problems.emplace_back(random_problem(random, kWideBand));

@@ -1,7 +1,7 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
-#include "cli/program_fixture.hpp"
+#include "fixture/program.hpp"
 
 namespace shrew::test {
 namespace {

@@ -3,7 +3,7 @@
 #include <nlohmann/json.hpp>
 #include <regex>
 
-#include "cli/program_fixture.hpp"
+#include "fixture/program.hpp"
 
 namespace shrew::test {
 namespace {
@@ -164,6 +164,11 @@ TEST_F(MapCommand, DefaultBudgetFitsAnAddressSpaceLimit) {
 #endif
   EXPECT_EQ(output_of("ulimit -v 250000; shrew map ref.fa 1.fq 2.fq -t 2 | samtools view -c -F 0x900"),
             "2000\n");
+}
+
+TEST_F(MapCommand, HelpGivesEachCommandsOwnDefaults) {
+  EXPECT_THAT(output_of("shrew map --help"), HasSubstr("[3, or by read length with --all]"));
+  EXPECT_THAT(output_of("shrew filter --help"), ::testing::Not(HasSubstr("--all")));
 }
 
 TEST_F(MapCommand, CapOnAllIsReported) {

@@ -3,7 +3,7 @@
 #include <nlohmann/json.hpp>
 #include <regex>
 
-#include "cli/program_fixture.hpp"
+#include "fixture/program.hpp"
 
 namespace shrew::test {
 namespace {

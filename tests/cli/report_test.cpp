@@ -1,6 +1,6 @@
 #include <nlohmann/json.hpp>
 
-#include "cli/program_fixture.hpp"
+#include "fixture/program.hpp"
 
 namespace shrew::test {
 namespace {

@@ -28,7 +28,8 @@ void query(const Index& index) {
     for (const char letter :
          cursor.letters(contig, reference.begin(contig), reference.end(contig)).substr(0, 12))
       string = cursor.extend_right(string, base_of(letter) % kBaseCount);
-    if (string.count < 10) (void)cursor.turn_round(Direction::kForward, string.rows(Direction::kForward), 12);
+    if (string.count < 10)
+      (void)cursor.switch_direction(Direction::kForward, string.rows(Direction::kForward), 12);
   }
 }
 

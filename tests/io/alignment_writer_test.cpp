@@ -2,7 +2,7 @@
 
 #include <htslib/sam.h>
 
-#include "io/io_test.hpp"
+#include "fixture/io.hpp"
 
 #if defined(__SANITIZE_ADDRESS__)
 #include <sanitizer/lsan_interface.h>

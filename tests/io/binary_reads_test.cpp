@@ -1,5 +1,5 @@
+#include "fixture/io.hpp"
 #include "io/bam_layout.hpp"
-#include "io/io_test.hpp"
 
 namespace shrew::test {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <thread>
 
-#include "io/io_test.hpp"
+#include "fixture/io.hpp"
 
 namespace shrew::test {
 namespace {

@@ -1,6 +1,6 @@
 #include "io/fasta_reader.hpp"
 
-#include "io/io_test.hpp"
+#include "fixture/io.hpp"
 #include "io/query_reader.hpp"
 
 namespace shrew::test {

@@ -1,6 +1,6 @@
 #include "io/fastq_writer.hpp"
 
-#include "io/io_test.hpp"
+#include "fixture/io.hpp"
 
 namespace shrew::test {
 namespace {

@@ -1,4 +1,4 @@
-#include "io/io_test.hpp"
+#include "fixture/io.hpp"
 
 namespace shrew::test {
 namespace {

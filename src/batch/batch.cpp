@@ -1,0 +1,122 @@
+#include "batch/batch.hpp"
+
+#include <algorithm>
+#include <cstring>
+#include <utility>
+
+#include "sweep/page_checksum.hpp"
+
+namespace shrew {
+namespace {
+
+/// Comes before a record's fields, which follow in this order.
+struct FieldSizes {
+  uint32_t title;
+  uint32_t tags;
+  uint16_t letters;  ///< 0 if they are all A, C, G or T, so that the packed bases say it all.
+  uint16_t qualities;
+  uint8_t name;
+  bool failed_quality_checks;
+  bool wanted;
+};
+
+uint32_t hash_of(std::string_view text) { return checksum(std::as_bytes(std::span(text))); }
+
+}  // namespace
+
+Batch::Batch(uint64_t read_set_bytes, File scratch) : reads_(read_set_bytes), scratch_(std::move(scratch)) {}
+
+void Batch::clear() {
+  reads_.clear();
+  texts_.clear();
+  bases_ = 0;
+}
+
+uint32_t Batch::read_block(ReadFeed& feed) {
+  const size_t buffer = scratch_.is_open() ? 0 : texts_.size();
+  if (buffer == buffers_.size()) buffers_.emplace_back(kMostBlockTextBytes);
+  char* const begin = buffers_[buffer].as<char>().data();
+  char* end = begin;
+  uint32_t count = 0;
+  uint64_t bases = 0;
+  ReadRecord read;
+  ReadRecord mate;
+  while (count < kBlockReads && std::max<uint64_t>(end - begin, bases) < kBlockTextBytes &&
+         feed.next(read, mate)) {
+    if (count == 0) reads_.start_block();
+    add(read, feed.wanted(), end);
+    if (feed.paired()) add(mate, feed.wanted(), end);
+    count += feed.paired() ? 2 : 1;
+    bases += read.letters.size() + mate.letters.size();
+  }
+  if (count == 0) return 0;
+  feed.end_block();
+  bases_ += bases;
+
+  texts_.push_back(
+      {texts_.empty() ? 0 : texts_.back().offset + texts_.back().bytes, round_up(end - begin, kPageBytes)});
+  if (scratch_.is_open())
+    scratch_.write(texts_.back().offset, buffers_[0].bytes().first(texts_.back().bytes));
+  return count;
+}
+
+void Batch::add(const ReadRecord& record, bool wanted, char*& text) {
+  // The name takes part so that identical reads spread over equally good places too.
+  const ReadId read = reads_.add(record.letters, hash_of(record.name) ^ hash_of(record.letters) * 3);
+  const std::string_view letters = reads_.has_ambiguous(read) ? record.letters : std::string_view();
+  const FieldSizes sizes{static_cast<uint32_t>(record.title.size()),
+                         static_cast<uint32_t>(record.tags.size()),
+                         static_cast<uint16_t>(letters.size()),
+                         static_cast<uint16_t>(record.qualities.size()),
+                         static_cast<uint8_t>(record.name.size()),
+                         record.failed_quality_checks,
+                         wanted};
+  std::memcpy(text, &sizes, sizeof sizes);
+  text += sizeof sizes;
+  for (const std::string_view field : {record.title, record.tags, letters, record.qualities, record.name})
+    text = std::copy(field.begin(), field.end(), text);
+}
+
+void Batch::Reader::open(const Batch& batch, size_t block) {
+  reads_ = &batch.reads_;
+  next_read_ = reads_->block(block).begin;
+  if (!batch.scratch_.is_open()) {
+    next_text_ = batch.buffers_[block].as<char>().data();
+    return;
+  }
+  if (buffer_.data() == nullptr) buffer_ = MemoryMap(kMostBlockTextBytes);
+  batch.scratch_.read(batch.texts_[block].offset, buffer_.bytes().first(batch.texts_[block].bytes));
+  next_text_ = buffer_.as<char>().data();
+}
+
+ReadRecord Batch::Reader::next() {
+  FieldSizes sizes{};
+  std::memcpy(&sizes, next_text_, sizeof sizes);
+  next_text_ += sizeof sizes;
+  const auto take = [&](size_t size) {
+    return std::string_view(std::exchange(next_text_, next_text_ + size), size);
+  };
+  ReadRecord record;
+  record.title = take(sizes.title);
+  record.tags = take(sizes.tags);
+  record.letters = take(sizes.letters);
+  record.qualities = take(sizes.qualities);
+  record.name = take(sizes.name);
+  record.failed_quality_checks = sizes.failed_quality_checks;
+  wanted_ = sizes.wanted;
+  if (record.letters.empty()) {
+    std::string& letters = letters_[next_read_ % 2];
+    reads_->unpack(next_read_, kForwardStrand, bases_);
+    letters.resize(bases_.size());
+    // Comparisons and not a table, so that the loop is vectorised.
+    std::ranges::transform(bases_, letters.begin(), [](Base base) {
+      return static_cast<char>('A' + (base > 0 ? 'C' - 'A' : 0) + (base > 1 ? 'G' - 'C' : 0) +
+                               (base > 2 ? 'T' - 'G' : 0));
+    });
+    record.letters = letters;
+  }
+  ++next_read_;
+  return record;
+}
+
+}  // namespace shrew

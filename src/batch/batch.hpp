@@ -1,0 +1,67 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "batch/read_feed.hpp"
+#include "core/read_set.hpp"
+#include "os/file.hpp"
+#include "os/memory_map.hpp"
+
+namespace shrew {
+
+/// The reads that are in flight together. Their bases are in a ReadSet. Their names, qualities and tags are
+/// not needed until the output, and wait a block at a time in memory or in a scratch file.
+class Batch {
+ public:
+  /// A block ends early once its names, qualities and tags take this much.
+  static constexpr uint64_t kBlockTextBytes = 384 * kKiB;
+  /// The most that they can then take, since a pair is never split.
+  static constexpr uint64_t kMostBlockTextBytes =
+      round_up(kBlockTextBytes + 2 * (kMaxTitleBytes + kMaxTagBytes + 3 * kMaxReadLength), kPageBytes);
+
+  /// `scratch` may be closed, and then the text stays in memory.
+  Batch(uint64_t read_set_bytes, File scratch);
+
+  [[nodiscard]] const ReadSet& reads() const { return reads_; }
+  [[nodiscard]] uint64_t bases() const { return bases_; }
+  void clear();
+  [[nodiscard]] bool has_room() const { return reads_.has_room_for_block(kMostBlockTextBytes); }
+  /// Reads one more block. Returns the number of reads in it, and adds no block if that is 0.
+  uint32_t read_block(ReadFeed& feed);
+
+  /// Gives the records of one block back, in order.
+  class Reader {
+   public:
+    void open(const Batch& batch, size_t block);
+    /// The record's views last until the call after the next, so that both reads of a pair can be held.
+    [[nodiscard]] ReadRecord next();
+    /// Whether the last record belongs in the output: see ReadFeed.
+    [[nodiscard]] bool wanted() const { return wanted_; }
+
+   private:
+    const ReadSet* reads_ = nullptr;
+    ReadId next_read_ = 0;
+    const char* next_text_ = nullptr;
+    bool wanted_ = true;
+    MemoryMap buffer_;
+    std::vector<Base> bases_;
+    std::array<std::string, 2> letters_;
+  };
+
+ private:
+  struct BlockText {
+    uint64_t offset;
+    uint64_t bytes;
+  };
+
+  void add(const ReadRecord& record, bool wanted, char*& text);
+
+  ReadSet reads_;
+  uint64_t bases_ = 0;
+  File scratch_;
+  std::vector<MemoryMap> buffers_;  ///< One for each block, or with a scratch file just one.
+  std::vector<BlockText> texts_;
+};
+
+}  // namespace shrew

@@ -1,0 +1,237 @@
+// Divides a budget among the index, the threads and the batch, choosing the division that a rough model of
+// the time ranks best. Invariant: the parts add up to at most the budget, and none of them changes a result.
+
+#include "batch/memory_plan.hpp"
+
+#include <algorithm>
+#include <limits>
+
+#include "core/error.hpp"
+#include "os/pending_file.hpp"
+#include "os/system.hpp"
+#include "sweep/by_read.hpp"
+
+namespace shrew {
+namespace {
+
+/// kProcessBytes with less slack for the allocator, since the rest of a plan adds up peaks that never
+/// coincide.
+constexpr uint64_t kProgramBytes = kProcessBytes - 5 * kMiB;
+constexpr uint64_t kLeastQueueBytes = 2 * kMiB;
+constexpr uint64_t kResidentQueueBytes = 16 * kMiB;
+/// Past this, a larger batch saves little, and memory does more good holding windows.
+constexpr uint64_t kMostBatchBytes = 1 * kGiB;
+/// No stage has more Sweeps in use at once.
+constexpr uint64_t kSetsByWindow = 4;
+
+class Planner {
+ public:
+  Planner(const Manifest& manifest, const JobNeeds& needs, const Resources& resources, FetchMode fetch)
+      : manifest_(manifest),
+        needs_(needs),
+        resources_(resources),
+        fixed_bytes_(kProgramBytes + Index::memory_bytes(manifest) + needs.fixed_bytes),
+        // A mapped page counts once as resident and once as cached.
+        page_cost_(fetch.mapped && resources.drop_cache ? 2 : 1) {
+    plan_.fetch = fetch;
+    plan_.engine.scratch_dir = resources.scratch_dir;
+    plan_.engine.scratch_caching = resources.drop_cache ? Caching::kBypass : Caching::kCached;
+  }
+
+  MemoryPlan plan() {
+    plan_.engine.window_bytes = smallest_window();
+    plan_.engine.fetchers = 3;
+    const uint64_t least_room = fetch_bytes() + thread_bytes(least_batch_bytes()) + least_batch_bytes();
+    require_memory(resources_, fixed_bytes_ + least_room, needs_.job);
+    if (resources_.memory - fixed_bytes_ >= std::max(96 * kMiB, 2 * least_room)) ++plan_.engine.fetchers;
+    if (needs_.small_input || needs_.shares_batches || !plan_resident()) plan_shared_batch();
+    return plan_;
+  }
+
+ private:
+  [[nodiscard]] uint64_t size_of(Part part) const { return manifest_[part].pages() * kPageBytes; }
+  [[nodiscard]] uint64_t least_batch_bytes() const { return needs_.least_read_bytes + kLeastQueueBytes; }
+  [[nodiscard]] uint64_t fetch_bytes() const {
+    // Planning a scattered fetch lists the pages of a few tasks for each page of a window.
+    return plan_.engine.fetchers * plan_.engine.window_bytes * page_cost_ + plan_.engine.window_bytes / 16;
+  }
+  [[nodiscard]] uint64_t read_bytes(uint64_t batch_bytes) const {
+    return std::max(needs_.least_read_bytes, batch_bytes / 100 * needs_.read_percent);
+  }
+  [[nodiscard]] uint64_t reserve_bytes(uint64_t windows, uint64_t read_bytes) const {
+    const uint64_t blocks = read_bytes / needs_.least_bytes_per_read / kBlockReads;
+    return kSetsByWindow * ChunkQueues::reserve_bytes(windows) +
+           needs_.sets_by_read * ChunkQueues::reserve_bytes(blocks) + 2 * kBlockReserveBytes;
+  }
+  [[nodiscard]] uint64_t reserve_bytes(uint64_t batch_bytes) const {
+    const uint64_t window_bytes = plan_.engine.window_bytes;
+    // On average: one BWT or the other, twice, and two smaller files.
+    const uint64_t windows =
+        divide_up(3 * size_of(Part::kForwardBwt) + size_of(Part::kKmers) / 2, 4 * window_bytes) + 1;
+    const uint64_t scattered = plan_.engine.fetchers * Engine::kMostTakenWindows * kPageBytes;
+    return reserve_bytes(windows, read_bytes(batch_bytes)) + scattered;
+  }
+  [[nodiscard]] uint64_t thread_bytes(uint64_t batch_bytes) const {
+    return kThreadBytes + needs_.thread_bytes + FileView::kMemoryBytes + reserve_bytes(batch_bytes);
+  }
+
+  /// Each window takes a chunk in each set of queues, so a huge index needs larger ones.
+  [[nodiscard]] uint64_t smallest_window() const {
+    uint64_t bytes = plan_.fetch.mapped ? 2 * kMiB : 1 * kMiB;
+    while (size_of(Part::kForwardBwt) / bytes * kPageBytes > 2 * bytes) bytes *= 2;
+    return bytes;
+  }
+
+  bool plan_resident() {
+    uint64_t needed = fixed_bytes_;
+    for (const Part part : needs_.swept) needed += size_of(part) * page_cost_;
+    const uint64_t reserve = reserve_bytes(1, needs_.least_read_bytes);
+    const uint64_t per_thread = kThreadBytes + needs_.thread_bytes + needs_.own_batch_bytes +
+                                needs_.least_read_bytes + kResidentQueueBytes + reserve;
+    if (needed + resources_.threads * per_thread > resources_.memory) return false;
+    for (const Part part : needs_.swept) plan_.resident_bytes[static_cast<size_t>(part)] = size_of(part);
+    plan_.resident = true;
+    plan_.engines = resources_.threads;
+    plan_.engine.queue_bytes = kResidentQueueBytes;
+    plan_.engine.reserve_bytes = reserve;
+    plan_.read_bytes = needs_.least_read_bytes;
+    return true;
+  }
+
+  /// Threads and windows take memory from the batch, and a smaller batch means more sweeps for each read. So
+  /// it tries each number of threads with each size of window.
+  void plan_shared_batch() {
+    uint64_t room = resources_.memory - fixed_bytes_;
+    if (!needs_.small_input) room -= keep_resident(room - fetch_bytes());
+    EngineOptions best = plan_.engine;
+    double least_seconds = std::numeric_limits<double>::infinity();
+    for (uint64_t window_bytes = smallest_window(); window_bytes <= 4 * smallest_window();
+         window_bytes *= 2) {
+      plan_.engine.window_bytes = window_bytes;
+      for (unsigned threads = 1; threads <= resources_.threads; ++threads) {
+        const uint64_t batch_bytes = largest_batch(room, threads);
+        if (batch_bytes == 0 || seconds_per_read(batch_bytes, threads) >= least_seconds) continue;
+        least_seconds = seconds_per_read(batch_bytes, threads);
+        plan_.read_bytes = read_bytes(batch_bytes);
+        best = plan_.engine;
+        best.threads = threads;
+        best.queue_bytes = batch_bytes - plan_.read_bytes;
+        best.reserve_bytes = threads * reserve_bytes(batch_bytes);
+      }
+    }
+    plan_.engine = best;
+  }
+
+  /// 0 if none fits.
+  [[nodiscard]] uint64_t largest_batch(uint64_t room, unsigned threads) const {
+    uint64_t bytes = least_batch_bytes();
+    const auto fits = [&](uint64_t batch) {
+      return fetch_bytes() + batch + threads * thread_bytes(batch) <= room;
+    };
+    if (!fits(bytes)) return 0;
+    for (uint64_t step = kMostBatchBytes; step >= kPageBytes; step /= 2)
+      if (bytes + step <= kMostBatchBytes && fits(bytes + step)) bytes += step;
+    return bytes;
+  }
+
+  /// A rough model, from mapping reads of 150 bases. It only has to rank plans.
+  [[nodiscard]] double seconds_per_read(uint64_t batch_bytes, unsigned threads) const {
+    constexpr double kComputeSeconds = 12e-6;
+    constexpr double kBatchBytesPerRead = 280;
+    constexpr double kDiskBytesPerSecond = 2e9;
+    constexpr double kSecondsPerWindow = 50e-6;
+    double swept_bytes = 0;
+    for (const Part part : needs_.swept)
+      swept_bytes += (part == needs_.swept.front() ? 18.0 : 1.5) *
+                     static_cast<double>(size_of(part) - plan_.resident_bytes[static_cast<size_t>(part)]);
+    const double batch_seconds =
+        swept_bytes *
+        (1 / kDiskBytesPerSecond + kSecondsPerWindow / static_cast<double>(plan_.engine.window_bytes));
+    return kComputeSeconds / threads + batch_seconds * kBatchBytesPerRead / static_cast<double>(batch_bytes);
+  }
+
+  /// Returns the memory spent. A whole file is worth keeping when that leaves a batch of some size. Part of
+  /// one is only worth what the batch cannot use.
+  uint64_t keep_resident(uint64_t room) {
+    const uint64_t threads_bytes = resources_.threads * thread_bytes(std::min(room, kMostBatchBytes));
+    uint64_t spent = 0;
+    for (const Part part : needs_.swept) {
+      const uint64_t left = room - std::min(room, spent + threads_bytes);
+      const uint64_t cost = size_of(part) * page_cost_;
+      const bool whole = left >= cost + std::max({cost / 2, 32 * kMiB, least_batch_bytes()});
+      const uint64_t spare =
+          (left - std::min(left, std::max(kMostBatchBytes, least_batch_bytes()))) / page_cost_;
+      const uint64_t kept =
+          whole ? size_of(part) : std::min(size_of(part), round_down(spare, 4 * smallest_window()));
+      plan_.resident_bytes[static_cast<size_t>(part)] = kept;
+      spent += kept * page_cost_;
+      if (kept < size_of(part)) break;
+    }
+    return spent;
+  }
+
+  const Manifest& manifest_;
+  const JobNeeds& needs_;
+  const Resources& resources_;
+  const uint64_t fixed_bytes_;
+  const uint64_t page_cost_;
+  MemoryPlan plan_;
+};
+
+/// Mapping costs nearly nothing while the page cache can hold the index. Once it cannot, direct reads are the
+/// faster, and they spare the cache a pointless churn.
+FetchMode choose_fetch_mode(const std::filesystem::path& index, const Manifest& manifest,
+                            const JobNeeds& needs, const Resources& resources) {
+  uint64_t swept_bytes = 0;
+  for (const Part part : needs.swept) swept_bytes += manifest[part].data_bytes;
+  const bool cache_helps = !resources.drop_cache && swept_bytes < available_memory() / 4 * 3;
+  const auto can_map = [&] {
+    const File file = File::open(index / name_of(Part::kText));
+    return MemoryMap::of_file(file, 0, kPageBytes, MemoryMap::Pages::kSmall).data() != nullptr;
+  };
+  const bool mapped =
+      resources.io == IoMode::kMmap || (resources.io == IoMode::kAuto && cache_helps && can_map());
+  return {mapped, cache_helps ? Caching::kCached : Caching::kBypass};
+}
+
+}  // namespace
+
+MemoryPlan plan_memory(const std::filesystem::path& index, const Manifest& manifest, const JobNeeds& needs,
+                       const Resources& resources) {
+  return Planner(manifest, needs, resources, choose_fetch_mode(index, manifest, needs, resources)).plan();
+}
+
+bool is_small_input(const std::filesystem::path& input, uint64_t effort, const Manifest& manifest) {
+  constexpr uint64_t kIndexBytesPerInputByte = 16'000;
+  std::error_code not_a_plain_file;
+  const uint64_t bytes = std::filesystem::file_size(input, not_a_plain_file) * effort;
+  return !not_a_plain_file && bytes < manifest.file_bytes() / kIndexBytesPerInputByte;
+}
+
+std::filesystem::path default_scratch_dir(const std::filesystem::path& output,
+                                          const std::filesystem::path& index) {
+  if (!output.empty() && !PendingFile::is_written_in_place(output)) return output.parent_path();
+  for (const std::filesystem::path& directory :
+       {index / "..", std::filesystem::path("."), std::filesystem::path("/var/tmp")}) {
+    try {
+      (void)File::scratch(directory, Caching::kCached);
+      return directory;
+    } catch (const Error&) {  // A shared index often lies where its users cannot write.
+    }
+  }
+  return std::filesystem::temp_directory_path();
+}
+
+std::unique_ptr<Index> open_index(const std::filesystem::path& index, const Manifest& manifest,
+                                  FetchMode fetch, const Resources& resources) {
+  if (resources.drop_cache)
+    for (const std::string_view name : kPartNames) drop_from_cache(index / name);
+  return std::make_unique<Index>(index, manifest, fetch);
+}
+
+void MemoryPlan::keep_resident(Index& index) const {
+  for (size_t part = 0; part < kPartCount; ++part)
+    index.keep_resident(static_cast<Part>(part), resident_bytes[part]);
+}
+
+}  // namespace shrew

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "os/file_cursor.hpp"
+
+namespace shrew {
+
+/// Reads the lines of Part::kContigs one at a time.
+class ContigCursor {
+ public:
+  struct Contig {
+    std::string name;
+    uint64_t length = 0;
+  };
+
+  explicit ContigCursor(const File& part) : cursor_(part) {}
+
+  /// Where the next line starts.
+  [[nodiscard]] uint64_t offset() const { return offset_; }
+  void seek(uint64_t offset) { offset_ = offset; }
+  [[nodiscard]] Contig next();
+
+ private:
+  std::string field(char terminator);
+
+  FileCursor cursor_;
+  uint64_t offset_ = 0;
+};
+
+struct RepeatedName {
+  std::string name;
+  uint64_t first;  ///< The numbers of two contigs with that name, from 0.
+  uint64_t second;
+};
+
+/// The first of the `contigs` in Part::kContigs whose name came before. Less `memory` means more passes.
+[[nodiscard]] std::optional<RepeatedName> find_repeated_name(const File& part, uint64_t contigs,
+                                                             uint64_t memory);
+
+}  // namespace shrew

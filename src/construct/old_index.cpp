@@ -1,0 +1,79 @@
+#include "construct/old_index.hpp"
+
+#include <algorithm>
+
+#include "construct/contig_list.hpp"
+#include "construct/sample_cursor.hpp"
+#include "core/error.hpp"
+
+namespace shrew {
+
+OldIndex::OldIndex(PartFiles parts) : parts_(std::move(parts)), manifest_(Manifest::read(parts_.directory)) {
+  for (size_t part = 0; part < kPartCount; ++part) {
+    const File file = parts_.open(static_cast<Part>(part));
+    if (check_all_pages(file) != manifest_.parts[part].table_checksum)
+      throw Error("{} is damaged; build the index again", file.name());
+  }
+}
+
+void OldIndex::copy_contigs(ReferenceWriter& writer) const {
+  constexpr uint64_t kLettersAtOnce = 16 * kKiB;
+  const File contigs_file = parts_.open(Part::kContigs);
+  const File runs_file = parts_.open(Part::kAmbiguousRuns);
+  const File text_file = parts_.open(Part::kText);
+  ContigCursor contigs(contigs_file);
+  FileCursor runs(runs_file);
+  FileCursor text(text_file);
+  const uint64_t run_count = manifest_[Part::kAmbiguousRuns].data_bytes / sizeof(AmbiguousRun);
+  uint64_t next_run = 0;
+  std::string letters;
+  for (Position at = 0; at < manifest_.shape.positions; ++at) {
+    const ContigCursor::Contig contig = contigs.next();
+    for (const Position contig_end = at + contig.length; at < contig_end; at += letters.size()) {
+      const auto run =
+          next_run < run_count ? runs.get<AmbiguousRun>(next_run) : AmbiguousRun{contig_end, 1, 0};
+      if (run.begin <= at) {
+        letters.assign(std::min(run.end() - at, kLettersAtOnce), static_cast<char>(run.letter));
+        if (at + letters.size() == run.end()) ++next_run;
+      } else {
+        letters.resize(std::min({run.begin - at, contig_end - at, kLettersAtOnce}));
+        const std::byte* const bases = text.at(at / 4, letters.size() / 4 + 2);
+        uint64_t index = at % 4;
+        for (char& letter : letters) {
+          letter = letter_of(static_cast<Base>(bases[index / 4]) >> index % 4 * 2 & 3);
+          ++index;
+        }
+      }
+      writer.add(letters);
+    }
+    writer.end_contig(contig.name);
+  }
+  if (writer.shape().rows() != manifest_.shape.rows() || writer.shape().contigs != manifest_.shape.contigs)
+    throw Error("{} is damaged; build the index again", name());
+}
+
+void OldIndex::write_run(Direction direction, File file) const {
+  const IndexShape& shape = manifest_.shape;
+  const File bwt_file = parts_.open(part_of(direction, Part::kForwardBwt));
+  const File separators_file = parts_.open(part_of(direction, Part::kForwardSeparators));
+  FileCursor lines(bwt_file);
+  FileCursor separators(separators_file);
+  SampleCursor samples(parts_, shape, direction);
+  RunWriter run(std::move(file), {0, shape.rows()}, 0, 0, shape.positions);
+  uint64_t next_separator = 0;
+  for (Row first = 0, rows = shape.rows(); first < rows; first += kLineRows) {
+    const auto line = lines.get<RankLine>(first / kLineRows);
+    const uint64_t separators_end = next_separator + line.separators;
+    for (uint64_t row = 0; row < std::min(kLineRows, rows - first); ++row) {
+      const auto bit = [&](const std::array<uint64_t, 2>& plane) { return plane[row / 64] >> row % 64 & 1; };
+      RowEntry entry = RowEntry::of_base(bit(line.high) << 1 | bit(line.low));
+      if (bit(line.sampled) != 0) entry = entry.located(samples.next());
+      if (next_separator < separators_end && separators.get<SeparatorRow>(next_separator).row_in_line == row)
+        entry = RowEntry::of_separator(separators.get<SeparatorRow>(next_separator++).position);
+      run.add(0, entry);
+    }
+  }
+  run.commit();
+}
+
+}  // namespace shrew

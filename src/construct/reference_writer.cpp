@@ -1,0 +1,107 @@
+#include "construct/reference_writer.hpp"
+
+#include <htslib/hts.h>
+
+#include <algorithm>
+
+#include "core/error.hpp"
+
+namespace shrew {
+namespace {
+
+constexpr size_t kBasesPerPut = 28;
+
+}  // namespace
+
+ReferenceWriter::ReferenceWriter(const PartFiles& parts, const ScratchSpace& scratch, uint32_t sa_step)
+    : contigs_(parts.create(Part::kContigs)),
+      ambiguous_(parts.create(Part::kAmbiguousRuns)),
+      text_(parts.create(Part::kText)),
+      pieces_(scratch.create()),
+      md5_(hts_md5_init(), hts_md5_destroy) {
+  if (!md5_) throw std::bad_alloc();
+  shape_.sa_step = sa_step;
+}
+
+void ReferenceWriter::add(std::string_view letters) {
+  hts_md5_update(md5_.get(), letters.data(), letters.size());
+  while (!letters.empty()) {
+    const size_t count = base_of(letters[0]) < kBaseCount ? add_bases(letters) : add_ambiguous(letters);
+    shape_.positions += count;
+    letters.remove_prefix(count);
+  }
+}
+
+size_t ReferenceWriter::add_bases(std::string_view letters) {
+  end_ambiguous_run();
+  if (piece_.length == 0) piece_.position = shape_.positions;
+  const size_t limit = std::min(letters.size(), kBasesPerPut);
+  uint64_t packed = 0;
+  uint32_t tallies = 0;  // A byte for each base.
+  size_t count = 0;
+  for (Base base = 0; count < limit && (base = base_of(letters[count])) < kBaseCount; ++count) {
+    packed |= uint64_t{base} << 2 * count;
+    tallies += 1U << 8 * base;
+  }
+  for (Base base = 0; base < kBaseCount; ++base) shape_.base_counts[base] += tallies >> 8 * base & 0xff;
+  bases_.put(packed, 2 * count);
+  piece_.length += count;
+  return count;
+}
+
+size_t ReferenceWriter::add_ambiguous(std::string_view letters) {
+  end_piece();
+  const auto letter = static_cast<uint8_t>(letters[0]);
+  if (run_.letter != letter) end_ambiguous_run();
+  if (run_.length == 0) run_ = {shape_.positions, 0, letter};
+  const size_t count = std::min(letters.substr(0, kBasesPerPut).find_first_not_of(letters[0]),
+                                std::min(letters.size(), kBasesPerPut));
+  bases_.put(0, 2 * count);
+  run_.length += count;
+  return count;
+}
+
+void ReferenceWriter::end_piece() {
+  if (piece_.length == 0) return;
+  pieces_.put(piece_);
+  ++shape_.pieces;
+  for (const Direction direction : {Direction::kForward, Direction::kReverse}) {
+    const uint64_t step = shape_.sampling_step(direction);
+    shape_.sampled_rows[static_cast<size_t>(direction)] +=
+        divide_up(piece_.position + piece_.length, step) - divide_up(piece_.position, step);
+  }
+  piece_ = {piece_.separator() + 1, 0, 0};
+}
+
+void ReferenceWriter::end_ambiguous_run() {
+  if (run_.length == 0) return;
+  ambiguous_.put(run_);
+  run_ = {};
+}
+
+void ReferenceWriter::end_contig(std::string_view name) {
+  end_piece();
+  end_ambiguous_run();
+  std::array<unsigned char, 16> digest{};
+  std::array<char, 2 * digest.size() + 1> hex{};
+  hts_md5_final(digest.data(), md5_.get());
+  hts_md5_reset(md5_.get());
+  hts_md5_hex(hex.data(), digest.data());
+  const std::string line = fmt::format("{}\t{}\t{}\n", name, shape_.positions - contig_begin_, hex.data());
+  contigs_.append(std::as_bytes(std::span(line)));
+  bases_.put(0, 2);
+  ++shape_.contigs;
+  contig_begin_ = ++shape_.positions;
+}
+
+PieceTable ReferenceWriter::finish(Manifest& manifest) {
+  bases_.finish();
+  shape_.choose_kmer_lengths();
+  manifest.shape = shape_;
+  manifest[Part::kContigs] = contigs_.commit();
+  manifest[Part::kAmbiguousRuns] = ambiguous_.commit();
+  manifest[Part::kText] = text_.commit();
+  return {pieces_.release(), shape_.pieces};
+}
+
+}  // namespace shrew

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <memory>
+#include <string_view>
+
+#include "construct/bit_writer.hpp"
+#include "construct/part_files.hpp"
+#include "construct/pieces.hpp"
+#include "index/manifest.hpp"
+
+struct hts_md5_context;
+
+namespace shrew {
+
+/// Turns letters into the contigs, ambiguous runs and text of an index, and counts all that decides its
+/// shape.
+class ReferenceWriter {
+ public:
+  ReferenceWriter(const PartFiles& parts, const ScratchSpace& scratch, uint32_t sa_step);
+
+  /// Adds upper-case IUPAC letters to the current contig.
+  void add(std::string_view letters);
+  void end_contig(std::string_view name);
+
+  /// The counts up to the last end_contig().
+  [[nodiscard]] const IndexShape& shape() const { return shape_; }
+  /// Sets the shape and those three parts in `manifest`.
+  [[nodiscard]] PieceTable finish(Manifest& manifest);
+
+ private:
+  /// Each takes the letters of its kind from the front, and returns how many there were.
+  size_t add_bases(std::string_view letters);
+  size_t add_ambiguous(std::string_view letters);
+  void end_piece();
+  void end_ambiguous_run();
+
+  PagedWriter contigs_;
+  PagedWriter ambiguous_;
+  PagedWriter text_;
+  PagedWriter pieces_;
+  BitWriter bases_{text_};
+  std::unique_ptr<hts_md5_context, void (*)(hts_md5_context*)> md5_;
+  IndexShape shape_;
+  Position contig_begin_ = 0;
+  Piece piece_{};
+  AmbiguousRun run_{};
+};
+
+}  // namespace shrew

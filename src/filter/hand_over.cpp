@@ -1,0 +1,188 @@
+#include "filter/hand_over.hpp"
+
+#include <fmt/format.h>
+#include <htslib/sam.h>
+
+#include <charconv>
+#include <future>
+
+#include "core/error.hpp"
+#include "io/spool.hpp"
+#include "os/child_process.hpp"
+
+namespace shrew {
+namespace {
+
+// OutputText::gaps holds, for each read or pair that is handed on: where in `records` it belongs, as a 32-bit
+// number; then its name and each read's tags, each after its 32-bit length.
+
+void append_field(std::string_view field, std::string& gaps) {
+  append_number(static_cast<uint32_t>(field.size()), gaps);
+  gaps += field;
+}
+
+uint32_t take_number(std::string_view& gaps) {
+  const auto number = load_number<uint32_t>(gaps.data());
+  gaps.remove_prefix(sizeof number);
+  return number;
+}
+
+std::string_view take_gap_field(std::string_view& gaps) {
+  const uint32_t size = take_number(gaps);
+  const std::string_view field = gaps.substr(0, size);
+  gaps.remove_prefix(size);
+  return field;
+}
+
+void set_aside(std::span<const ReadRecord> reads, OutputText& text) {
+  append_number(static_cast<uint32_t>(text.records.size()), text.gaps);
+  append_field(reads[0].name, text.gaps);
+  for (const ReadRecord& read : reads) append_field(read.tags, text.gaps);
+  append_fastq(reads, text);
+}
+
+/// Hands out the other mapper's records, a read or a pair at a time.
+class OtherRecords {
+ public:
+  OtherRecords(ChildProcess& process, const OtherMapper& mapper, const AlignmentWriter& writer, size_t mates)
+      : process_(process), program_(mapper.program()), writer_(writer), mates_(mates) {
+    advance();
+  }
+
+  /// Encodes the records of the read or pair that `gaps` describes next.
+  void encode_next(std::string_view& gaps, std::string& encoded) {
+    const std::string_view name = take_gap_field(gaps);
+    std::array<std::string_view, 2> own_tags;
+    for (size_t mate = 0; mate < mates_; ++mate) own_tags[mate] = take_gap_field(gaps);
+
+    // Names may repeat, so a read ends where one primary record too many begins.
+    size_t primaries = 0;
+    for (; line_; advance()) {
+      const size_t tab = std::min(line_->find('\t'), line_->size() - 1);
+      unsigned flag = 0;
+      std::from_chars(&(*line_)[tab] + 1, line_->data() + line_->size(), flag);
+      const bool primary = (flag & (BAM_FSECONDARY | BAM_FSUPPLEMENTARY)) == 0;
+      if (primary && primaries == mates_) return;
+      primaries += primary ? 1 : 0;
+      if (!name.starts_with(line_->substr(0, tab)))
+        fail(fmt::format("wrote {} where {} was due", line_->substr(0, tab), name));
+      tags_.clear();
+      tags_.add("PG", program_);
+      tags_.add_missing(own_tags[(flag & BAM_FREAD2) != 0 ? 1 : 0]);
+      writer_.encode_sam_line(*line_, tags_.bytes(), encoded);
+    }
+    if (primaries < mates_) fail(fmt::format("stopped before it had written {}", name));
+  }
+
+  void expect_end() {
+    if (line_) fail("wrote more records than it was given reads");
+    if (const std::string fate = process_.wait(); !fate.empty()) report(fate);
+  }
+
+ private:
+  void advance() {
+    do {
+      line_ = process_.read_line();
+    } while (line_ && (line_->empty() || line_->front() == '@'));
+  }
+
+  [[noreturn]] void fail(const std::string& what) {
+    const std::string fate = line_ ? "" : process_.wait();
+    report(fate.empty() ? what : fate);
+  }
+  [[noreturn]] void report(const std::string& what) const {
+    throw Error("{} {}:\n{}", program_, what, process_.last_messages());
+  }
+
+  ChildProcess& process_;
+  const std::string program_;
+  const AlignmentWriter& writer_;
+  const size_t mates_;
+  std::optional<std::string_view> line_;
+  TagBuffer tags_;
+};
+
+/// Writes shrew's records with the other mapper's in their gaps.
+void merge(Spool& own, OtherRecords& theirs, AlignmentWriter& writer, uint64_t handed_on,
+           Observer& observer) {
+  std::string records;
+  std::string gap_text;
+  std::string encoded;
+  uint64_t done = 0;
+  while (own.next(records) && own.next(gap_text)) {
+    size_t written = 0;
+    for (std::string_view gaps = gap_text; !gaps.empty(); ++done) {
+      const size_t gap = take_number(gaps);
+      writer.write(std::string_view(records).substr(written, gap - written));
+      written = gap;
+      encoded.clear();
+      theirs.encode_next(gaps, encoded);
+      writer.write(encoded);
+    }
+    writer.write(std::string_view(records).substr(written));
+    observer.progress("mapping the rest",
+                      static_cast<double>(done) / static_cast<double>(std::max<uint64_t>(1, handed_on)));
+  }
+  theirs.expect_end();
+}
+
+}  // namespace
+
+MapReport filter_and_hand_over(const MapRequest& request, const OtherMapper& other,
+                               const Resources& resources, Observer& observer) {
+  const std::string version = other.version(
+      resources.scratch_dir.empty() ? std::filesystem::temp_directory_path() : resources.scratch_dir);
+  MapSession session(request, resources, 2 * Spool::kMemoryBytes, observer);
+  const EngineOptions& scratch = session.engine_options();
+  other.require_same_reference(session.index(), scratch.scratch_dir);
+
+  // The header gives the other mapper's command line, which is only known with the insert size.
+  std::vector<std::string> command;
+  std::unique_ptr<AlignmentWriter> writer;
+  const auto open_writer = [&](const std::optional<InsertModel>& model) {
+    command = other.command(resources.threads, model);
+    session.header().other_program =
+        fmt::format("@PG\tID:{0}\tPN:{0}\tVN:{1}\tCL:{2}", other.program(), version, fmt::join(command, " "));
+    writer = session.open_writer();
+  };
+  if (!session.paired()) open_writer(std::nullopt);
+
+  Spool own(scratch.scratch_dir, scratch.scratch_caching);
+  Spool rest(scratch.scratch_dir, scratch.scratch_caching);
+  RunOutput output;
+  output.leftovers = Leftovers::kUnsettled;
+  output.on_leftover = set_aside;
+  output.on_insert_model = open_writer;
+  output.encode = [&](const OutputRecord& record, std::string& text) { writer->encode(record, text); };
+  output.write = [&](const OutputText& text) {
+    own.add(text.records);
+    own.add(text.gaps);
+    rest.add(text.reads);
+  };
+  MapReport report = session.run(output);
+  own.rewind();
+  rest.rewind();
+
+  ChildProcess process(command, scratch.scratch_dir);
+  // On a thread of its own, so that neither program can wait for the other with a full pipe.
+  std::future<void> feeding = std::async(std::launch::async, [&] {
+    const std::unique_ptr<ChildProcess, void (*)(ChildProcess*)> closer(
+        &process, [](ChildProcess* child) { child->close_input(); });
+    for (std::string reads; rest.next(reads) && process.write(reads);) {
+    }
+  });
+  try {
+    const size_t mates = session.paired() ? 2 : 1;
+    OtherRecords theirs(process, other, *writer, mates);
+    merge(own, theirs, *writer, report.counts.handed_on / mates, observer);
+  } catch (...) {
+    process.stop();
+    feeding.get();  // If the reads could not be fed, that is the real cause.
+    throw;
+  }
+  feeding.get();
+  writer->finish();
+  return report;
+}
+
+}  // namespace shrew

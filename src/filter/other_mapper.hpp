@@ -1,0 +1,32 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "index/index.hpp"
+#include "map/insert_size.hpp"
+
+namespace shrew {
+
+/// The program that maps what the filter hands on.
+struct OtherMapper {
+  enum class Kind : uint8_t { kBwaMem, kBowtie2 };
+
+  Kind kind = Kind::kBwaMem;
+  std::string index;
+  std::vector<std::string> arguments;  ///< The user's, which override shrew's.
+
+  [[nodiscard]] std::string program() const { return kind == Kind::kBwaMem ? "bwa" : "bowtie2"; }
+  /// Runs the program to ask. Throws an Error if it or its index is missing.
+  [[nodiscard]] std::string version(const std::filesystem::path& scratch_dir) const;
+  /// Throws an Error unless its index has the contigs of `own` and, wherever they are compared, the same
+  /// bases.
+  void require_same_reference(const Index& own, const std::filesystem::path& scratch_dir) const;
+  /// Reads FASTQ from standard input, interleaved if there is a `model`, and writes SAM in the same order.
+  [[nodiscard]] std::vector<std::string> command(unsigned threads,
+                                                 const std::optional<InsertModel>& model) const;
+};
+
+}  // namespace shrew

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <array>
+#include <map>
+#include <optional>
+
+#include "io/records.hpp"
+#include "map/insert_size.hpp"
+#include "map/phred.hpp"
+#include "map/results.hpp"
+#include "map/stopwatch.hpp"
+
+namespace shrew {
+
+struct ReadCounts {
+  /// Insert sizes are counted in this many bins, whose width follows from the insert model.
+  static constexpr size_t kInsertBins = 200;
+
+  uint64_t reads = 0;
+  uint64_t mapped = 0;
+  uint64_t proper = 0;
+  uint64_t too_short = 0;
+  uint64_t further_records = 0;  ///< Supplementary and secondary.
+  uint64_t cut_short = 0;        ///< With --all: reads whose search a cap stopped below the edit limit.
+  uint64_t handed_on = 0;        ///< By the filter.
+  std::array<uint64_t, kRouteNames.size()> mapped_by_route{};
+  std::array<uint64_t, kMostMapq + 1> by_mapq{};
+  std::array<uint64_t, kInsertBins> by_insert_size{};
+
+  [[nodiscard]] static int64_t insert_bin_width(const InsertModel& model) {
+    return model.longest / kInsertBins + 1;
+  }
+  /// `route` and `bin_width` are those of the record's read and run.
+  void count(const OutputRecord& record, Route route, int64_t bin_width);
+  ReadCounts& operator+=(const ReadCounts& other);
+};
+
+struct MapReport {
+  ReadCounts counts;
+  std::optional<InsertModel> insert_model;  ///< For pairs.
+  StageSeconds stage_seconds{};  ///< Wall time, averaged over threads that run batches of their own.
+  bool resident = false;
+  unsigned threads = 0;
+  uint64_t batches = 0;
+  uint64_t index_bytes_read = 0;
+  uint64_t spilled_bytes = 0;
+};
+
+}  // namespace shrew

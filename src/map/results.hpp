@@ -1,0 +1,95 @@
+#pragma once
+
+#include <vector>
+
+#include "index/index.hpp"
+#include "map/pairing.hpp"
+#include "sweep/by_read.hpp"
+#include "sweep/sweep.hpp"
+
+namespace shrew {
+
+/// How far a read got before it was placed, or given up.
+enum class Route : uint8_t { kSegments, kRescue, kPruningSearch, kShortSeeds };
+inline constexpr std::array<std::string_view, 4> kRouteNames = {"segments", "rescue", "pruning_search",
+                                                                "short_seeds"};
+
+/// What the output says of a read apart from its placements.
+struct Verdict {
+  int8_t proven = -1;  ///< ZP.
+  Route route = Route::kSegments;
+};
+
+/// The placements of a batch, each with the reference text that its CIGAR and MD will need.
+class Results {
+ public:
+  Results(Engine& engine, const Index& index, const ReadSet& reads, bool end_to_end);
+
+  [[nodiscard]] Verdict& verdict(ReadId read) { return verdicts_[read]; }
+  /// Files `placement` under `first`, the first read of its pair. Its place among that pair's is `order`.
+  void add(ThreadId thread, ReadId first, uint32_t order, const Placement& placement);
+  /// Sweeps the text. Call it once all placements are in.
+  void fetch_text();
+
+  /// How far a placement's text reaches beyond its read at each end.
+  [[nodiscard]] int margin_of(const Hit& hit) const { return end_to_end_ ? hit.band : 2 * hit.band; }
+  [[nodiscard]] TextSpan span_of(const Hit& hit) const {
+    return {hit.contig, hit.diagonal - margin_of(hit), reads_.length(hit.read) + 2 * margin_of(hit)};
+  }
+
+  class Block;
+
+ private:
+  struct Filed {
+    Placement placement;
+    ReadId read;
+    uint32_t order;
+
+    bool operator<(const Filed& other) const { return order < other.order; }
+  };
+  struct TextRequest {
+    uint64_t offset : 48;
+    uint64_t bytes : 16;
+    ReadId read;
+    uint32_t order;
+  };
+  struct TextSlice {
+    ReadId read;
+    uint32_t order;
+    uint16_t number;
+    std::array<std::byte, 42> bytes;
+
+    bool operator<(const TextSlice& other) const {
+      return std::pair(order, number) < std::pair(other.order, other.number);
+    }
+  };
+
+  const Reference& reference_;
+  const ReadSet& reads_;
+  const bool end_to_end_;
+  std::vector<Verdict> verdicts_;
+  ByRead<Filed> placements_;
+  Sweep<TextRequest> requests_;
+  ByRead<TextSlice> slices_;
+};
+
+/// Hands out the results of one block.
+class Results::Block {
+ public:
+  Block(Results& results, size_t block)
+      : results_(results), placements_(results.placements_, block), slices_(results.slices_, block) {}
+
+  /// The next placement filed under `first`, with its decoded span in `text`. None once all have been seen.
+  /// Reads must be asked for in ascending order, each until it has no more.
+  [[nodiscard]] std::optional<Placement> next(ReadId first, std::vector<Base>& text);
+
+ private:
+  const Results& results_;
+  ByRead<Filed>::Block placements_;
+  ByRead<TextSlice>::Block slices_;
+  std::span<Filed> unseen_placements_;
+  std::span<TextSlice> unseen_slices_;
+  std::vector<std::byte> packed_;
+};
+
+}  // namespace shrew

@@ -1,0 +1,85 @@
+#include "query/query_session.hpp"
+
+#include "batch/find_index.hpp"
+
+namespace shrew {
+namespace {
+
+/// With the index resident, a larger batch would only fall out of the cache.
+constexpr uint64_t kResidentBytesPerThread = 2 * kMiB;
+/// A query takes a step for every base, where a read to be mapped takes one for every few.
+constexpr uint64_t kQueryEffort = 4;
+
+/// The smallest budget has room for a query of this length, whatever the options.
+constexpr uint64_t kAlwaysFittingBases = 500;
+
+}  // namespace
+
+QuerySession::QuerySession(const Context& context, const Needs& needs)
+    : observer_(context.observer),
+      reader_(context.files.queries),
+      output_(checked_output(context.files.output, std::array{context.files.index, context.files.queries})) {
+  const std::filesystem::path directory = index_path_for(context.files.index);
+  const Manifest manifest = Manifest::read(directory);
+  Resources resources = context.resources;
+  if (resources.scratch_dir.empty())
+    resources.scratch_dir = default_scratch_dir(context.files.output, directory);
+
+  JobNeeds job;
+  job.job = "query this index";
+  job.swept = {Part::kForwardBwt, Part::kReverseBwt, Part::kForwardSa, Part::kText};
+  job.fixed_bytes = needs.fixed_bytes + QueryReader::kMemoryBytes + 1 * kMiB;
+  job.thread_bytes = needs.thread_bytes;
+  job.least_read_bytes =
+      std::max(4 * kMiB, needs.cost(kAlwaysFittingBases) * 100 / (100 - needs.work_percent));
+  job.read_percent = 85;
+  job.least_bytes_per_read = sizeof(Stretch) + needs.cost(0);
+  job.sets_by_read = needs.work_percent > 0 ? 0 : 1;
+  job.shares_batches = true;
+  job.small_input = is_small_input(context.files.queries, kQueryEffort, manifest);
+  const MemoryPlan plan = context.planner(directory, manifest, job, resources);
+
+  index_ = open_index(directory, manifest, plan.fetch, resources);
+  check_against_fasta(directory, *index_, directory != context.files.index, observer_);
+  plan.keep_resident(*index_);
+  engine_ = std::make_unique<Engine>(plan.engine);
+  work_bytes_ = plan.read_bytes / 100 * needs.work_percent;
+  batch_.emplace(reader_, plan.read_bytes - work_bytes_, needs.cost);
+  report_.threads = plan.threads();
+  report_.resident =
+      index_->forward().bwt_file().all_resident() && index_->reverse().bwt_file().all_resident();
+}
+
+QueryReport QuerySession::run(const std::function<size_t(std::span<const Stretch>)>& work) {
+  const uint64_t wanted_bytes = report_.resident ? report_.threads * kResidentBytesPerThread : kGiB;
+  for (size_t keep_from = 0; batch_->refill(wanted_bytes, keep_from); ++report_.batches) {
+    keep_from = work(batch_->stretches());
+    observer_.progress("searching", reader_.fraction_read());
+  }
+  flush();
+  output_.publish();
+  report_.queries = batch_->queries_read();
+  report_.bases = batch_->bases_read();
+  report_.index_bytes_read = index_->bytes_fetched();
+  if (report_.queries == 0) observer_.warning(fmt::format("{} holds no queries", reader_.name()));
+  return report_;
+}
+
+void QuerySession::print_site(Site site, char separator) {
+  const Reference& reference = index_->reference();
+  const ContigId contig = reference.contig_at(site.position);
+  print("{1}{0}{2}{0}{3}", separator, reference.name(contig), "+-"[site.strand],
+        site.position - reference.begin(contig));
+}
+
+void QuerySession::end_line() {
+  text_.push_back('\n');
+  ++report_.lines;
+}
+
+void QuerySession::flush() {
+  output_.write({text_.data(), text_.size()});
+  text_.clear();
+}
+
+}  // namespace shrew

@@ -1,9 +1,0 @@
-#include "storage/page_checksum.hpp"
-
-#include <xxhash.h>
-
-namespace shrew {
-
-uint64_t checksum(std::span<const std::byte> bytes) { return XXH3_64bits(bytes.data(), bytes.size()); }
-
-}  // namespace shrew

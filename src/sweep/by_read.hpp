@@ -1,0 +1,200 @@
+// Brings a sweep's results back to their reads, by a radix split into blocks and a sort of each read's
+// records. Invariant: a stage sees them sorted and without duplicates, whatever order they were made in.
+
+#pragma once
+
+#include <algorithm>
+#include <cstring>
+#include <memory>
+#include <numeric>
+#include <optional>
+#include <vector>
+
+#include "core/read_set.hpp"
+#include "core/sort_keys.hpp"
+#include "sweep/engine.hpp"
+
+namespace shrew {
+
+/// Results that come out of a sweep in any order, on their way back to numbered reads, in blocks of
+/// kBlockReads. `Record` has a field `read` and an operator< that orders one read's records fully. With
+/// key() and from_key() as well, it is sorted faster.
+template <class Record>
+class ByBlock {
+ public:
+  ByBlock(Engine& engine, size_t blocks)
+      : queues_(engine.pool(), engine.threads(), std::max<size_t>(1, blocks), sizeof(Record)) {}
+
+  void add(ThreadId thread, const Record& record) {
+    std::memcpy(queues_.append<sizeof(Record)>(thread, record.read / kBlockReads), &record, sizeof(Record));
+  }
+
+  class Block;
+
+ private:
+  ChunkQueues queues_;
+};
+
+/// The same for the reads of a ReadSet.
+template <class Record>
+class ByRead : public ByBlock<Record> {
+ public:
+  ByRead(Engine& engine, const ReadSet& reads)
+      : ByBlock<Record>(engine, reads.blocks()), engine_(engine), reads_(reads) {}
+
+  /// Empties it, on all threads: calls `visit(thread, read, block)` for each read, with or without records.
+  template <class Visit>
+  void for_each_read(Visit visit) {
+    engine_.workers().for_each(reads_.blocks(), [&](ThreadId thread, size_t number) {
+      typename ByBlock<Record>::Block block(*this, number);
+      for (ReadId read = reads_.block(number).begin; read < reads_.block(number).end; ++read)
+        visit(thread, read, block);
+    });
+  }
+
+ private:
+  Engine& engine_;
+  const ReadSet& reads_;
+};
+
+/// The most that an open Block holds outside the pool.
+inline constexpr uint64_t kBlockSortBytes = 512 * kKiB;
+/// A block that is too large to sort at once is split this many ways, at most twice.
+inline constexpr uint32_t kBlockSplit = 32;
+inline constexpr uint64_t kBlockReserveBytes = 2 * ChunkQueues::reserve_bytes(kBlockSplit);
+
+/// Takes the records of one block and hands them out read by read, sorted and without duplicates. So what
+/// a stage sees never depends on the order in which a sweep produced them. Nothing may be added to the
+/// ByBlock while any of its blocks is open.
+template <class Record>
+class ByBlock<Record>::Block {
+ public:
+  Block(ByBlock& source, size_t block) : Block(source.queues_, block, block * kBlockReads, kBlockReads) {}
+  Block(ChunkQueues& queues, size_t queue, ReadId first_read, uint32_t reads)
+      : first_read_(first_read), reads_(reads) {
+    const bool fits = queues.size(queue) <= kCapacity;
+    for (ThreadId thread = 0; thread < queues.threads(); ++thread)
+      lists_.push_back(queues.take(thread, queue));
+    if (fits) {
+      sort_by_read();
+    } else if (reads > 1) {
+      split(queues.pool());
+    }
+  }
+
+  /// The next records of `read`, valid until the next call, or none once all have been seen. All come at once
+  /// unless they exceed kBlockSortBytes. Reads must be asked for in ascending order.
+  [[nodiscard]] std::span<Record> next(ReadId read) {
+    const uint32_t index = read - first_read_;
+    if (parts_) {
+      const uint32_t part_reads = reads_ / kBlockSplit;
+      const uint32_t part = index / part_reads;
+      if (!open_part_ || open_part_->first_read_ != first_read_ + part * part_reads) {
+        open_part_.reset();
+        open_part_ = std::make_unique<Block>(*parts_, part, first_read_ + part * part_reads, part_reads);
+      }
+      return open_part_->next(read);
+    }
+    if (!lists_.empty()) return select_next();
+    if (index < unseen_) return {};
+    unseen_ = index + 1;
+    const uint32_t begin = index == 0 ? 0 : ends_[index - 1];
+    return sort_unique({records_.get() + begin, ends_[index] - begin});
+  }
+
+ private:
+  static constexpr size_t kCapacity = kBlockSortBytes / sizeof(Record);
+  static_assert(kBlockSplit * kBlockSplit == kBlockReads);
+
+  static void sort(std::span<Record> records) {
+    if constexpr (requires { Record::from_key(0, records[0].key()); }) {
+      constexpr size_t kLeastForVectors = 12;
+      if (records.size() >= kLeastForVectors) return sort_as_keys(records);
+    }
+    std::sort(records.begin(), records.end());
+  }
+
+  /// The keys take the place of the records while they are sorted.
+  static void sort_as_keys(std::span<Record> records) {
+    const ReadId read = records[0].read;
+    auto* const keys = reinterpret_cast<std::byte*>(records.data());
+    for (size_t i = 0; i < records.size(); ++i) {
+      const uint64_t key = records[i].key();
+      std::memcpy(keys + i * sizeof key, &key, sizeof key);
+    }
+    sort_keys({reinterpret_cast<uint64_t*>(keys), records.size()});
+    for (size_t i = records.size(); i-- > 0;) {
+      uint64_t key = 0;
+      std::memcpy(&key, keys + i * sizeof key, sizeof key);
+      records[i] = Record::from_key(read, key);
+    }
+  }
+
+  static std::span<Record> sort_unique(std::span<Record> records) {
+    if (records.size() < 2) return records;
+    sort(records);
+    const auto equal = [](const Record& before, const Record& after) { return !(before < after); };
+    return {records.begin(), std::unique(records.begin(), records.end(), equal)};
+  }
+
+  template <class Visit>
+  static ChunkList::Visitor each_record(Visit visit) {
+    return [visit](std::span<const std::byte> chunk) {
+      for (const Record& record : records_in<Record>(chunk)) visit(record);
+    };
+  }
+
+  void sort_by_read() {
+    ends_.assign(reads_, 0);
+    for (const ChunkList& list : lists_)
+      list.peek(each_record([&](const Record& record) { ++ends_[record.read - first_read_]; }));
+    const uint32_t total = std::reduce(ends_.begin(), ends_.end());
+    std::exclusive_scan(ends_.begin(), ends_.end(), ends_.begin(), 0U);
+    records_ = std::make_unique_for_overwrite<Record[]>(total);
+    for (ChunkList& list : lists_)
+      list.consume(
+          each_record([&](const Record& record) { records_[ends_[record.read - first_read_]++] = record; }));
+    lists_.clear();
+  }
+
+  void split(ChunkPool& pool) {
+    parts_ = std::make_unique<ChunkQueues>(pool, 1, kBlockSplit, sizeof(Record));
+    for (ChunkList& list : lists_)
+      list.consume(each_record([&](const Record& record) {
+        const uint32_t part = (record.read - first_read_) / (reads_ / kBlockSplit);
+        std::memcpy(parts_->append<sizeof(Record)>(0, part), &record, sizeof(Record));
+      }));
+    lists_.clear();
+  }
+
+  /// One read has more records than fit: each call scans them all for the smallest not yet handed out.
+  std::span<Record> select_next() {
+    if (!records_) records_ = std::make_unique_for_overwrite<Record[]>(kCapacity);
+    size_t held = 0;
+    std::optional<Record> ceiling;
+    for (const ChunkList& list : lists_)
+      list.peek(each_record([&](const Record& record) {
+        if ((floor_ && !(*floor_ < record)) || (ceiling && *ceiling < record)) return;
+        records_[held++] = record;
+        if (held < kCapacity) return;
+        held = std::min(sort_unique({records_.get(), held}).size(), kCapacity / 2);
+        if (held == kCapacity / 2) ceiling = records_[held - 1];
+      }));
+    std::span<Record> smallest = sort_unique({records_.get(), held});
+    smallest = smallest.first(std::min(smallest.size(), kCapacity / 2));
+    if (!smallest.empty()) floor_ = smallest.back();
+    return smallest;
+  }
+
+  const ReadId first_read_;
+  const uint32_t reads_;
+  std::vector<ChunkList> lists_;
+  std::unique_ptr<Record[]> records_;
+  std::vector<uint32_t> ends_;  ///< Of each read's records in records_.
+  uint32_t unseen_ = 0;
+  std::optional<Record> floor_;
+  std::unique_ptr<ChunkQueues> parts_;
+  std::unique_ptr<Block> open_part_;
+};
+
+}  // namespace shrew

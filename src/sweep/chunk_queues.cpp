@@ -1,0 +1,149 @@
+#include "sweep/chunk_queues.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/cpu.hpp"
+
+namespace shrew {
+
+ChunkList& ChunkList::operator=(ChunkList&& other) noexcept {
+  std::swap(pool_, other.pool_);
+  std::swap(chunk_bytes_, other.chunk_bytes_);
+  std::swap(open_bytes_, other.open_bytes_);
+  std::swap(open_, other.open_);
+  std::swap(first_full_, other.first_full_);
+  std::swap(full_count_, other.full_count_);
+  std::swap(spilled_count_, other.spilled_count_);
+  std::swap(spilled_, other.spilled_);
+  return *this;
+}
+
+ChunkList::~ChunkList() {
+  if (open_ != ChunkPool::kNone) pool_->release(open_);
+  while (first_full_ != ChunkPool::kNone)
+    pool_->release(std::exchange(first_full_, pool_->next(first_full_)));
+  for (const SpilledPages spill : spilled_)
+    pool_->release_spilled(spill.first_page * kPageBytes, spill.pages * kPageBytes);
+}
+
+void ChunkList::peek(const Visitor& visit) const {
+  if (open_ != ChunkPool::kNone) visit({pool_->data(open_), open_bytes_});
+  for (ChunkPool::Id chunk = first_full_; chunk != ChunkPool::kNone; chunk = pool_->next(chunk))
+    visit({pool_->data(chunk), chunk_bytes_});
+  for (const SpilledPages spill : spilled_) visit_spilled(spill, visit);
+}
+
+void ChunkList::consume(const Visitor& visit) {
+  if (open_ != ChunkPool::kNone) {
+    visit({pool_->data(open_), std::exchange(open_bytes_, 0)});
+    pool_->release(std::exchange(open_, ChunkPool::kNone));
+  }
+  for (; full_count_ > 0; --full_count_) {
+    const ChunkPool::Id following = pool_->next(first_full_);
+    if (following != ChunkPool::kNone)  // The hardware's prefetcher does not follow a list from page to page.
+      for (size_t line = 0; line < 8; ++line) prefetch_line(pool_->data(following) + 64 * line);
+    visit({pool_->data(first_full_), chunk_bytes_});
+    pool_->release(std::exchange(first_full_, following));
+  }
+  for (; !spilled_.empty(); spilled_.pop_back()) {
+    const SpilledPages spill = spilled_.back();
+    visit_spilled(spill, visit);
+    pool_->release_spilled(spill.first_page * kPageBytes, spill.pages * kPageBytes);
+  }
+  spilled_count_ = 0;
+}
+
+void ChunkList::visit_spilled(SpilledPages spill, const Visitor& visit) const {
+  constexpr uint64_t kPagesAtOnce = 32;
+  alignas(kPageBytes) std::array<std::byte, kPagesAtOnce * kPageBytes> buffer;
+  for (uint64_t done = 0; done < spill.pages; done += kPagesAtOnce) {
+    const uint64_t pages = std::min(kPagesAtOnce, spill.pages - done);
+    pool_->read_spilled((spill.first_page + done) * kPageBytes, {buffer.data(), pages * kPageBytes});
+    for (uint64_t page = 0; page < pages; ++page) visit({&buffer[page * kPageBytes], chunk_bytes_});
+  }
+}
+
+ChunkQueues::ChunkQueues(ChunkPool& pool, unsigned threads, size_t queues, size_t record_bytes, Reuse reuse)
+    : pool_(pool),
+      reuse_(reuse),
+      record_bytes_(record_bytes),
+      chunk_bytes_(round_down(kPageBytes, record_bytes)),
+      threads_(threads) {
+  for (ThreadQueues& thread : threads_) {
+    thread.tails.resize(queues);
+    thread.lists.resize(queues);
+  }
+}
+
+uint64_t ChunkQueues::size(size_t queue) const {
+  uint64_t bytes = 0;
+  for (const ThreadQueues& thread : threads_) {
+    const ChunkList& list = thread.lists[queue];
+    bytes += list.bytes() - list.open_bytes_ + open_bytes(thread.tails[queue]);
+  }
+  return bytes / record_bytes_;
+}
+
+void ChunkQueues::peek(size_t queue, const ChunkList::Visitor& visit) {
+  for (ThreadQueues& thread : threads_) {
+    thread.lists[queue].open_bytes_ = open_bytes(thread.tails[queue]);
+    thread.lists[queue].peek(visit);
+  }
+}
+
+ChunkList ChunkQueues::take(ThreadId thread, size_t queue) {
+  ThreadQueues& own = threads_[thread];
+  ChunkList list = std::move(own.lists[queue]);
+  list.open_bytes_ = open_bytes(std::exchange(own.tails[queue], {}));
+  own.full_count -= list.full_count_;
+  return list;
+}
+
+void ChunkQueues::open_chunk(ThreadId thread, size_t queue) {
+  ThreadQueues& own = threads_[thread];
+  ChunkList& list = own.lists[queue];
+  list.pool_ = &pool_;
+  list.chunk_bytes_ = chunk_bytes_;
+  own.tails[queue] = {};
+  if (list.open_ != ChunkPool::kNone) {
+    pool_.next(list.open_) = list.first_full_;
+    list.first_full_ = std::exchange(list.open_, ChunkPool::kNone);
+    ++list.full_count_;
+    ++own.full_count;
+  }
+  if (pool_.should_spill(reuse_) && own.full_count >= kLeastSpill) spill(own);
+  list.open_ = pool_.acquire();
+  own.tails[queue] = {pool_.data(list.open_), pool_.data(list.open_) + chunk_bytes_};
+}
+
+void ChunkQueues::spill(ThreadQueues& own) {
+  // The longest lists give the longest extents, which are the quickest to read back.
+  std::vector<ChunkList*> longest_first;
+  for (ChunkList& list : own.lists)
+    if (list.full_count_ > 0) longest_first.push_back(&list);
+  std::ranges::sort(longest_first, std::greater{}, [](const ChunkList* list) { return list->full_count_; });
+
+  constexpr uint64_t kMostSpill = 8192;
+  const uint64_t wanted = std::clamp(own.full_count / 8, kLeastSpill, kMostSpill);
+  std::vector<std::byte*> chunks;
+  std::vector<std::pair<ChunkList*, uint64_t>> shares;
+  for (ChunkList* list : longest_first) {
+    const uint64_t count = std::min(list->full_count_, kMostSpill);
+    for (uint64_t i = 0; i < count; ++i)
+      chunks.push_back(pool_.data(std::exchange(list->first_full_, pool_.next(list->first_full_))));
+    list->full_count_ -= count;
+    shares.emplace_back(list, count);
+    if (chunks.size() >= wanted) break;
+  }
+  own.full_count -= chunks.size();
+
+  uint64_t page = pool_.spill(chunks) / kPageBytes;
+  for (const auto& [list, count] : shares) {
+    list->spilled_.push_back({page, count});
+    list->spilled_count_ += count;
+    page += count;
+  }
+}
+
+}  // namespace shrew

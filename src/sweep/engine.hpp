@@ -1,0 +1,67 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "os/workers.hpp"
+#include "sweep/chunk_queues.hpp"
+#include "sweep/fetcher.hpp"
+
+namespace shrew {
+
+struct EngineOptions {
+  unsigned threads = 1;
+  uint64_t window_bytes = 4 * kMiB;  ///< A power of two, and at least a page.
+  unsigned fetchers = 4;  ///< Windows in memory at once: one being drained, the others on their way.
+  uint64_t queue_bytes = 16 * kMiB;  ///< Queues spill beyond this.
+  uint64_t reserve_bytes =
+      8 * kMiB;  ///< The sum of ChunkQueues::reserve_bytes over all threads and live sets.
+  std::filesystem::path scratch_dir;
+  Caching scratch_caching = Caching::kCached;
+};
+
+/// How long a sweep goes on. One lap leaves the tasks that land in a window it has passed.
+enum class Laps { kUntilEmpty, kOne };
+
+/// What one batch of searches runs on: its threads, the memory of its queues, and the sweep.
+///
+/// A sweep visits a file's windows in order, round and round, until their queues are empty. While the threads
+/// drain one window, the next few are being fetched. A window with few tasks gets only the pages they touch.
+/// A resident file is the case of one window that is always there.
+class Engine {
+ public:
+  /// What the sweep needs to know of one kind of task. sweep/sweep.hpp makes these from typed code.
+  struct TaskKind {
+    /// Adds the numbers of the pages that a chunk's tasks touch.
+    std::function<void(std::span<const std::byte> chunk, std::vector<uint64_t>& pages)> list_pages;
+    /// Steps a chunk's tasks, which may add more.
+    std::function<void(ThreadId, std::span<const std::byte> chunk, FileView&)> step;
+  };
+
+  explicit Engine(const EngineOptions& options);
+
+  /// A scattered set of pages serves at most this many windows. Their tasks leave the queues early, so each
+  /// fetcher may hold that many part-filled chunks of each thread.
+  static constexpr size_t kMostTakenWindows = 16;
+
+  [[nodiscard]] const EngineOptions& options() const { return options_; }
+  [[nodiscard]] const Workers& workers() const { return workers_; }
+  [[nodiscard]] unsigned threads() const { return workers_.threads(); }
+  [[nodiscard]] ChunkPool& pool() { return pool_; }
+
+  /// A task is filed under its offset shifted right by this.
+  [[nodiscard]] unsigned window_shift(const PagedFile& file) const;
+  /// `queues` has one queue for each window of `file`.
+  void sweep(const PagedFile& file, ChunkQueues& queues, const TaskKind& kind, Laps laps);
+
+ private:
+  class WindowLoop;
+
+  const EngineOptions options_;
+  Workers workers_;
+  ChunkPool pool_;
+  std::vector<std::unique_ptr<Fetcher>> fetchers_;
+};
+
+}  // namespace shrew

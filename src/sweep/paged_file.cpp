@@ -1,0 +1,120 @@
+#include "sweep/paged_file.hpp"
+
+#include <algorithm>
+#include <cerrno>
+
+#include "core/error.hpp"
+#include "os/scattered_read.hpp"
+
+namespace shrew {
+
+PagedFile::PagedFile(const std::filesystem::path& path, PagedFileInfo info, FetchMode mode)
+    : info_(info), mode_(mode), file_(File::open(path, mode.caching)) {
+  if (const uint64_t size = file_.size(); size != info.file_bytes())
+    throw Error("{} is {}: it has {} bytes and should have {}; build the index again", name(),
+                size < info.file_bytes() ? "truncated" : "damaged", size, info.file_bytes());
+}
+
+uint64_t PagedFile::overhead_bytes(PagedFileInfo info) {
+  return round_up(info.pages() * sizeof(uint32_t), kPageBytes) + info.pages() / 8 + 8;
+}
+
+void PagedFile::read(uint64_t offset, std::span<std::byte> into) const {
+  file_.read(offset, into);
+  check(offset, into);
+}
+
+void PagedFile::gather(std::span<const uint64_t> pages, std::byte* into) const {
+  read_scattered_pages(file_, pages, into);
+  for (size_t i = 0; i < pages.size(); ++i) check(pages[i] * kPageBytes, {into + i * kPageBytes, kPageBytes});
+}
+
+MemoryMap PagedFile::map(uint64_t offset, uint64_t bytes) const {
+  MemoryMap window = MemoryMap::of_file(file_, offset, bytes, MemoryMap::Pages::kHuge);
+  if (window.data() == nullptr) throw_system_error("map", name(), errno);
+  populate(window, 0, offset, bytes);
+  return window;
+}
+
+void PagedFile::unmap(uint64_t offset, MemoryMap& window) const {
+  const uint64_t bytes = window.size();
+  window = {};
+  if (mode_.caching == Caching::kBypass && bytes > 0) file_.evict(offset, bytes);
+}
+
+MemoryMap PagedFile::read_all() const {
+  MemoryMap all(padded_bytes());
+  read(0, all.bytes());
+  return all;
+}
+
+void PagedFile::populate(const MemoryMap& memory, uint64_t offset_in_memory, uint64_t offset,
+                         uint64_t bytes) const {
+  if (const int failure = memory.populate(offset_in_memory, bytes))
+    throw_system_error("read", name(), failure);
+  check(offset, memory.bytes().subspan(offset_in_memory, bytes));
+}
+
+void PagedFile::check(uint64_t offset, std::span<const std::byte> pages) const {
+  if (!has_checksums_.load(std::memory_order_acquire)) load_checksums();
+  bytes_fetched_ += pages.size();
+  for (uint64_t at = 0; at < pages.size(); at += kPageBytes) {
+    const uint64_t page = (offset + at) / kPageBytes;
+    const uint64_t bit = uint64_t{1} << page % 64;
+    if ((checked_[page / 64].load(std::memory_order_relaxed) & bit) != 0) continue;
+    if (page_checksum(&pages[at]) != checksums_.as<uint32_t>()[page])
+      throw Error("{} is damaged: page {} fails its checksum; build the index again", name(), page);
+    checked_[page / 64].fetch_or(bit, std::memory_order_relaxed);
+  }
+}
+
+void PagedFile::load_checksums() const {
+  const std::scoped_lock lock(mutex_);
+  if (has_checksums_) return;
+  const uint64_t bytes = info_.pages() * sizeof(uint32_t);
+  MemoryMap table(round_up(bytes, kPageBytes));
+  if (file_.read_up_to(padded_bytes(), table.bytes()) != bytes ||
+      checksum(table.bytes().first(bytes)) != info_.table_checksum)
+    throw Error("{} is damaged, or belongs to another index; build the index again", name());
+  checksums_ = std::move(table);
+  checked_ = std::vector<std::atomic<uint64_t>>(divide_up(info_.pages(), 64));
+  has_checksums_ = true;
+}
+
+void PagedFile::keep_resident(uint64_t bytes) {
+  resident_bytes_ = std::min(round_down(bytes, kPageBytes), padded_bytes());
+  resident_ = {};
+  resident_claimed_ = resident_loaded_ = 0;
+  if (resident_bytes_ == 0) return;
+  resident_ = mode_.mapped ? MemoryMap::of_file(file_, 0, resident_bytes_, MemoryMap::Pages::kHuge)
+                           : MemoryMap(resident_bytes_, MemoryMap::Pages::kHuge);
+  if (resident_.data() == nullptr) throw_system_error("map", name(), errno);
+}
+
+std::span<const std::byte> PagedFile::resident() const {
+  if (resident_loaded_ < resident_bytes_) load_resident();
+  if (resident_failure_) std::rethrow_exception(resident_failure_);
+  return resident_.bytes();
+}
+
+void PagedFile::load_resident() const {
+  constexpr uint64_t kShare = 8 * kMiB;
+  for (uint64_t offset = 0; (offset = resident_claimed_.fetch_add(kShare)) < resident_bytes_;) {
+    const uint64_t bytes = std::min(kShare, resident_bytes_ - offset);
+    try {
+      if (mode_.mapped) {
+        populate(resident_, offset, offset, bytes);
+      } else {
+        read(offset, resident_.bytes().subspan(offset, bytes));
+      }
+    } catch (...) {  // Other threads wait for this share, so it has to count as done.
+      const std::scoped_lock lock(mutex_);
+      if (!resident_failure_) resident_failure_ = std::current_exception();
+    }
+    resident_loaded_ += bytes;
+    resident_loaded_.notify_all();
+  }
+  for (uint64_t loaded = 0; (loaded = resident_loaded_) < resident_bytes_;) resident_loaded_.wait(loaded);
+}
+
+}  // namespace shrew

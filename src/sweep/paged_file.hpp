@@ -1,0 +1,76 @@
+#pragma once
+
+#include <atomic>
+#include <filesystem>
+#include <mutex>
+#include <vector>
+
+#include "os/file.hpp"
+#include "os/memory_map.hpp"
+#include "sweep/page_checksum.hpp"
+
+namespace shrew {
+
+/// How the pages of a file reach memory.
+struct FetchMode {
+  bool mapped = false;  ///< Map windows, rather than read them into buffers.
+  Caching caching =
+      Caching::kCached;  ///< With kBypass, nothing stays in the page cache once it is done with.
+};
+
+/// A read-only paged file (storage/page_checksum.hpp). No page is handed out before it has passed its
+/// checksum once. All const members are safe to call concurrently.
+class PagedFile {
+ public:
+  /// Throws if the file's size is not that of `info`.
+  PagedFile(const std::filesystem::path& path, PagedFileInfo info, FetchMode mode);
+
+  /// The memory that a file takes once any of it has been fetched, apart from its pages.
+  [[nodiscard]] static uint64_t overhead_bytes(PagedFileInfo info);
+
+  [[nodiscard]] const std::string& name() const { return file_.name(); }
+  [[nodiscard]] uint64_t data_bytes() const { return info_.data_bytes; }
+  [[nodiscard]] uint64_t padded_bytes() const { return info_.pages() * kPageBytes; }
+  [[nodiscard]] FetchMode mode() const { return mode_; }
+  [[nodiscard]] uint64_t bytes_fetched() const { return bytes_fetched_; }
+
+  /// Reads whole pages into page-aligned memory.
+  void read(uint64_t offset, std::span<std::byte> into) const;
+  /// Reads the pages with these ascending numbers, many at a time, into consecutive places.
+  void gather(std::span<const uint64_t> pages, std::byte* into) const;
+  /// Maps whole pages. Pair it with unmap().
+  [[nodiscard]] MemoryMap map(uint64_t offset, uint64_t bytes) const;
+  void unmap(uint64_t offset, MemoryMap& window) const;
+  /// All the data, in memory of its own.
+  [[nodiscard]] MemoryMap read_all() const;
+
+  /// Has the first `bytes` stay in memory from their first use on. No view may be in use.
+  void keep_resident(uint64_t bytes);
+  [[nodiscard]] uint64_t resident_bytes() const { return resident_bytes_; }
+  [[nodiscard]] bool all_resident() const { return resident_bytes_ == padded_bytes(); }
+  /// The resident bytes. Threads that come while they are being loaded share the work.
+  [[nodiscard]] std::span<const std::byte> resident() const;
+
+ private:
+  void check(uint64_t offset, std::span<const std::byte> pages) const;
+  void populate(const MemoryMap& memory, uint64_t offset_in_memory, uint64_t offset, uint64_t bytes) const;
+  void load_checksums() const;
+  void load_resident() const;
+
+  PagedFileInfo info_;
+  FetchMode mode_;
+  File file_;
+  uint64_t resident_bytes_ = 0;
+  MemoryMap resident_;
+
+  mutable std::mutex mutex_;
+  mutable std::atomic<bool> has_checksums_ = false;
+  mutable MemoryMap checksums_;
+  mutable std::vector<std::atomic<uint64_t>> checked_;  ///< One bit for each page.
+  mutable std::atomic<uint64_t> bytes_fetched_ = 0;
+  mutable std::atomic<uint64_t> resident_claimed_ = 0;
+  mutable std::atomic<uint64_t> resident_loaded_ = 0;
+  mutable std::exception_ptr resident_failure_;
+};
+
+}  // namespace shrew

@@ -1,0 +1,178 @@
+#include "sweep/sweep.hpp"
+
+#include <gmock/gmock.h>
+
+#include <fstream>
+#include <random>
+#include <set>
+
+#include "core/error.hpp"
+#include "core/hash.hpp"
+#include "support/temp_dir.hpp"
+#include "sweep/by_read.hpp"
+
+namespace shrew {
+namespace {
+
+using ::testing::HasSubstr;
+using ::testing::ThrowsMessage;
+
+constexpr uint64_t kCells = 128 * 1024;
+
+/// Follows the pointers of a file in which cell i holds the number of another.
+struct Chase {
+  uint32_t cell;
+  uint32_t steps;
+  uint64_t number;
+};
+
+uint64_t pointer_in(uint64_t cell) { return scramble(cell) % kCells; }
+
+class SweepTest : public ::testing::Test {
+ protected:
+  SweepTest() {
+    std::vector<uint64_t> cells(kCells);
+    for (uint64_t cell = 0; cell < kCells; ++cell) cells[cell] = pointer_in(cell);
+    const std::span<const std::byte> data = std::as_bytes(std::span(cells));
+    std::vector<uint32_t> sums;
+    for (size_t at = 0; at < data.size(); at += kPageBytes) sums.push_back(page_checksum(&data[at]));
+    const File file = File::create(dir / "cells");
+    file.write(0, data);
+    file.write(data.size(), std::as_bytes(std::span(sums)));
+    info = {data.size(), checksum(std::as_bytes(std::span(sums)))};
+    options.scratch_dir = dir.path();
+    options.window_bytes = 64 * kKiB;
+  }
+
+  /// Returns the bytes fetched.
+  uint64_t expect_chases_end_right(FetchMode mode, uint64_t resident_bytes, uint64_t chases, uint32_t steps) {
+    PagedFile file(dir / "cells", info, mode);
+    file.keep_resident(resident_bytes);
+    Engine engine(options);
+    Sweep<Chase> sweep(engine, file);
+    for (uint32_t i = 0; i < chases; ++i)
+      sweep.add(i % engine.threads(), i * 97 % kCells * 8,
+                {static_cast<uint32_t>(i * 97 % kCells), steps, i});
+    std::vector<uint64_t> ends(chases, kCells);
+    sweep.run(
+        [](const Chase& chase) {
+          return ends_of({chase.cell * uint64_t{8}, 8});
+        },
+        [&](ThreadId thread, Chase chase, FileView& view) {
+          chase.cell = view.element<uint64_t>(chase.cell);
+          if (--chase.steps > 0) return sweep.add(thread, chase.cell * uint64_t{8}, chase);
+          ends[chase.number] = chase.cell;
+        });
+    spilled_bytes = engine.pool().total_spilled_bytes();
+    std::vector<uint64_t> expected;
+    for (uint64_t i = 0; i < chases; ++i) {
+      expected.push_back(i * 97 % kCells);
+      for (uint32_t step = 0; step < steps; ++step) expected.back() = pointer_in(expected.back());
+    }
+    EXPECT_TRUE(ends == expected);
+    return file.bytes_fetched();
+  }
+
+  test::TempDir dir;
+  PagedFileInfo info;
+  EngineOptions options;
+  uint64_t spilled_bytes = 0;
+};
+
+TEST_F(SweepTest, EveryWayOfFetchingGivesTheSameResults) {
+  for (const bool mapped : {false, true})
+    for (const Caching caching : {Caching::kCached, Caching::kBypass})
+      for (const uint64_t resident : {uint64_t{0}, 256 * kKiB, kCells * 8})
+        for (const unsigned threads : {1, 3}) {
+          options.threads = threads;
+          expect_chases_end_right({mapped, caching}, resident, 5000, 6);
+        }
+}
+
+TEST_F(SweepTest, ManyTasksShareEachFetch) {
+  // About two steps a sweep, and a tail.
+  EXPECT_LE(expect_chases_end_right({}, 0, 50'000, 20), 16 * info.data_bytes);
+}
+
+TEST_F(SweepTest, FewTasksFetchOnlyTheirPages) {
+  options.window_bytes = 512 * kKiB;
+  EXPECT_LE(expect_chases_end_right({false, Caching::kBypass}, 0, 10, 5), 50 * kPageBytes);
+}
+
+TEST_F(SweepTest, QueuesSpillAndLoseNothing) {
+  options.threads = 2;
+  options.queue_bytes = 64 * kKiB;
+  options.reserve_bytes = options.threads * ChunkQueues::reserve_bytes(16);
+  for (const Caching caching : {Caching::kCached, Caching::kBypass}) {
+    options.scratch_caching = caching;
+    expect_chases_end_right({}, 0, 200'000, 3);
+    EXPECT_GT(spilled_bytes, 2 * kMiB);
+  }
+}
+
+TEST_F(SweepTest, ViewServesExtentsAcrossPagesAndWindows) {
+  const PagedFile file(dir / "cells", info, {});
+  FileView view(file);
+  for (const uint64_t cell : {uint64_t{0}, uint64_t{511}, uint64_t{8191}, kCells - 2000}) {
+    const auto* const cells = reinterpret_cast<const uint64_t*>(view.at({cell * 8, 2000 * 8}));
+    EXPECT_EQ(cells[0], pointer_in(cell));
+    EXPECT_EQ(cells[1999], pointer_in(cell + 1999));
+  }
+  EXPECT_THROW((void)view.element<uint64_t>(kCells), Error);
+}
+
+TEST_F(SweepTest, DamagedPageStopsTheSweep) {
+  std::fstream(dir / "cells", std::ios::in | std::ios::out).seekp(100 * kPageBytes + 7).put('x');
+  for (const bool mapped : {false, true})
+    for (const uint64_t resident : {uint64_t{0}, kCells * 8})
+      EXPECT_THAT([&] { expect_chases_end_right({mapped}, resident, 5000, 3); },
+                  ThrowsMessage<Error>(HasSubstr("page 100")));
+}
+
+TEST_F(SweepTest, FileThatShrinksUnderAMappingGivesAnError) {
+  const PagedFile file(dir / "cells", info, {true});
+  std::filesystem::resize_file(dir / "cells", kPageBytes);
+  EXPECT_THAT([&] { (void)file.map(64 * kKiB, 64 * kKiB); }, ThrowsMessage<Error>(HasSubstr("cells")));
+}
+
+struct Note {
+  ReadId read;
+  uint32_t value;
+
+  bool operator<(const Note& other) const { return value < other.value; }
+};
+
+TEST_F(SweepTest, RecordsComeBackByReadSortedAndUnique) {
+  ReadSet reads(kMiB);
+  for (int block = 0; block < 2; ++block) {
+    reads.start_block();
+    for (uint32_t read = 0; read < kBlockReads; ++read) reads.add("ACGT", 0);
+  }
+  options.threads = 2;
+  options.queue_bytes = 256 * kKiB;
+  Engine engine(options);
+  ByRead<Note> notes(engine, reads);
+  std::vector<std::set<uint32_t>> expected(reads.id_limit());
+  std::mt19937 random(1);
+  // The first block fits the sort buffer, the second must be split, and one of its reads exceeds it alone.
+  for (int i = 0; i < 400'000; ++i) {
+    const ReadId read = i < 5000      ? random() % kBlockReads
+                        : i < 200'000 ? kBlockReads + random() % kBlockReads
+                                      : 1500;
+    const Note note{read, static_cast<uint32_t>(random() % (read == 1500 ? 300'000 : 500))};
+    notes.add(i % 2, note);
+    expected[read].insert(note.value);
+  }
+  for (size_t block = 0; block < 2; ++block) {
+    ByRead<Note>::Block own(notes, block);
+    for (ReadId read = reads.block(block).begin; read < reads.block(block).end; ++read) {
+      std::vector<uint32_t> values;
+      for (std::span<const Note> some; !(some = own.next(read)).empty();)
+        for (const Note& note : some) values.push_back(note.value);
+      ASSERT_TRUE(std::ranges::equal(values, expected[read])) << read;
+    }
+  }
+}
+
+}  // namespace
+}  // namespace shrew
