@@ -169,15 +169,15 @@ void verification(benchmark::State& state, Inputs& inputs) {
     std::string letters = cursor.letters(contig, position, position + kReadLength);
     letters[position % kReadLength] = complement_letter(letters[position % kReadLength]);
     if (candidates.size() % kBlockReads == 0) reads.start_block();
-    candidates.push_back(
-        {static_cast<int64_t>(position), 0, kForwardStrand, false, reads.add(letters, 0), contig});
+    candidates.push_back({static_cast<int64_t>(position), 0, kForwardStrand, band_number(kNarrowBand),
+                          reads.add(letters, 0), contig});
   }
   Engine engine({});
   while (state.KeepRunning()) {
     Verifier verifier(engine, inputs.resident, reads);
     ByRead<Hit> hits(engine, reads);
     for (const Candidate& candidate : candidates) verifier.add(0, candidate);
-    verifier.score({}, hits);
+    verifier.score({}, [&](ThreadId thread, const Hit& hit) { hits.add(thread, hit); });
   }
   report(state, kItems, (1 + kReadLength / 256.0) * line_seconds(inputs), "the lines of the text");
 }
@@ -187,8 +187,8 @@ void extension(benchmark::State& state, Inputs& inputs) {
   for (Base& base : text) base = inputs.random_row() % kBaseCount;
   BandScorer scorer({}, kNarrowBand);
   while (state.KeepRunning()) {
-    for (size_t thread = 0; thread < BandScorer::kLanes; ++thread)
-      scorer.add(Bases(text).subspan(thread, kReadLength), text, kForwardStrand);
+    for (size_t lane = 0; lane < BandScorer::kLanes; ++lane)
+      scorer.add(Bases(text).subspan(lane, kReadLength), text, kForwardStrand);
     benchmark::DoNotOptimize(scorer.run().data());
   }
   // The deletion score of each cell waits for a subtraction and a maximum in the cell before.
@@ -202,7 +202,7 @@ void extension(benchmark::State& state, Inputs& inputs) {
     }
   });
   report(state, BandScorer::kLanes, chain_seconds / kRounds / BandScorer::kLanes,
-         "two dependent instructions a cell, in 16 threads");
+         "two dependent instructions a cell, in 32 lanes");
 }
 
 void fastq_parsing(benchmark::State& state, Inputs& inputs) {

@@ -49,7 +49,7 @@ void Differences::find(const Alignment& alignment, Bases read, std::string_view 
     if (op == kMatchOp) {
       score += scoring.perfect(length);
       for_each_mismatch(&read[in_read], &text[in_text], 0, length, [&](uint32_t at) {
-        score -= scoring.mismatch_loss();
+        score -= scoring.match + scoring.penalty(read[in_read + at], text[in_text + at]);
         const char letter = text_letter(in_text + at);
         if (letter != 'N' && letter == read_letter(in_read + at)) return;
         ++edits;

@@ -1,9 +1,11 @@
 // Gotoh's affine recurrences on a band of diagonals, a row of the read at a time, with one alignment in each
-// vector lane. Invariant: a cell holds the best score of an alignment of the read's bases so far that ends on
-// its diagonal, with the penalty for a clipped start taken off.
+// vector lane. A pass from the read's start finds the best score and where it ends, and a pass back from
+// there finds where it starts. Invariant: a cell holds the best score of an alignment of the rows so far that
+// ends on its diagonal, with the penalty for a clipped start taken off.
 
 #include "align/band_scorer.hpp"
 
+#include <limits>
 #include <utility>
 
 #include "align/hit.hpp"
@@ -22,108 +24,178 @@ namespace hn = hwy::HWY_NAMESPACE;
 constexpr size_t kLanes = BandScorer::kLanes;
 constexpr int kMostWidth = 2 * kWideBand + 1;
 constexpr int kTileRows = 64;
+/// Up to this perfect score, cells have 16 bits, so that twice as many fit a vector.
+constexpr int kMostShortScore = 4000;
 
-// A cell holds its score above a tag, so taking a maximum carries the tag along at no cost. The tag is where
-// the alignment began, counted down so that the longer of two equals wins.
-constexpr int kTagBits = 14;
-constexpr int32_t kUnit = 1 << kTagBits;
-constexpr int32_t kTagMask = kUnit - 1;
-/// A base outside the contig costs this much, which no alignment can make up for.
-constexpr int32_t kForbidden = -(1 << 30);
+/// The alignments from number `first` on that fit one vector of `Cell`s.
+template <class Cell>
+class LaneGroup {
+ public:
+  using Tag = hn::CappedTag<Cell, kLanes>;
 
-/// Scores the alignments from number `first` on that fit one vector.
-void score_vector(const BandScorer::Problems& problems, size_t first, BandScorer::Result* results) {
-  const hn::CappedTag<int32_t, kLanes> tag;
-  const hn::Rebind<uint8_t, decltype(tag)> byte_tag;
-  const size_t lanes = hn::Lanes(tag);
-  const auto all = [&](int32_t value) HWY_ATTR { return hn::Set(tag, value); };
-  const auto widen = [&](const std::vector<Base>& bases, size_t at) HWY_ATTR {
-    return hn::PromoteTo(tag, hn::LoadU(byte_tag, &bases[at * kLanes + first]));
+  LaneGroup(const BandScorer::Problems& problems, size_t first) : problems_(problems), first_(first) {}
+
+  void score(BandScorer::Result* results) {
+    const size_t count = std::min(hn::Lanes(Tag()), problems_.size - first_);
+    const Best ends = pass<false>({});
+    bool wanted = false;
+    for (size_t lane = 0; lane < count; ++lane) wanted |= ends.score[lane] > problems_.to_beat[first_ + lane];
+    const Best starts = wanted ? pass<true>(ends) : Best{};
+    for (size_t lane = 0; lane < count; ++lane) {
+      const size_t number = first_ + lane;
+      const bool left_whole = starts.row[lane] == 0;
+      const bool right_whole = ends.row[lane] + 1 == problems_.lengths[number];
+      results[number] = {ends.score[lane],
+                         static_cast<uint32_t>(starts.row[lane]),
+                         static_cast<uint32_t>(ends.row[lane] + 1),
+                         starts.diagonal[lane] - problems_.band,
+                         ends.diagonal[lane] - problems_.band,
+                         (left_whole ? starts.peak[lane] - starts.score[lane] : 0) +
+                             (right_whole ? ends.peak[lane] - ends.score[lane] : 0)};
+    }
+  }
+
+ private:
+  using Lanes = std::array<Cell, kLanes>;
+  /// No alignment can make up for this, and it can be added twice without overflow.
+  static constexpr Cell kForbidden = std::numeric_limits<Cell>::min() / 4;
+
+  /// The aligned base at which a pass does best.
+  struct Best {
+    Lanes score;  ///< With the penalty for clipping what lies beyond it.
+    Lanes row;
+    Lanes diagonal;
+    Lanes peak;  ///< The best score if clipping were free.
   };
 
-  const Scoring& scoring = problems.scoring;
-  const auto match = all(scoring.match * kUnit);
-  const auto deletion_open = all((scoring.deletion_open + scoring.deletion_extend) * kUnit);
-  const auto deletion_extend = all(scoring.deletion_extend * kUnit);
-  const auto insertion_open = all((scoring.insertion_open + scoring.insertion_extend) * kUnit);
-  const auto insertion_extend = all(scoring.insertion_extend * kUnit);
-  const auto left_clip = hn::ShiftLeft<kTagBits>(hn::LoadU(tag, &problems.left_clips[first]));
-  const auto right_clip = hn::ShiftLeft<kTagBits>(hn::LoadU(tag, &problems.right_clips[first]));
-  const auto length = hn::LoadU(tag, &problems.lengths[first]);
-  const auto tag_mask = all(kTagMask);
-  const auto forbidden = all(kForbidden);
-
-  // Indexed by diagonal: the best of the previous row, and its best that ends in an insertion.
-  HWY_ALIGN int32_t cells[(kMostWidth + 1) * kLanes];
-  HWY_ALIGN int32_t insertions[(kMostWidth + 1) * kLanes];
-  // Indexed by text position within a tile of rows: the base, and what a mismatch with it scores.
-  HWY_ALIGN int32_t text[(kMostWidth + kTileRows) * kLanes];
-  HWY_ALIGN int32_t mismatches[(kMostWidth + kTileRows) * kLanes];
-
-  const int width = 2 * problems.band + 1;
-  for (int diagonal = 0; diagonal <= width; ++diagonal) {
-    hn::Store(diagonal < width ? tag_mask : forbidden, tag, &cells[diagonal * lanes]);
-    hn::Store(forbidden, tag, &insertions[diagonal * lanes]);
+  [[nodiscard]] HWY_INLINE auto load(const std::array<int, kLanes>& values) const {
+    Lanes own{};
+    std::copy_n(&values[first_], hn::Lanes(Tag()), own.begin());
+    return hn::LoadU(Tag(), own.data());
   }
+  [[nodiscard]] HWY_INLINE auto widen(const std::vector<Base>& bases, size_t at) const {
+    return hn::PromoteTo(Tag(), hn::LoadU(hn::Rebind<uint8_t, Tag>(), &bases[at * kLanes + first_]));
+  }
+  [[nodiscard]] static HWY_INLINE auto all(int value) { return hn::Set(Tag(), static_cast<Cell>(value)); }
 
-  auto best = forbidden;
-  auto best_diagonal = hn::Zero(tag);
-  auto best_end = hn::Zero(tag);
-  for (int row = 0; row < static_cast<int>(problems.longest); ++row) {
-    const int in_tile = row % kTileRows;
-    if (in_tile == 0) {
-      for (int at = 0; at < std::min<int>(kTileRows, problems.longest - row) + width - 1; ++at) {
-        const auto bases = widen(problems.texts, row + at);
-        hn::Store(bases, tag, &text[at * lanes]);
-        hn::Store(
-            hn::IfThenElse(hn::Eq(bases, all(kOutsideContig)), forbidden, all(-scoring.mismatch * kUnit)),
-            tag, &mismatches[at * lanes]);
+  /// Forward, an alignment may start anywhere. Backward, it starts where the forward pass found its `ends`,
+  /// and rows and diagonals run the other way.
+  template <bool kBackward>
+  [[nodiscard]] Best pass(const Best& ends) {
+    const Tag tag;
+    const size_t lanes = hn::Lanes(tag);
+    const Scoring& scoring = problems_.scoring;
+    const auto match = all(scoring.match);
+    const auto deletion_open = all(scoring.deletion_open + scoring.deletion_extend);
+    const auto deletion_extend = all(scoring.deletion_extend);
+    const auto insertion_open = all(scoring.insertion_open + scoring.insertion_extend);
+    const auto insertion_extend = all(scoring.insertion_extend);
+    const auto forbidden = all(kForbidden);
+    const auto length = load(problems_.lengths);
+    const auto left_clip = load(problems_.left_clips);
+    const auto far_clip = kBackward ? left_clip : load(problems_.right_clips);
+    const auto far_row = kBackward ? all(0) : hn::Sub(length, all(1));
+    const auto start_row = hn::LoadU(tag, ends.row.data());
+    const auto start_diagonal = hn::LoadU(tag, ends.diagonal.data());
+
+    const int width = 2 * problems_.band + 1;
+    const int rows = static_cast<int>(problems_.longest);
+    for (int place = 0; place <= width; ++place) {
+      hn::Store(forbidden, tag, &cells_[place * lanes]);
+      hn::Store(forbidden, tag, &insertions_[place * lanes]);
+    }
+    auto best = forbidden;
+    auto peak = forbidden;
+    auto best_row = all(0);
+    auto best_diagonal = all(0);
+    for (int step = 0; step < rows; ++step) {
+      const int in_tile = step % kTileRows;
+      for (int at = 0; in_tile == 0 && at < std::min(kTileRows, rows - step) + width - 1; ++at)
+        set_text(at, kBackward ? rows + width - 2 - step - at : step + at);
+      const int row = kBackward ? rows - 1 - step : step;
+      const auto base = widen(problems_.reads, row);
+      const auto mismatch = hn::IfThenElse(hn::Lt(base, all(kBaseCount)), all(-scoring.mismatch),
+                                           all(-Scoring::kAmbiguousPenalty));
+      const auto fresh_start = row == 0 ? all(0) : hn::Neg(left_clip);
+      const auto starts_on = hn::IfThenElse(hn::Eq(start_row, all(row)), start_diagonal, all(-1));
+
+      auto deletion = forbidden;
+      auto row_best = forbidden;
+      auto row_diagonal = all(0);
+      auto diagonal = all(kBackward ? width - 1 : 0);
+      auto above = hn::Load(tag, cells_);
+      for (int place = 0; place < width; ++place) {
+        const size_t here = place * lanes;
+        const size_t column = (in_tile + place) * lanes;
+        const auto differing = hn::Add(hn::Max(mismatch, hn::Load(tag, &least_gains_[column])),
+                                       hn::Load(tag, &outside_[column]));
+        const auto gain = hn::IfThenElse(hn::Eq(base, hn::Load(tag, &text_[column])), match, differing);
+        const auto start =
+            kBackward ? hn::IfThenZeroElse(hn::Eq(diagonal, starts_on), forbidden) : fresh_start;
+        const auto aligned = hn::Add(hn::Max(above, start), gain);
+        above = hn::Load(tag, &cells_[here + lanes]);
+        const auto insertion = hn::Max(hn::Sub(above, insertion_open),
+                                       hn::Sub(hn::Load(tag, &insertions_[here + lanes]), insertion_extend));
+        const auto cell = hn::Max(aligned, insertion);
+        hn::Store(insertion, tag, &insertions_[here]);
+        hn::Store(hn::Max(cell, deletion), tag, &cells_[here]);
+        deletion = hn::Max(hn::Sub(deletion, deletion_extend), hn::Sub(cell, deletion_open));
+        row_diagonal = hn::IfThenElse(hn::Lt(row_best, aligned), diagonal, row_diagonal);
+        row_best = hn::Max(row_best, aligned);
+        diagonal = hn::Add(diagonal, all(kBackward ? -1 : 1));
       }
+      row_best = hn::IfThenElse(hn::Lt(all(row), length), row_best, forbidden);
+      const auto closed = hn::Sub(row_best, hn::IfThenZeroElse(hn::Eq(all(row), far_row), far_clip));
+      const auto improves = hn::Lt(best, closed);
+      best = hn::Max(best, closed);
+      peak = hn::Max(peak, row_best);
+      best_row = hn::IfThenElse(improves, all(row), best_row);
+      best_diagonal = hn::IfThenElse(improves, row_diagonal, best_diagonal);
     }
-    const auto base = widen(problems.reads, row);
-    const auto fresh_start = hn::Sub(all(kTagMask - row), left_clip);
-    auto deletion = forbidden;
-    auto row_best = forbidden;
-    auto row_diagonal = forbidden;  // Tagged with the diagonal instead.
-    auto diagonal_tag = hn::Zero(tag);
-    auto above = hn::Load(tag, cells);
-    for (int diagonal = 0; diagonal < width; ++diagonal) {
-      const size_t here = diagonal * lanes;
-      const size_t column = (in_tile + diagonal) * lanes;
-      const auto gain = hn::IfThenElse(hn::Eq(base, hn::Load(tag, &text[column])), match,
-                                       hn::Load(tag, &mismatches[column]));
-      const auto aligned = hn::Add(hn::Max(above, fresh_start), gain);
-      above = hn::Load(tag, &cells[here + lanes]);
-      const auto insertion = hn::Max(hn::Sub(above, insertion_open),
-                                     hn::Sub(hn::Load(tag, &insertions[here + lanes]), insertion_extend));
-      const auto cell = hn::Max(aligned, insertion);
-      hn::Store(insertion, tag, &insertions[here]);
-      hn::Store(hn::Max(cell, deletion), tag, &cells[here]);
-      deletion = hn::Max(hn::Sub(deletion, deletion_extend), hn::Sub(cell, deletion_open));
-      row_best = hn::Max(row_best, cell);
-      row_diagonal = hn::Max(row_diagonal, hn::Or(hn::AndNot(tag_mask, cell), diagonal_tag));
-      diagonal_tag = hn::Add(diagonal_tag, all(1));
-    }
-    const auto end = all(row + 1);
-    const auto closed = hn::Sub(row_best, hn::IfThenZeroElse(hn::Eq(end, length), right_clip));
-    const auto is_best = hn::And(hn::Lt(all(row), length), hn::Not(hn::Lt(hn::Or(closed, tag_mask), best)));
-    best = hn::IfThenElse(is_best, closed, best);
-    best_diagonal = hn::IfThenElse(is_best, row_diagonal, best_diagonal);
-    best_end = hn::IfThenElse(is_best, end, best_end);
+
+    Best found{};
+    hn::StoreU(best, tag, found.score.data());
+    hn::StoreU(best_row, tag, found.row.data());
+    hn::StoreU(best_diagonal, tag, found.diagonal.data());
+    hn::StoreU(peak, tag, found.peak.data());
+    return found;
   }
 
-  hn::Store(best, tag, &cells[0]);
-  hn::Store(best_diagonal, tag, &cells[lanes]);
-  hn::Store(best_end, tag, &cells[2 * lanes]);
-  for (size_t lane = 0; lane < lanes; ++lane)
-    results[first + lane] = {
-        cells[lane] >> kTagBits, static_cast<uint32_t>(kTagMask - (cells[lane] & kTagMask)),
-        static_cast<uint32_t>(cells[2 * lanes + lane]), (cells[lanes + lane] & kTagMask) - problems.band};
+  HWY_INLINE void set_text(int in_tile, int position) {
+    const Tag tag;
+    const size_t column = in_tile * hn::Lanes(tag);
+    const auto bases = widen(problems_.texts, position);
+    hn::Store(bases, tag, &text_[column]);
+    hn::Store(
+        hn::IfThenElse(hn::Lt(bases, all(kBaseCount)), all(kForbidden), all(-Scoring::kAmbiguousPenalty)),
+        tag, &least_gains_[column]);
+    hn::Store(hn::IfThenElseZero(hn::Eq(bases, all(kOutsideContig)), all(kForbidden)), tag,
+              &outside_[column]);
+  }
+
+  // For each diagonal: the best of the previous row, and its best that ends in an insertion.
+  HWY_ALIGN Cell cells_[(kMostWidth + 1) * kLanes];
+  HWY_ALIGN Cell insertions_[(kMostWidth + 1) * kLanes];
+  // For each text position of a tile of rows: the base, the score of an N, and the cost of leaving the
+  // contig.
+  HWY_ALIGN Cell text_[(kMostWidth + kTileRows) * kLanes];
+  HWY_ALIGN Cell least_gains_[(kMostWidth + kTileRows) * kLanes];
+  HWY_ALIGN Cell outside_[(kMostWidth + kTileRows) * kLanes];
+  const BandScorer::Problems& problems_;
+  const size_t first_;
+};
+
+template <class Cell>
+void score_with(const BandScorer::Problems& problems, BandScorer::Result* results) {
+  const size_t lanes = hn::Lanes(typename LaneGroup<Cell>::Tag());
+  for (size_t first = 0; first < problems.size; first += lanes)
+    LaneGroup<Cell>(problems, first).score(results);
 }
 
 void score_all(const BandScorer::Problems& problems, BandScorer::Result* results) {
-  const size_t lanes = hn::Lanes(hn::CappedTag<int32_t, kLanes>());
-  for (size_t first = 0; first < problems.size; first += lanes) score_vector(problems, first, results);
+  if (problems.scoring.perfect(problems.longest) <= kMostShortScore)
+    return score_with<int16_t>(problems, results);
+  score_with<int32_t>(problems, results);
 }
 
 }  // namespace shrew::HWY_NAMESPACE
@@ -139,9 +211,10 @@ BandScorer::BandScorer(const Scoring& scoring, int band) {
   problems_.band = band;
 }
 
-void BandScorer::add(Bases read, Bases text, Strand strand) {
+void BandScorer::add(Bases read, Bases text, Strand strand, int to_beat) {
   const size_t lane = problems_.size++;
-  problems_.lengths[lane] = static_cast<int32_t>(read.size());
+  problems_.to_beat[lane] = to_beat;
+  problems_.lengths[lane] = static_cast<int>(read.size());
   problems_.left_clips[lane] = problems_.scoring.left_clip(strand);
   problems_.right_clips[lane] = problems_.scoring.right_clip(strand);
   problems_.longest = std::max<uint32_t>(problems_.longest, read.size());

@@ -11,13 +11,16 @@ namespace shrew {
 /// That needs no shuffling across lanes, so it is plain code and fills any vector width.
 class BandScorer {
  public:
-  static constexpr size_t kLanes = 16;
+  static constexpr size_t kLanes = 32;
 
+  /// Diagonals count from the middle of the band. Only `score` is valid if it does not exceed `to_beat`.
   struct Result {
     int score;  ///< Clip penalties included.
     uint32_t begin;
     uint32_t end;
-    int diagonal;  ///< Of the last aligned base, from the middle of the band.
+    int first_diagonal;
+    int last_diagonal;
+    int end_cost;  ///< See Hit.
   };
 
   /// The inputs, side by side.
@@ -28,9 +31,10 @@ class BandScorer {
     uint32_t longest = 0;
     std::vector<Base> reads;
     std::vector<Base> texts;
-    std::array<int32_t, kLanes> lengths{};
-    std::array<int32_t, kLanes> left_clips{};
-    std::array<int32_t, kLanes> right_clips{};
+    std::array<int, kLanes> lengths{};
+    std::array<int, kLanes> left_clips{};
+    std::array<int, kLanes> right_clips{};
+    std::array<int, kLanes> to_beat{};
   };
 
   /// `band` is at most kWideBand.
@@ -38,8 +42,9 @@ class BandScorer {
 
   [[nodiscard]] int band() const { return problems_.band; }
   [[nodiscard]] size_t size() const { return problems_.size; }
-  /// `text` has band() more bases than `read` at each end. There is room for kLanes.
-  void add(Bases read, Bases text, Strand strand);
+  [[nodiscard]] bool full() const { return size() == kLanes; }
+  /// `text` has band() more bases than `read` at each end.
+  void add(Bases read, Bases text, Strand strand, int to_beat = 0);
   /// The results in the order of adding, valid until the next call. Empties it.
   [[nodiscard]] std::span<const Result> run();
 

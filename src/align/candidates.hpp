@@ -10,9 +10,9 @@ namespace shrew {
 /// A diagonal that is worth a look in the text.
 struct Candidate {
   int64_t diagonal : 42;
-  uint64_t reach : 20;  ///< If not 0, the read is somewhere on this many diagonals from `diagonal` on.
+  uint64_t reach : 18;  ///< If not 0, the read is somewhere on this many diagonals from `diagonal` on.
   uint64_t strand : 1;
-  uint64_t may_widen : 1;  ///< Among the read's best, so that long gaps are looked for too.
+  uint64_t band : 3;  ///< The number in kBands of the widest band that it may need.
   ReadId read;
   ContigId contig;
 
@@ -20,28 +20,28 @@ struct Candidate {
 };
 static_assert(sizeof(Candidate) == 16);
 
-[[nodiscard]] inline Candidate candidate_at(const Locus& locus, const Reference& reference, bool may_widen) {
+[[nodiscard]] inline Candidate candidate_at(const Locus& locus, const Reference& reference, uint32_t band) {
   return {locus.diagonal, 0,          locus.strand,
-          may_widen,      locus.read, reference.contig_at(locus.diagonal + locus.offset)};
+          band,           locus.read, reference.contig_at(locus.diagonal + locus.offset)};
 }
 
-/// Chains a read's loci, and picks the diagonals of the better chains. A chain is the seeds that lie within
-/// kNarrowBand of a diagonal, and each of its seeds is one vote.
+/// Chains a read's loci, and picks the diagonals of the better chains. A chain is the seeds that lie within a
+/// band around one diagonal, and each of its seeds is one vote. So an alignment whose gaps fit that band
+/// gives each of its diagonals a vote for every seed that it matches exactly.
 class alignas(64) CandidatePicker {
  public:
-  /// The seed number of loci that must be looked at whatever their votes.
-  static constexpr uint8_t kAlwaysPicked = 255;
-
   struct Rules {
     uint32_t vote_margin;  ///< A chain with this many votes less than the best is left out.
     uint32_t most_picked;  ///< Beyond this many, so are the chains with the fewest votes.
+    uint32_t most_tied;    ///< Beyond about this many, so are some of those with the most.
   };
 
   explicit CandidatePicker(const Reference& reference) : reference_(reference) {}
 
-  /// `loci` are those of one read's `seeds` seeds, sorted. The result is valid until the next call.
-  [[nodiscard]] std::span<const Candidate> pick(std::span<const Locus> loci, uint32_t seeds,
-                                                const Rules& rules);
+  /// `loci` are those of one read's `seeds` seeds, sorted. The best few candidates get the widest band, and
+  /// the others kNarrowBand. The result is valid until the next call.
+  [[nodiscard]] std::span<Candidate> pick(std::span<const Locus> loci, uint32_t seeds, int chain_band,
+                                          const Rules& rules);
   /// The most votes of a chain that the last pick() left out.
   [[nodiscard]] uint32_t most_votes_left_out() const { return most_votes_left_out_; }
   /// Whether it had to leave out chains within the vote margin.
@@ -56,7 +56,8 @@ class alignas(64) CandidatePicker {
     bool always_picked;
   };
 
-  void chain(std::span<const Locus> loci);
+  [[nodiscard]] size_t on_first_diagonal(std::span<const Locus> loci) const;
+  void chain(std::span<const Locus> loci, int band);
 
   const Reference& reference_;
   std::vector<Chain> chains_;

@@ -1,26 +1,38 @@
 #include "align/hit.hpp"
 
-#include <cstdlib>
-
 namespace shrew {
+namespace {
+
+/// Whether two hits on one strand put the read in the same place, so that they are no competitors.
+bool same_place(const Hit& one, const Hit& other, uint32_t read_length) {
+  if (one.contig != other.contig || !compete(one, other, read_length)) return false;
+  if (one.diagonal == other.diagonal || one.first_diagonal() == other.first_diagonal() ||
+      one.diagonal == other.first_diagonal() || one.first_diagonal() == other.diagonal)
+    return true;
+  // One may also lie between the other's gaps, or be shifted within a tandem repeat that the other spans.
+  const int64_t shared =
+      std::min(one.text_end(), other.text_end()) - std::max(one.text_begin(), other.text_begin());
+  const int64_t shorter = std::min(one.text_end() - one.text_begin(), other.text_end() - other.text_begin());
+  return 20 * shared >= 19 * shorter;
+}
+
+}  // namespace
 
 void keep_distinct(std::span<const Hit> hits, uint32_t read_length, std::vector<Hit>& distinct) {
-  const auto hides = [&](const Hit& better, const Hit& hit) {
-    if (better.contig != hit.contig || !compete(better, hit, read_length)) return false;
-    if (better.diagonal == hit.diagonal) return &better < &hit;
-    // What a narrower band saw of one side of a long gap.
-    return better.band > hit.band && better.score > hit.score && (hit.begin > 0 || hit.end < read_length) &&
-           std::abs(better.diagonal - hit.diagonal) <= better.band;
-  };
+  constexpr int kNear = 2 * kWideBand;
   distinct.clear();
   size_t first_near = 0;
   for (const Hit& hit : hits) {
-    while (hits[first_near].strand != hit.strand || hits[first_near].diagonal < hit.diagonal - kWideBand)
+    while (hits[first_near].strand != hit.strand || hits[first_near].diagonal < hit.diagonal - kNear)
       ++first_near;
     bool hidden = false;
     for (const Hit& other : hits.subspan(first_near)) {
-      if (hidden || other.strand != hit.strand || other.diagonal > hit.diagonal + kWideBand) break;
-      hidden = hides(other, hit);
+      if (hidden || other.strand != hit.strand || other.diagonal > hit.diagonal + kNear) break;
+      // Of equals, the one without gaps stays, or else the leftmost.
+      const bool better =
+          other.score > hit.score ||
+          (other.score == hit.score && std::pair(other.band > 0, &other) < std::pair(hit.band > 0, &hit));
+      hidden = better && same_place(other, hit, read_length);
     }
     if (!hidden) distinct.push_back(hit);
   }

@@ -9,10 +9,17 @@
 
 namespace shrew {
 
-/// Gaps up to this long are looked for at every candidate.
+/// The bands in which a candidate can be aligned. A band of b finds gaps that add up to b bases.
+inline constexpr std::array<int, 6> kBands = {3, 8, 16, 32, 64, 100};
+/// Every candidate gets at least this band, if gaps could improve it.
 inline constexpr int kNarrowBand = 16;
-/// Gaps up to this long are looked for at a read's best candidates.
-inline constexpr int kWideBand = 100;
+/// A read's best candidates get this one.
+inline constexpr int kWideBand = kBands.back();
+
+/// The number in kBands of the narrowest band that holds `gap`, or of the widest.
+[[nodiscard]] inline uint32_t band_number(int gap) {
+  return std::ranges::lower_bound(kBands, std::min(gap, kWideBand)) - kBands.begin();
+}
 
 /// A scored alignment, without its CIGAR.
 struct Hit {
@@ -23,14 +30,28 @@ struct Hit {
   uint16_t begin;  ///< The aligned bases of the read, counted along `strand`.
   uint16_t end;
   Strand strand;
-  uint8_t band;       ///< It lies within twice this of its diagonal. 0 if it has no gap.
-  bool rescue_tried;  ///< Its mate has been looked for beside it.
+  uint8_t band;               ///< It lies within twice this of its diagonal. 0 if it has no gap.
+  bool rescue_tried = false;  ///< Its mate has been looked for beside it.
+  int16_t drift = 0;          ///< Its deleted bases less its inserted ones.
+  uint16_t end_cost = 0;  ///< What it gave up to reach the read's ends, if it scores too little to report.
 
   /// By place, and the better first.
   bool operator<(const Hit& other) const {
-    return std::tie(strand, diagonal, contig, other.score, band, begin, other.end, other.rescue_tried) <
-           std::tie(other.strand, other.diagonal, other.contig, score, other.band, other.begin, end,
-                    rescue_tried);
+    return std::tie(strand, diagonal, contig, other.score, band, begin, other.end, drift, other.end_cost,
+                    other.rescue_tried) < std::tie(other.strand, other.diagonal, other.contig, score,
+                                                   other.band, other.begin, end, other.drift, end_cost,
+                                                   rescue_tried);
+  }
+
+  [[nodiscard]] int bases() const { return end - begin; }
+  [[nodiscard]] int64_t first_diagonal() const { return diagonal - drift; }
+  [[nodiscard]] int64_t text_begin() const { return first_diagonal() + begin; }
+  [[nodiscard]] int64_t text_end() const { return diagonal + end; }
+  /// Its bases, counted along the read as it was sequenced.
+  [[nodiscard]] std::pair<int, int> as_sequenced(uint32_t read_length) const {
+    const int length = static_cast<int>(read_length);
+    return strand == kForwardStrand ? std::pair<int, int>(begin, end)
+                                    : std::pair(length - end, length - begin);
   }
 
   /// The score that AS reports, which leaves out the clip penalties.
@@ -38,15 +59,19 @@ struct Hit {
     return score + (begin > 0 ? scoring.left_clip(strand) : 0) +
            (end < read_length ? scoring.right_clip(strand) : 0);
   }
+  /// The score before its ends were extended, to which the least score applies.
+  [[nodiscard]] int local_score(const Scoring& scoring, uint32_t read_length) const {
+    return aligned_score(scoring, read_length) + end_cost;
+  }
 };
+static_assert(sizeof(Hit) == 32);
 
 /// Whether two hits explain mostly the same bases of a read, so that at most one of them is right.
 [[nodiscard]] inline bool compete(const Hit& one, const Hit& other, uint32_t read_length) {
-  const bool turned = one.strand != other.strand;
-  const int begin = turned ? static_cast<int>(read_length) - other.end : other.begin;
-  const int end = turned ? static_cast<int>(read_length) - other.begin : other.end;
-  const int shared = std::min<int>(one.end, end) - std::max<int>(one.begin, begin);
-  return 2 * shared >= std::min(one.end - one.begin, end - begin);
+  const auto [begin, end] = one.as_sequenced(read_length);
+  const auto [other_begin, other_end] = other.as_sequenced(read_length);
+  const int shared = std::min(end, other_end) - std::max(begin, other_begin);
+  return 2 * shared >= std::min(one.bases(), other.bases());
 }
 
 /// Orders equal choices at random, but the same in every run.

@@ -7,11 +7,13 @@
 namespace shrew {
 
 /// Affine scoring with a penalty for each clipped end. The defaults are those of BWA-MEM.
-/// A gap of k bases costs open + k * extend. An ambiguous base is a mismatch.
+/// A gap of k bases costs open + k * extend. An alignment starts and ends with an aligned base, never a gap.
 struct Scoring {
-  /// With these limits, a score fits the 18 bits that the vector kernel has for it.
+  /// The vector kernel relies on these limits to stay within its lanes.
   static constexpr int kMostMatch = 10;
   static constexpr int kMostPenalty = 1000;
+  /// What an N costs, in the read or the reference, whatever it faces. It is no evidence against a place.
+  static constexpr int kAmbiguousPenalty = 1;
 
   int match = 1;
   int mismatch = 4;
@@ -29,14 +31,21 @@ struct Scoring {
     return strand == kForwardStrand ? clip_3_prime : clip_5_prime;
   }
 
+  /// The penalty for two bases that differ.
+  [[nodiscard]] int penalty(Base read, Base text) const {
+    return (read | text) >= kBaseCount ? kAmbiguousPenalty : mismatch;
+  }
+
   // A loss is what an alignment scores less than a perfect one.
   [[nodiscard]] int perfect(uint32_t length) const { return match * static_cast<int>(length); }
   [[nodiscard]] int mismatch_loss() const { return match + mismatch; }
-  /// The least loss for each segment that an alignment breaks. One insertion can break two.
-  [[nodiscard]] int broken_segment_loss() const {
+  /// Of disjoint stretches of a read with at least `bases` each, an alignment loses this much for every one
+  /// that it does not match exactly, Ns aside.
+  [[nodiscard]] int break_loss(uint32_t bases) const {
     return std::min({mismatch_loss(), deletion_open + deletion_extend,
-                     insertion_open / 2 + insertion_extend + match,
-                     std::min(clip_5_prime, clip_3_prime) + match});
+                     insertion_open / 2 + insertion_extend + match,  // Two bases can break two stretches.
+                     std::min(clip_5_prime, clip_3_prime) + match,
+                     perfect(bases)});  // For each that a long clip or insertion swallows.
   }
   /// How far gaps can take an alignment from its diagonal while it loses less than `loss`.
   [[nodiscard]] int widest_gap_below(int loss) const {

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "align/alignment.hpp"
+#include "align/hit.hpp"
 
 namespace shrew {
 
@@ -14,31 +15,31 @@ class Traceback {
   static constexpr uint64_t kOwnBytes = 640 * kKiB;
   static constexpr uint64_t kSharedBytes = 4 * kMiB;
 
-  /// The best alignment under `scoring`, which is known to reach `score` within `margin` of the middle
-  /// diagonal.
-  void align(Bases read, Bases text, int margin, const Scoring& scoring, Strand strand, int score,
-             Alignment& into);
+  /// An alignment with the ends and the score of `hit`, whose diagonal is the middle one.
+  void align(Bases read, Bases text, int margin, const Scoring& scoring, const Hit& hit, Alignment& into);
   /// The alignment of the whole read with the fewest edits that starts on the middle diagonal.
   void align_end_to_end(Bases read, Bases text, int margin, Alignment& into);
 
  private:
+  /// All of `read`, on the `width` diagonals of `text`, which count from 0.
+  struct Problem {
+    Bases read;
+    Bases text;
+    int width;
+    int first_diagonal;
+    std::optional<int> last_diagonal;  ///< If none, any will do, and so will an insertion at either end.
+    Scoring scoring;
+  };
   struct Ending {
     int score;
-    uint32_t row;
     int diagonal;
-  };
-  struct Rules {
-    Scoring scoring;
-    int left_clip;
-    int right_clip;
-    bool fixed_start;
+    bool in_insertion;
   };
 
-  /// Fills the band, and follows it back if it reaches `least_score`.
-  bool solve(Bases read, Bases text, int band, int margin, const Rules& rules, int least_score,
-             Alignment& into);
-  [[nodiscard]] Ending fill(Bases read, Bases text, int band, const Rules& rules);
-  void follow(Ending ending, uint32_t read_length, int band, int margin, Alignment& into) const;
+  /// Fills the band. If it reaches `least_score`, follows it back and returns the last diagonal.
+  std::optional<int> solve(const Problem& problem, int least_score, std::vector<uint32_t>& cigar);
+  [[nodiscard]] Ending fill(const Problem& problem);
+  void follow(const Problem& problem, Ending ending, std::vector<uint32_t>& cigar) const;
 
   std::vector<uint8_t> own_choices_;
   uint8_t* choices_ = nullptr;

@@ -35,31 +35,35 @@ void for_each_mismatch(const Base* read, const Base* text, uint32_t begin, uint3
     if (read[at] != text[at]) visit(at);
 }
 
-/// `text` is as long as `read`. Of equal scores, the longer alignment wins.
-[[nodiscard]] inline Ungapped best_ungapped(Bases read, Bases text, const Scoring& scoring, Strand strand) {
-  uint32_t first = 0;
-  auto last = static_cast<uint32_t>(read.size());
+/// The best alignment of the bases from `first` to `last`. `text` is as long as `read`. Of equal scores the
+/// shorter wins, as in BWA-MEM.
+[[nodiscard]] inline Ungapped best_ungapped(Bases read, Bases text, uint32_t first, uint32_t last,
+                                            const Scoring& scoring, int left_clip, int right_clip) {
   while (first < last && text[first] == kOutsideContig) ++first;
   while (first < last && text[last - 1] == kOutsideContig) --last;
 
-  const int left_clip = scoring.left_clip(strand);
-  const int right_clip = scoring.right_clip(strand);
   Ungapped best{-left_clip - right_clip, first, first};
   Ungapped open{first > 0 ? -left_clip : 0, first, first};  // The best that ends at the last mismatch.
   const auto match_up_to = [&](uint32_t end) {
     open.score += scoring.perfect(end - open.end);
     const int closed = open.score - (end < read.size() ? right_clip : 0);
-    if (closed >= best.score) best = {closed, open.begin, end};
+    if (closed > best.score && end > open.begin) best = {closed, open.begin, end};
   };
   for_each_mismatch(read.data(), text.data(), first, last, [&](uint32_t at) {
     match_up_to(at);
-    open.score -= scoring.mismatch;
+    open.score -= scoring.penalty(read[at], text[at]);
     open.end = at + 1;
-    open.begin = open.score < -left_clip ? at + 1 : open.begin;
+    open.begin = open.score <= -left_clip ? at + 1 : open.begin;
     open.score = std::max(open.score, -left_clip);
   });
   match_up_to(last);
   return best;
+}
+
+/// The same for the whole read.
+[[nodiscard]] inline Ungapped best_ungapped(Bases read, Bases text, const Scoring& scoring, Strand strand) {
+  return best_ungapped(read, text, 0, read.size(), scoring, scoring.left_clip(strand),
+                       scoring.right_clip(strand));
 }
 
 }  // namespace shrew

@@ -6,32 +6,34 @@
 #include "align/band_scorer.hpp"
 #include "align/diagonal_finder.hpp"
 #include "align/edit_distance.hpp"
+#include "align/loss_bound.hpp"
 #include "align/ungapped.hpp"
 
 namespace shrew {
 namespace {
 
-/// The cost of scoring grows with the band, so each candidate gets the narrowest of these that could matter.
-constexpr std::array<int, 4> kBands = {3, 8, kNarrowBand, kWideBand};
-/// A diagonal without this many net matches holds only a chance occurrence of a seed's last bases.
-constexpr int kLeastSeedMatches = 19;
 /// Beside a mate there is little room for chance.
 constexpr int kLeastRescueMatches = 12;
+/// A clipped end of this many bases may hold another stretch of the same diagonal.
+constexpr uint32_t kLeastOtherStretch = 25;
+/// Longer reads use only two of the bands, which bounds the memory of those that wait for a full vector.
+constexpr size_t kLongRead = 2000;
 
 }  // namespace
 
 /// One thread's buffers and the alignments that wait for a full vector.
 class alignas(64) Verifier::ThreadScorer {
  public:
-  ThreadScorer(const Verifier& verifier, ThreadId thread, const Scoring& scoring, ByRead<Hit>& hits)
-      : verifier_(verifier), thread_(thread), scoring_(scoring), hits_(hits) {
-    for (const int band : kBands) waiting_.push_back({BandScorer(scoring, band), {}});
+  ThreadScorer(const Verifier& verifier, ThreadId thread, const Rules& rules, const Sink& sink)
+      : verifier_(verifier), thread_(thread), rules_(rules), scoring_(rules.scoring), sink_(sink) {
+    for (const int band : kBands) waiting_.push_back({BandScorer(scoring_, band), {}});
   }
 
   void score(const Candidate& candidate, FileView& view) {
     verifier_.reads_.unpack(candidate.read, static_cast<Strand>(candidate.strand), read_);
+    if (is_useless(candidate, view)) return;
     fetch(candidate, 0, view);
-    if (candidate.reach == 0) return score_diagonal(candidate, kLeastSeedMatches, view);
+    if (candidate.reach == 0) return score_diagonal(candidate, rules_.least_matches, view);
 
     if (!finder_) finder_ = std::make_unique<DiagonalFinder>();
     Candidate found = candidate;
@@ -40,7 +42,7 @@ class alignas(64) Verifier::ThreadScorer {
       found.diagonal = candidate.diagonal + offset;
       fetch(found, 0, view);
       score_diagonal(found, kLeastRescueMatches, view);
-      found.may_widen = false;
+      found.band = band_number(kNarrowBand);
     }
   }
 
@@ -59,50 +61,88 @@ class alignas(64) Verifier::ThreadScorer {
     verifier_.reference_.decode(span, view.at(verifier_.reference_.extent_of(span)), text_);
   }
 
-  void score_diagonal(const Candidate& candidate, int least_matches, FileView& view) {
-    const auto strand = static_cast<Strand>(candidate.strand);
-    const Ungapped best = best_ungapped(read_, text_, scoring_, strand);
-    const Hit hit{candidate.diagonal,
-                  candidate.read,
-                  candidate.contig,
-                  best.score,
-                  static_cast<uint16_t>(best.begin),
-                  static_cast<uint16_t>(best.end),
-                  strand,
-                  0,
-                  false};
-    // Compared with what an exact seed would score in the middle of the read.
-    if (best.score < scoring_.perfect(least_matches) - scoring_.clip_5_prime - scoring_.clip_3_prime) return;
+  [[nodiscard]] bool is_useless(const Candidate& candidate, FileView& view) {
+    const int loss = rules_.useless_loss ? rules_.useless_loss(candidate.read) : 0;
+    if (loss == 0 || verifier_.reads_.has_ambiguous(candidate.read)) return false;
+    const int band = std::min(kBands[candidate.band], scoring_.widest_gap_below(loss));
+    fetch(candidate, band, view);
+    return std::memchr(text_.data(), kAmbiguousReference, text_.size()) == nullptr &&
+           must_lose(read_, text_, band, scoring_, loss);
+  }
 
-    const int widest_gap = scoring_.widest_gap_below(scoring_.perfect(read_.size()) - best.score);
-    if (widest_gap == 0) return hits_.add(thread_, hit);
-    const int band = std::min(widest_gap, candidate.may_widen ? kWideBand : kNarrowBand);
-    Waiting& waiting = waiting_[std::ranges::lower_bound(kBands, band) - kBands.begin()];
+  [[nodiscard]] Hit ungapped_hit(const Candidate& candidate, uint32_t first, uint32_t last) const {
+    const auto strand = static_cast<Strand>(candidate.strand);
+    const Ungapped best = best_ungapped(read_, text_, first, last, scoring_, scoring_.left_clip(strand),
+                                        scoring_.right_clip(strand));
+    Hit hit{candidate.diagonal,
+            candidate.read,
+            candidate.contig,
+            best.score,
+            static_cast<uint16_t>(best.begin),
+            static_cast<uint16_t>(best.end),
+            strand,
+            0};
+    const int aligned = hit.aligned_score(scoring_, read_.size());
+    if ((hit.begin == 0 || hit.end == read_.size()) && aligned < rules_.least_score)
+      hit.end_cost = best_ungapped(read_, text_, hit.begin, hit.end, scoring_, 0, 0).score - aligned;
+    return hit;
+  }
+
+  /// Compared with what an exact seed would score in the middle of the read.
+  [[nodiscard]] bool holds(const Hit& hit, int matches) const {
+    return hit.bases() > 0 &&
+           hit.score >= scoring_.perfect(matches) - scoring_.clip_5_prime - scoring_.clip_3_prime;
+  }
+
+  void score_diagonal(const Candidate& candidate, int least_matches, FileView& view) {
+    const Hit hit = ungapped_hit(candidate, 0, read_.size());
+    if (!holds(hit, least_matches)) return;
+    for (const auto& [first, last] : {std::pair<uint32_t, uint32_t>(0, hit.begin), {hit.end, read_.size()}}) {
+      if (std::min<uint32_t>(last - first, hit.bases()) < kLeastOtherStretch) continue;
+      const Hit other = ungapped_hit(candidate, first, last);
+      if (other.local_score(scoring_, read_.size()) >= scoring_.perfect(kLeastOtherStretch))
+        sink_(thread_, other);
+    }
+
+    // The cost grows with the band, so each candidate gets the narrowest that could matter.
+    int gap = std::min(kBands[candidate.band],
+                       scoring_.widest_gap_below(scoring_.perfect(read_.size()) - hit.score));
+    if (gap == 0) return sink_(thread_, hit);
+    if (read_.size() > kLongRead) gap = gap <= kNarrowBand ? kNarrowBand : kWideBand;
+    Waiting& waiting = waiting_[band_number(gap)];
     fetch(candidate, waiting.scorer.band(), view);
     waiting.ungapped[waiting.scorer.size()] = hit;
-    waiting.scorer.add(read_, text_, strand);
-    if (waiting.scorer.size() == BandScorer::kLanes) flush(waiting);
+    waiting.scorer.add(read_, text_, hit.strand, hit.score);
+    if (waiting.scorer.full()) flush(waiting);
   }
 
   void flush(Waiting& waiting) {
     const std::span<const BandScorer::Result> results = waiting.scorer.run();
     for (size_t i = 0; i < results.size(); ++i) {
+      const BandScorer::Result& result = results[i];
       Hit hit = waiting.ungapped[i];
-      if (results[i].score > hit.score) {
-        hit.diagonal += results[i].diagonal;
-        hit.score = results[i].score;
-        hit.begin = results[i].begin;
-        hit.end = results[i].end;
-        hit.band = waiting.scorer.band();
-      }
-      hits_.add(thread_, hit);
+      const bool improved = result.score > hit.score;
+      // The band's best may be another part of the read, or another copy of a tandem repeat.
+      if (!improved || (result.first_diagonal != 0 && result.last_diagonal != 0)) sink_(thread_, hit);
+      if (!improved) continue;
+      hit.diagonal += result.last_diagonal;
+      hit.drift = static_cast<int16_t>(result.last_diagonal - result.first_diagonal);
+      hit.score = result.score;
+      hit.begin = result.begin;
+      hit.end = result.end;
+      hit.end_cost = hit.aligned_score(scoring_, verifier_.reads_.length(hit.read)) < rules_.least_score
+                         ? result.end_cost
+                         : 0;
+      hit.band = waiting.scorer.band();
+      sink_(thread_, hit);
     }
   }
 
   const Verifier& verifier_;
   const ThreadId thread_;
+  const Rules& rules_;
   const Scoring scoring_;
-  ByRead<Hit>& hits_;
+  const Sink& sink_;
   std::vector<Base> read_;
   std::vector<Base> text_;
   std::vector<Waiting> waiting_;
@@ -132,11 +172,11 @@ void Verifier::sweep(Step step) {
       step, [&](const Candidate& candidate) { reads_.prefetch(candidate.read); });
 }
 
-void Verifier::score(const Scoring& scoring, ByRead<Hit>& hits) {
+void Verifier::score(const Rules& rules, const Sink& sink) {
   std::vector<ThreadScorer> scorers;
   scorers.reserve(engine_.threads());
   for (ThreadId thread = 0; thread < engine_.threads(); ++thread)
-    scorers.emplace_back(*this, thread, scoring, hits);
+    scorers.emplace_back(*this, thread, rules, sink);
   sweep([&](ThreadId thread, const Candidate& candidate, FileView& view) {
     scorers[thread].score(candidate, view);
   });
@@ -162,7 +202,7 @@ void Verifier::find_starts(const std::function<uint32_t(ReadId)>& edit_limit, By
           (start < 2 * band && by_start[start + 1] < own))
         continue;
       hits.add(thread, {span.begin + start, candidate.read, candidate.contig, -own, 0,
-                        static_cast<uint16_t>(read.size()), strand, own, false});
+                        static_cast<uint16_t>(read.size()), strand, own});
     }
   });
 }

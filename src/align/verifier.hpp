@@ -14,14 +14,26 @@ namespace shrew {
 /// Turns candidates into hits in one sweep of the text.
 class Verifier {
  public:
+  /// What is worth reporting.
+  struct Rules {
+    Scoring scoring;
+    /// A diagonal that scores less than an exact match of this length holds only a chance occurrence of a
+    /// seed's last bases.
+    int least_matches = 0;
+    /// Hit::end_cost is only worked out for hits that score less.
+    int least_score = 0;
+    /// For each read: a candidate whose alignments all lose this much may be dropped. 0 if none may.
+    std::function<int(ReadId)> useless_loss;
+  };
+  using Sink = std::function<void(ThreadId, const Hit&)>;
+
   Verifier(Engine& engine, const Index& index, const ReadSet& reads);
   ~Verifier();
 
   void add(ThreadId thread, const Candidate& candidate);
 
-  /// Reports each candidate's best alignment under `scoring`, if it is better than chance. Where an alignment
-  /// without gaps loses less than any gap costs, no dynamic programming is needed.
-  void score(const Scoring& scoring, ByRead<Hit>& hits);
+  /// Reports each candidate's best alignment.
+  void score(const Rules& rules, const Sink& sink);
 
   /// Reports the starts of end-to-end alignments within each read's `edit_limit`, except those that lose an
   /// edit by starting one base further on or back. Such a hit's diagonal is its start, and its score is minus

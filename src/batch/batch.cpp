@@ -29,10 +29,17 @@ Batch::Batch(uint64_t read_set_bytes, File scratch) : reads_(read_set_bytes), sc
 void Batch::clear() {
   reads_.clear();
   texts_.clear();
+  pair_notes_.clear();
   bases_ = 0;
 }
 
-uint32_t Batch::read_block(ReadFeed& feed) {
+bool Batch::has_room(const ReadFeed& feed) const {
+  constexpr uint64_t kMostBlockBases = kBlockTextBytes + 2 * kMaxReadLength;
+  if (!feed.samples()) return reads_.has_room(1, kMostBlockBases);
+  return reads_.has_room(1 + kEpochBlocks, kMostBlockBases + ReadFeed::kEpochBytes / 2 + 2 * kMaxReadLength);
+}
+
+uint32_t Batch::read_block(ReadFeed& feed, bool within_epoch) {
   const size_t buffer = scratch_.is_open() ? 0 : texts_.size();
   if (buffer == buffers_.size()) buffers_.emplace_back(kMostBlockTextBytes);
   char* const begin = buffers_[buffer].as<char>().data();
@@ -42,15 +49,18 @@ uint32_t Batch::read_block(ReadFeed& feed) {
   ReadRecord read;
   ReadRecord mate;
   while (count < kBlockReads && std::max<uint64_t>(end - begin, bases) < kBlockTextBytes &&
-         feed.next(read, mate)) {
+         feed.next(read, mate, within_epoch)) {
     if (count == 0) reads_.start_block();
-    add(read, feed.wanted(), end);
-    if (feed.paired()) add(mate, feed.wanted(), end);
+    add(read, feed.note().wanted, end);
+    if (feed.paired()) add(mate, feed.note().wanted, end);
+    if (feed.samples()) {
+      pair_notes_.resize(reads_.id_limit() / 2);
+      pair_notes_.back() = feed.note();
+    }
     count += feed.paired() ? 2 : 1;
     bases += read.letters.size() + mate.letters.size();
   }
   if (count == 0) return 0;
-  feed.end_block();
   bases_ += bases;
 
   texts_.push_back(

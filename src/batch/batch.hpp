@@ -16,9 +16,12 @@ class Batch {
  public:
   /// A block ends early once its names, qualities and tags take this much.
   static constexpr uint64_t kBlockTextBytes = 384 * kKiB;
-  /// The most that they can then take, since a pair is never split.
+  /// The most that they can then take, since a pair is never split. The title of a BAM record spells out its
+  /// tags, in up to five times their size.
   static constexpr uint64_t kMostBlockTextBytes =
-      round_up(kBlockTextBytes + 2 * (kMaxTitleBytes + kMaxTagBytes + 3 * kMaxReadLength), kPageBytes);
+      round_up(kBlockTextBytes + 2 * (6 * kMaxTagBytes + 3 * kMaxReadLength), kPageBytes);
+  /// The most blocks that it takes to finish an epoch.
+  static constexpr size_t kEpochBlocks = ReadFeed::kEpochBytes / kBlockTextBytes + 1;
 
   /// `scratch` may be closed, and then the text stays in memory.
   Batch(uint64_t read_set_bytes, File scratch);
@@ -26,9 +29,12 @@ class Batch {
   [[nodiscard]] const ReadSet& reads() const { return reads_; }
   [[nodiscard]] uint64_t bases() const { return bases_; }
   void clear();
-  [[nodiscard]] bool has_room() const { return reads_.has_room_for_block(kMostBlockTextBytes); }
+  /// One for each pair, at half its first read's id. Empty unless the feed samples.
+  [[nodiscard]] std::span<const PairNote> pair_notes() const { return pair_notes_; }
+  /// Whether another block would fit, and after it the rest of an epoch of `feed`.
+  [[nodiscard]] bool has_room(const ReadFeed& feed) const;
   /// Reads one more block. Returns the number of reads in it, and adds no block if that is 0.
-  uint32_t read_block(ReadFeed& feed);
+  uint32_t read_block(ReadFeed& feed, bool within_epoch);
 
   /// Gives the records of one block back, in order.
   class Reader {
@@ -62,6 +68,7 @@ class Batch {
   File scratch_;
   std::vector<MemoryMap> buffers_;  ///< One for each block, or with a scratch file just one.
   std::vector<BlockText> texts_;
+  std::vector<PairNote> pair_notes_;
 };
 
 }  // namespace shrew

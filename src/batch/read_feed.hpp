@@ -1,5 +1,7 @@
 #pragma once
 
+#include <vector>
+
 #include "io/limits.hpp"
 #include "io/records.hpp"
 
@@ -11,38 +13,48 @@ struct Shard {
   uint32_t count = 1;
 };
 
-/// The reads of one shard. Every shard must estimate the same insert size, so the reads of the leading blocks
-/// are all passed on, and those of other shards are marked as not wanted in the output.
+/// Read groups are numbered from 1 as they appear. Pairs of any further ones get 0, like those of none.
+inline constexpr size_t kMostReadGroups = 32;
+
+/// What the feed says of a read or pair.
+struct PairNote {
+  uint8_t group : 5;
+  bool wanted : 1;   ///< It belongs to this shard, and so in the output.
+  bool sampled : 1;  ///< It counts towards the insert size, in every shard.
+  bool starts_epoch : 1;
+};
+
+/// The reads of one shard. Where insert sizes are estimated, it also cuts the input into epochs and samples
+/// pairs of each, whichever shard they belong to. Both follow from the input alone.
 class ReadFeed {
  public:
-  ReadFeed(ReadStream& source, Shard shard, uint64_t leading_blocks)
-      : source_(source), shard_(shard), leading_blocks_(leading_blocks) {}
+  static constexpr uint32_t kEpochPairs = 1024;
+  /// An epoch ends early once its records could take this much of a batch.
+  static constexpr uint64_t kEpochBytes = 1536 * kKiB;
+
+  ReadFeed(ReadStream& source, Shard shard, bool samples)
+      : source_(source), shard_(shard), samples_(samples) {}
 
   [[nodiscard]] bool paired() const { return source_.paired(); }
-  [[nodiscard]] bool next(ReadRecord& read, ReadRecord& mate) {
-    while (!ended_ && source_.next(read, mate)) {
-      wanted_ = seen_++ / kTurn % shard_.count == shard_.number;
-      if (wanted_ || in_leading_blocks()) return true;
-    }
-    ended_ = true;
-    return false;
-  }
-  [[nodiscard]] bool wanted() const { return wanted_; }
-
-  void end_block() { ++blocks_; }
-  [[nodiscard]] uint64_t blocks() const { return blocks_; }
-  [[nodiscard]] bool in_leading_blocks() const { return blocks_ < leading_blocks_; }
+  [[nodiscard]] bool samples() const { return samples_; }
+  /// False at the end of the input, and with `within_epoch` also at the end of an epoch.
+  [[nodiscard]] bool next(ReadRecord& read, ReadRecord& mate, bool within_epoch);
+  /// Of what next() gave last.
+  [[nodiscard]] PairNote note() const { return note_; }
 
  private:
-  /// Shards take turns at this many reads or pairs.
-  static constexpr uint64_t kTurn = 64;
+  void take_into_epoch(const ReadRecord& read, const ReadRecord& mate);
+  [[nodiscard]] uint8_t group_number(uint32_t hash);
 
   ReadStream& source_;
   const Shard shard_;
-  const uint64_t leading_blocks_;
+  const bool samples_;
+  PairNote note_{};
   uint64_t seen_ = 0;
-  uint64_t blocks_ = 0;
-  bool wanted_ = true;
+  uint64_t epochs_ = 0;
+  uint32_t epoch_pairs_ = 0;  ///< 0 between epochs.
+  uint64_t epoch_bytes_ = 0;
+  std::vector<uint32_t> groups_ = {0};
   bool ended_ = false;
 };
 

@@ -55,7 +55,7 @@ nlohmann::ordered_json details_of(const MapReport& report) {
                               {"deviation", model->deviation},
                               {"shortest", model->shortest},
                               {"longest", model->longest},
-                              {"bin_width", ReadCounts::insert_bin_width(*model)},
+                              {"bin_width", counts.insert_bin_width},
                               {"pairs_by_bin", counts.by_insert_size}};
   return details;
 }
@@ -149,6 +149,8 @@ void MappingOptions::finish(Console& console, std::string_view command, const Ma
         model->longest,
         model->deviation > 0 ? fmt::format(" (mean {:.1f}, deviation {:.1f})", model->mean, model->deviation)
                              : ""));
+  if (!report.uniform_inserts)
+    console.note("the input holds pairs of other sizes or orientations too, which were modelled separately");
   if (!report.insert_model && request.options.insert_model)
     console.warning("-I has no effect on single reads");
   if (counts.too_short > 0)

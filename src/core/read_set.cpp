@@ -31,9 +31,9 @@ void ReadSet::clear() {
   block_sizes_.clear();
 }
 
-bool ReadSet::has_room_for_block(uint64_t bases) const {
-  const uint64_t most_words = bases / 32 + bases / 64 + 2 * kBlockReads;
-  return (blocks() + 1) * kBlockReads <= entries_.capacity() &&
+bool ReadSet::has_room(size_t more_blocks, uint64_t bases) const {
+  const uint64_t most_words = bases / 32 + bases / 64 + 2 * kBlockReads * more_blocks;
+  return (blocks() + more_blocks) * kBlockReads <= entries_.capacity() &&
          words_.size() + most_words <= words_.capacity();
 }
 

@@ -40,8 +40,8 @@ class ReadSet {
   [[nodiscard]] static uint64_t most_reads(uint64_t bytes);
 
   void clear();
-  /// Whether another block of up to `bases` would fit.
-  [[nodiscard]] bool has_room_for_block(uint64_t bases) const;
+  /// Whether `more_blocks` with up to `bases` in all would fit.
+  [[nodiscard]] bool has_room(size_t more_blocks, uint64_t bases) const;
   void start_block();
   /// Adds to the last block. `hash` is what breaks this read's ties.
   ReadId add(std::string_view letters, uint32_t hash);
@@ -57,6 +57,12 @@ class ReadSet {
   [[nodiscard]] uint32_t length(ReadId read) const { return entries_[read].length; }
   [[nodiscard]] uint32_t hash(ReadId read) const { return entries_[read].hash; }
   [[nodiscard]] bool has_ambiguous(ReadId read) const { return entries_[read].has_ambiguous; }
+  /// How many of the bases from `begin` to `end` of the read as sequenced are ambiguous.
+  [[nodiscard]] uint32_t count_ambiguous(ReadId read, uint32_t begin, uint32_t end) const {
+    uint32_t count = 0;
+    for (uint32_t at = begin; has_ambiguous(read) && at < end; ++at) count += is_ambiguous(read, at) ? 1 : 0;
+    return count;
+  }
   void prefetch(ReadId read) const {
     prefetch_line(packed(read));
     prefetch_line(packed(read) + length(read) / 4);

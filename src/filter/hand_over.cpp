@@ -137,22 +137,16 @@ MapReport filter_and_hand_over(const MapRequest& request, const OtherMapper& oth
   other.require_same_reference(session.index(), scratch.scratch_dir);
 
   // The header gives the other mapper's command line, which is only known with the insert size.
-  std::vector<std::string> command;
-  std::unique_ptr<AlignmentWriter> writer;
-  const auto open_writer = [&](const std::optional<InsertModel>& model) {
-    command = other.command(resources.threads, model);
-    session.header().other_program =
-        fmt::format("@PG\tID:{0}\tPN:{0}\tVN:{1}\tCL:{2}", other.program(), version, fmt::join(command, " "));
-    writer = session.open_writer();
-  };
-  if (!session.paired()) open_writer(std::nullopt);
+  std::string& program_line = session.header().other_program;
+  program_line = fmt::format("@PG\tID:{0}\tPN:{0}\tVN:{1}", other.program(), version);
+  session.header().written_later = true;
+  const std::unique_ptr<AlignmentWriter> writer = session.open_writer();
 
   Spool own(scratch.scratch_dir, scratch.scratch_caching);
   Spool rest(scratch.scratch_dir, scratch.scratch_caching);
   RunOutput output;
   output.leftovers = Leftovers::kUnsettled;
   output.on_leftover = set_aside;
-  output.on_insert_model = open_writer;
   output.encode = [&](const OutputRecord& record, std::string& text) { writer->encode(record, text); };
   output.write = [&](const OutputText& text) {
     own.add(text.records);
@@ -160,6 +154,10 @@ MapReport filter_and_hand_over(const MapRequest& request, const OtherMapper& oth
     rest.add(text.reads);
   };
   MapReport report = session.run(output);
+  const std::vector<std::string> command =
+      other.command(resources.threads, report.insert_model, report.uniform_inserts);
+  program_line += fmt::format("\tCL:{}", fmt::join(command, " "));
+  writer->write_header(session.header());
   own.rewind();
   rest.rewind();
 

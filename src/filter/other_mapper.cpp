@@ -161,15 +161,15 @@ void OtherMapper::require_same_reference(const Index& own, const std::filesystem
     throw Error("the {} index {} is of a different reference than shrew's: {}", program(), index, difference);
 }
 
-std::vector<std::string> OtherMapper::command(unsigned threads,
-                                              const std::optional<InsertModel>& model) const {
+std::vector<std::string> OtherMapper::command(unsigned threads, const std::optional<InsertModel>& model,
+                                              bool uniform) const {
   std::vector<std::string> words;
   const auto add = [&](std::initializer_list<std::string> more) { words.insert(words.end(), more); };
   if (kind == Kind::kBwaMem) {
     // Without -K, bwa's batches and so its results would depend on the threads.
     add({"bwa", "mem", "-t", std::to_string(threads), "-K", "10000000"});
     if (model) add({"-p"});
-    if (model && model->orientation == Orientation::kFR) {
+    if (model && uniform && model->orientation == Orientation::kFR) {
       // bwa knows only normal distributions, so a flat one is given as a wide one.
       const auto range = static_cast<double>(model->longest - model->shortest + 1);
       const bool flat = model->deviation == 0;

@@ -25,8 +25,9 @@ struct OtherMapper {
   /// bases.
   void require_same_reference(const Index& own, const std::filesystem::path& scratch_dir) const;
   /// Reads FASTQ from standard input, interleaved if there is a `model`, and writes SAM in the same order.
-  [[nodiscard]] std::vector<std::string> command(unsigned threads,
-                                                 const std::optional<InsertModel>& model) const;
+  /// Unless the pairs are `uniform`, bwa is left to estimate their sizes as it goes.
+  [[nodiscard]] std::vector<std::string> command(unsigned threads, const std::optional<InsertModel>& model,
+                                                 bool uniform) const;
 };
 
 }  // namespace shrew

@@ -6,6 +6,11 @@ namespace shrew {
 
 /// A place where a stretch of a read occurs: what `search` hands to `align`.
 struct Locus {
+  /// A bit of `seed`: so rare a match is worth a look whatever else lies beside it.
+  static constexpr uint8_t kTelling = 128;
+  /// The `seed` of a telling match that was found another way.
+  static constexpr uint8_t kNoSeed = 255;
+
   int64_t diagonal;  ///< Where the read's first base would lie if there were no gaps. May be negative.
   ReadId read;
   int16_t offset;  ///< From the diagonal to the located position, which tells the contig.

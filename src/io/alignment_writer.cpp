@@ -37,13 +37,13 @@ ContigNames::Lookup lookup_for(const HeaderOptions& header) {
 
 class SamSink final : public AlignmentSink {
  public:
-  SamSink(PendingFile& file, const SamHeader& header, const ContigNames& contigs)
-      : file_(file), contigs_(contigs) {
-    header.emit_text([this](std::string_view text) { file_.write(text); });
-  }
+  SamSink(PendingFile& file, const ContigNames& contigs) : file_(file), contigs_(contigs) {}
 
   void encode(const OutputRecord& record, std::string& encoded) const override {
     append_sam_line(record, contigs_, encoded);
+  }
+  void write_header(const SamHeader& header) override {
+    header.emit_text([this](std::string_view text) { file_.write(text); });
   }
   void write(std::string_view encoded) override { file_.write(encoded); }
   void finish() override {}
@@ -107,15 +107,20 @@ AlignmentWriter::AlignmentWriter(const std::filesystem::path& path, const Header
   if (needs_names(format, header)) state_->contigs = ContigNames(header, lookup_for(header));
 
   if (format == Format::kSam) {
-    state_->sink = std::make_unique<SamSink>(state_->file, text, state_->contigs);
+    state_->sink = std::make_unique<SamSink>(state_->file, state_->contigs);
   } else if (format == Format::kCram) {
-    state_->sink = make_cram_sink(state_->file, text);
+    state_->sink = make_cram_sink(state_->file);
   } else {
     const uint64_t spare = resources.memory - std::min(resources.memory, smallest_memory(path, header));
     const uint64_t threads =
         std::min<uint64_t>(std::max(resources.threads, 1U), 1 + spare / kBamBytesPerThread);
-    state_->sink = make_bam_sink(state_->file, text, static_cast<unsigned>(threads));
+    state_->sink = make_bam_sink(state_->file, static_cast<unsigned>(threads));
   }
+  if (!header.written_later) state_->sink->write_header(text);
+}
+
+void AlignmentWriter::write_header(const HeaderOptions& header) {
+  state_->sink->write_header(SamHeader(header));
 }
 
 AlignmentWriter::~AlignmentWriter() = default;

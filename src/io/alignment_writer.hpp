@@ -27,6 +27,9 @@ class AlignmentWriter {
   /// What more it can use for each compression thread.
   [[nodiscard]] static uint64_t memory_per_thread(const std::filesystem::path& path);
 
+  /// With HeaderOptions::written_later, the header waits for this call, which comes before any write(). Only
+  /// `other_program` may have changed by then.
+  void write_header(const HeaderOptions& header);
   /// Appends `record` to `encoded`, in a form that only write() understands. Safe to call concurrently.
   void encode(const OutputRecord& record, std::string& encoded) const;
   /// The same for a line of SAM text from HeaderOptions::other_program, without its line feed. `tags` come

@@ -26,10 +26,9 @@ constexpr size_t kBlocksPerThread = 8;
 /// the cores and hold an unstated number of blocks.
 class BamSink final : public AlignmentSink {
  public:
-  BamSink(PendingFile& file, const SamHeader& header, unsigned threads)
+  BamSink(PendingFile& file, unsigned threads)
       : file_(file), threads_(static_cast<int>(threads)), blocks_(threads * kBlocksPerThread) {
     waiting_.reserve(round_bytes());
-    write_header(header);
   }
 
   void encode(const OutputRecord& record, std::string& encoded) const override {
@@ -53,6 +52,24 @@ class BamSink final : public AlignmentSink {
     encoded.append(reinterpret_cast<const char*>(&start), sizeof start);
     encoded.append(bam_get_qname(&bam), name_bytes);
     encoded.append(bam_get_qname(&bam) + bam.core.l_qname, other_bytes);
+  }
+
+  void write_header(const SamHeader& header) override {
+    const uint64_t text_bytes = header.text_bytes();
+    if (text_bytes > std::numeric_limits<int32_t>::max())
+      throw Error("the header of {} would exceed BAM's limit of 2G: write SAM instead", file_.name());
+    write(kBamMagic);
+    write_number(text_bytes);
+    header.emit_text([this](std::string_view text) { write(text); });
+    write_number(header.contig_count());
+    for (size_t number = 0; number < header.contig_count(); ++number) {
+      const HeaderContig contig = header.contig(number);
+      write_number(contig.name.size() + 1);
+      write(contig.name);
+      write({"\0", 1});
+      write_number(contig.length);
+    }
+    compress_waiting();  // Records start in a block of their own, so that tools can swap the header.
   }
 
   void write(std::string_view encoded) override {
@@ -79,24 +96,6 @@ class BamSink final : public AlignmentSink {
   };
 
   [[nodiscard]] size_t round_bytes() const { return blocks_.size() * BGZF_BLOCK_SIZE; }
-
-  void write_header(const SamHeader& header) {
-    const uint64_t text_bytes = header.text_bytes();
-    if (text_bytes > std::numeric_limits<int32_t>::max())
-      throw Error("the header of {} would exceed BAM's limit of 2G: write SAM instead", file_.name());
-    write(kBamMagic);
-    write_number(text_bytes);
-    header.emit_text([this](std::string_view text) { write(text); });
-    write_number(header.contig_count());
-    for (size_t number = 0; number < header.contig_count(); ++number) {
-      const HeaderContig contig = header.contig(number);
-      write_number(contig.name.size() + 1);
-      write(contig.name);
-      write({"\0", 1});
-      write_number(contig.length);
-    }
-    compress_waiting();  // Records start in a block of their own, so that tools can swap the header.
-  }
 
   void write_number(uint32_t number) { write({reinterpret_cast<const char*>(&number), sizeof number}); }
 
@@ -128,10 +127,10 @@ class BamSink final : public AlignmentSink {
 
 }  // namespace
 
-std::unique_ptr<AlignmentSink> make_bam_sink(PendingFile& file, const SamHeader& header, unsigned threads) {
+std::unique_ptr<AlignmentSink> make_bam_sink(PendingFile& file, unsigned threads) {
   // oneTBB prints a warning when it is asked for more threads than it will give.
   const size_t allowed = tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
-  return std::make_unique<BamSink>(file, header, std::min<size_t>(threads, allowed));
+  return std::make_unique<BamSink>(file, std::min<size_t>(threads, allowed));
 }
 
 }  // namespace shrew

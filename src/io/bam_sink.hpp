@@ -12,7 +12,6 @@ namespace shrew {
 inline constexpr uint64_t kBamBytesPerThread = 2 * kMiB;
 
 /// The bytes of the file do not depend on `threads`, nor on how records are split between writes.
-[[nodiscard]] std::unique_ptr<AlignmentSink> make_bam_sink(PendingFile& file, const SamHeader& header,
-                                                           unsigned threads);
+[[nodiscard]] std::unique_ptr<AlignmentSink> make_bam_sink(PendingFile& file, unsigned threads);
 
 }  // namespace shrew

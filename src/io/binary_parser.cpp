@@ -91,7 +91,10 @@ void BinaryParser::restore(const StoredRecord& stored, ReadRecord& read) {
           .letters = letters_,
           .qualities = qualities_,
           .tags = tags_.bytes(),
-          .failed_quality_checks = (stored.flag & BAM_FQCFAIL) != 0};
+          .failed_quality_checks = (stored.flag & BAM_FQCFAIL) != 0,
+          .group_hash = group_hash_of_tags(tags_.bytes()),
+          .most_text_bytes = static_cast<uint32_t>(2 * stored.name.size() + tags_.bytes().size() +
+                                                   most_sam_text(tags_.bytes()))};
 }
 
 }  // namespace shrew

@@ -50,7 +50,7 @@ class SlicePlan {
 
 class CramSink final : public AlignmentSink {
  public:
-  CramSink(PendingFile& file, const SamHeader& header) : name_(file.name()), header_(sam_hdr_init()) {
+  explicit CramSink(PendingFile& file) : name_(file.name()), header_(sam_hdr_init()) {
     hts_set_log_level(HTS_LOG_OFF);
     hFILE* const stream = hdopen(file.duplicate_descriptor(), "w");
     check(stream != nullptr);
@@ -65,7 +65,6 @@ class CramSink final : public AlignmentSink {
     set(CRAM_OPT_MULTI_SEQ_PER_SLICE, 1);
     set(CRAM_OPT_SEQS_PER_SLICE, kSliceRecords);
     set(CRAM_OPT_BASES_PER_SLICE, kSliceBytes);
-    write_header(header);
   }
 
   /// The encoded form is htslib's own: the fixed fields, the length of the rest, and the rest.
@@ -74,6 +73,17 @@ class CramSink final : public AlignmentSink {
     encoded.append(reinterpret_cast<const char*>(&bam.core), sizeof bam.core);
     append_number(bam.l_data, encoded);
     encoded.append(reinterpret_cast<const char*>(bam.data), bam.l_data);
+  }
+
+  /// Hands over the text unparsed: the CRAM encoder parses a copy of its own.
+  void write_header(const SamHeader& header) override {
+    header_->text = static_cast<char*>(std::calloc(header.text_bytes() + 1, 1));
+    check(header_->text != nullptr);
+    header.emit_text([this](std::string_view text) {
+      header_->l_text += text.copy(header_->text + header_->l_text, text.size());
+    });
+    errno = 0;
+    check(sam_hdr_write(cram_.get(), header_.get()) == 0);
   }
 
   void write(std::string_view encoded) override {
@@ -101,17 +111,6 @@ class CramSink final : public AlignmentSink {
   }
 
   void set(hts_fmt_option option, int value) const { check(hts_set_opt(cram_.get(), option, value) == 0); }
-
-  /// Hands over the text unparsed: the CRAM encoder parses a copy of its own.
-  void write_header(const SamHeader& header) {
-    header_->text = static_cast<char*>(std::calloc(header.text_bytes() + 1, 1));
-    check(header_->text != nullptr);
-    header.emit_text([this](std::string_view text) {
-      header_->l_text += text.copy(header_->text + header_->l_text, text.size());
-    });
-    errno = 0;
-    check(sam_hdr_write(cram_.get(), header_.get()) == 0);
-  }
 
   void write_record(const bam1_t& bam) {
     const bool starts_slice = slices_.place(bam.l_data);
@@ -141,8 +140,6 @@ uint64_t cram_sink_memory(const HeaderOptions& header) {
          kBytesPerAddedByte * SamHeader::most_added_bytes(header);
 }
 
-std::unique_ptr<AlignmentSink> make_cram_sink(PendingFile& file, const SamHeader& header) {
-  return std::make_unique<CramSink>(file, header);
-}
+std::unique_ptr<AlignmentSink> make_cram_sink(PendingFile& file) { return std::make_unique<CramSink>(file); }
 
 }  // namespace shrew

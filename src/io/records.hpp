@@ -15,6 +15,9 @@ struct ReadRecord {
   std::string_view qualities;  ///< Phred+33. Empty if the input has none.
   std::string_view tags;       ///< Auxiliary fields for the output record, in BAM's binary encoding.
   bool failed_quality_checks = false;  ///< Flag 0x200 of a BAM or CRAM input.
+  // No option changes these two, so alignments may depend on them.
+  uint32_t group_hash = 0;       ///< Of the value of its RG tag. 0 if it has none.
+  uint32_t most_text_bytes = 0;  ///< Of its name, title and tags, whether or not they were asked for.
 };
 
 /// Where the reads of a run come from.

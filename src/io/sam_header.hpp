@@ -24,6 +24,7 @@ struct HeaderOptions {
   std::string command_line;
   /// The @PG line of a mapper whose SAM lines will pass through the writer. Empty for none.
   std::string other_program;
+  bool written_later = false;  ///< See AlignmentWriter::write_header.
 };
 
 /// The text of a SAM header, which is made line by line because a million contigs would not fit in memory.

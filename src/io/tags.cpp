@@ -6,6 +6,7 @@
 #include <limits>
 #include <utility>
 
+#include "core/hash.hpp"
 #include "io/characters.hpp"
 
 namespace shrew {
@@ -96,7 +97,27 @@ char* put_numbers(char type, std::string_view numbers, char separator, char* out
   return out;
 }
 
+uint32_t group_hash(std::string_view id) {
+  uint64_t hash = 0;
+  for (const char letter : id) hash = scramble(hash + static_cast<uint8_t>(letter));
+  return static_cast<uint32_t>(hash) | 1;
+}
+
 }  // namespace
+
+uint32_t group_hash_of_tags(std::string_view tags) {
+  for (std::string_view tag; !(tag = take_tag(tags)).empty();)
+    if (tag.starts_with("RGZ")) return group_hash(text_of(tag));
+  return 0;
+}
+
+uint32_t group_hash_of_comment(std::string_view comment) {
+  constexpr std::string_view kKey = "RG:Z:";
+  while (!comment.empty())
+    if (const std::string_view field = take_field(comment, '\t'); field.starts_with(kKey))
+      return group_hash(field.substr(kKey.size()));
+  return 0;
+}
 
 void TagBuffer::add(std::string_view key, int64_t value) {
   const bool negative = value < 0;

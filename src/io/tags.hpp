@@ -50,6 +50,10 @@ class TagBuffer {
   std::string bytes_;
 };
 
+/// ReadRecord::group_hash, from well-formed binary `tags` and from a comment that may hold SAM tags.
+[[nodiscard]] uint32_t group_hash_of_tags(std::string_view tags);
+[[nodiscard]] uint32_t group_hash_of_comment(std::string_view comment);
+
 /// A bound on the length of the SAM text for `tags`.
 constexpr size_t most_sam_text(std::string_view tags) { return 5 * tags.size(); }
 

@@ -55,8 +55,10 @@ class TextParser final : public ReadParser {
     record.letters = text.letters;
     record.qualities = options_.phred64 ? from_phred64(text.qualities) : text.qualities;
     record.title = options_.keep_titles ? text.title : std::string_view();
-    record.tags = options_.comments_as_tags ? tags_of(trimmed(text.title.substr(record.name.size())))
-                                            : std::string_view();
+    const std::string_view comment = trimmed(text.title.substr(record.name.size()));
+    record.tags = options_.comments_as_tags ? tags_of(comment) : std::string_view();
+    record.group_hash = group_hash_of_comment(comment);
+    record.most_text_bytes = 4 * text.title.size() + 4;  // As tags, a comment can double in size.
     if (qualities_seen_.wants_more()) {
       qualities_seen_.add(text.qualities);
       if (!qualities_seen_.wants_more()) judge_qualities();

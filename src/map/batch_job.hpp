@@ -2,14 +2,13 @@
 
 #include <functional>
 
+#include "map/insert_tracker.hpp"
 #include "map/map_options.hpp"
+#include "map/proof.hpp"
 #include "map/results.hpp"
 #include "map/stopwatch.hpp"
 
 namespace shrew {
-
-/// The insert size is estimated from the pairs in this many blocks at the start of the input.
-inline constexpr size_t kLeadingBlocks = 8;
 
 /// One batch of reads with all that its mapping runs on.
 struct BatchJob {
@@ -20,8 +19,10 @@ struct BatchJob {
   bool paired;
   uint64_t plan_bytes;  ///< For PruningSearch.
   Stopwatch& stopwatch;
-  /// Gives the run's insert model. The first batch of a run that estimates it is asked for its sure pairs.
-  std::function<InsertModel(const std::function<std::vector<SurePair>()>& leading_pairs)> insert_model;
+  const ScoreBound& bound;
+  std::span<const PairNote> pair_notes;  ///< Empty unless insert sizes are estimated.
+  /// If they are, this must be called once.
+  std::function<BatchModels(std::span<const InsertTracker::Observation>)> models_for;
 
   [[nodiscard]] uint32_t mates() const { return paired ? 2 : 1; }
 };

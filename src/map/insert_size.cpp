@@ -1,36 +1,43 @@
 #include "map/insert_size.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <vector>
+
+#include "map/phred.hpp"
 
 namespace shrew {
 namespace {
 
-constexpr size_t kLeastFragments = 30;
-constexpr double kDeviationsAllowed = 4;
-
-/// Its size, then its position.
-using Fragment = std::pair<int64_t, int64_t>;
-
-Orientation orientation_of(const SurePair& pair) {
-  const bool second_is_ahead =
-      (pair.second.position > pair.first.position) == (pair.first.strand == kForwardStrand);
-  if (pair.first.strand != pair.second.strand) return second_is_ahead ? Orientation::kFR : Orientation::kRF;
-  return second_is_ahead ? Orientation::kFF : Orientation::kRR;
+/// How much less likely `size` is than the mean. That is normal near the mean. Further out it only rises in a
+/// line, as real libraries have heavy tails.
+double phred_below_mean(const InsertModel& model, int64_t size) {
+  if (model.deviation == 0) return 0;
+  constexpr double kPhredPerNat = 4.343;
+  constexpr double kNormalUpTo = 3;
+  constexpr double kFurthest = 5;
+  const double distance =
+      std::min(kFurthest, std::abs(static_cast<double>(size) - model.mean) / model.deviation);
+  const double normal = std::min(distance, kNormalUpTo);
+  return kPhredPerNat * (normal * normal / 2 + distance - normal);
 }
 
 }  // namespace
 
 std::string_view name_of(Orientation orientation) {
-  constexpr std::array<std::string_view, 4> kNames = {"FR", "RF", "FF", "RR"};
+  constexpr std::array<std::string_view, kOrientations> kNames = {"FR", "RF", "FF", "RR"};
   return kNames[static_cast<size_t>(orientation)];
+}
+
+Insert Insert::between(FivePrimeEnd first, FivePrimeEnd second) {
+  const int64_t ahead = (second.position - first.position) * (first.strand == kForwardStrand ? 1 : -1);
+  if (first.strand != second.strand)
+    return {ahead > 0 ? Orientation::kFR : Orientation::kRF, std::abs(ahead)};
+  return {ahead > 0 ? Orientation::kFF : Orientation::kRR, std::abs(ahead)};
 }
 
 InsertModel InsertModel::normal(double mean, double deviation, std::optional<int64_t> longest,
                                 std::optional<int64_t> shortest) {
-  const double spread = kDeviationsAllowed * deviation;
+  const double spread = 4 * deviation;
   return {Orientation::kFR, std::max<int64_t>(1, shortest.value_or(std::llround(mean - spread))),
           std::min(kLongest, longest.value_or(std::llround(mean + spread))), mean, deviation};
 }
@@ -41,64 +48,40 @@ InsertModel::MateRange InsertModel::range_beside(FivePrimeEnd end, int mate, uin
       same_strand ? (orientation == Orientation::kFF) == (mate == 0) : orientation == Orientation::kFR;
   const auto strand = static_cast<Strand>(same_strand ? end.strand : 1 - end.strand);
   const int64_t origin = end.position - (strand == kReverseStrand ? other_length : 0);
-  if (other_is_ahead == (end.strand == kForwardStrand)) return {strand, origin + shortest, origin + longest};
-  return {strand, origin - longest, origin - shortest};
+  // Inward pairs may be fragments that are shorter than their reads.
+  const int64_t least = orientation == Orientation::kFR && shortest < 1000 ? 1 : shortest;
+  if (other_is_ahead == (end.strand == kForwardStrand)) return {strand, origin + least, origin + longest};
+  return {strand, origin - longest, origin - least};
 }
 
-bool InsertModel::is_proper(const Hit& first, uint32_t first_length, const Hit& second,
-                            uint32_t second_length) const {
-  const MateRange range = range_beside({first, first_length}, 0, second_length);
-  return second.contig == first.contig && second.strand == range.strand &&
-         second.diagonal >= range.first_diagonal && second.diagonal <= range.last_diagonal;
+PairModel::PairModel(const InsertModel& only, bool given) : given_(given) { add(only, 1); }
+
+void PairModel::add(const InsertModel& model, double share) {
+  if (count_ == models_.size()) return;
+  constexpr double kRootOfTwoPi = 2.5066;
+  const auto range = static_cast<double>(model.longest - model.shortest + 1);
+  const double width = model.deviation > 0 ? std::min(range, kRootOfTwoPi * model.deviation) : range;
+  penalties_[count_] = static_cast<float>(phred_of(share * (1 - improper_share_) / width));
+  models_[count_++] = model;
 }
 
-double InsertModel::penalty(int64_t size) const {
-  if (deviation == 0) return 0;
-  // Normal near the mean. Further out it only rises in a line, as real libraries have heavy tails.
-  constexpr double kPhredPerNat = 4.343;
-  constexpr double kNormalUpTo = 3;
-  const double distance = std::abs(static_cast<double>(size) - mean) / deviation;
-  const double normal = std::min(distance, kNormalUpTo);
-  return kPhredPerNat * (normal * normal / 2 + distance - normal);
-}
-
-InsertModel estimate_insert_model(std::span<const SurePair> pairs) {
-  std::array<std::vector<Fragment>, 4> by_orientation;
-  for (const SurePair& pair : pairs)
-    if (const int64_t size = std::abs(pair.second.position - pair.first.position);
-        size <= InsertModel::kLongest)
-      by_orientation[static_cast<size_t>(orientation_of(pair))].emplace_back(
-          size, std::min(pair.first.position, pair.second.position));
-  const auto commonest = std::ranges::max_element(by_orientation, {}, &std::vector<Fragment>::size);
-  std::vector<Fragment>& fragments = *commonest;
-
-  // Copies of a fragment say nothing of the sizes that the rest of the file may hold.
-  const size_t with_copies = fragments.size();
-  std::ranges::sort(fragments);
-  fragments.erase(std::unique(fragments.begin(), fragments.end()), fragments.end());
-  if (fragments.size() < kLeastFragments || fragments.size() < with_copies / 2) return {};
-
-  const int64_t lower = fragments[fragments.size() / 4].first;
-  const int64_t upper = fragments[fragments.size() * 3 / 4].first;
-  const int64_t spread = upper - lower;
-  double count = 0;
-  double sum = 0;
-  double squares = 0;
-  for (const auto& [size, position] : fragments) {
-    if (size < lower - 2 * spread || size > upper + 2 * spread) continue;
-    count += 1;
-    sum += static_cast<double>(size);
-    squares += static_cast<double>(size * size);
+std::optional<double> PairModel::penalty(Insert insert, uint32_t read_length) const {
+  const bool read_through = !given_ && insert.orientation == Orientation::kFR && insert.size < read_length;
+  std::optional<double> least;
+  for (size_t i = 0; i < count_; ++i) {
+    const InsertModel& model = models_[i];
+    if (!model.holds(insert) && !(read_through && model.orientation == Orientation::kFR)) continue;
+    const double own = penalties_[i] + phred_below_mean(model, insert.size);
+    least = std::min(own, least.value_or(own));
   }
-  const double mean = sum / count;
-  // Even a library of one size varies by the indels that its fragments span.
-  const double deviation =
-      std::max<double>(std::sqrt(std::max(0.0, squares / count - mean * mean)), kNarrowBand);
-  InsertModel model = InsertModel::normal(mean, deviation);
-  model.orientation = static_cast<Orientation>(commonest - by_orientation.begin());
-  model.shortest = std::clamp<int64_t>(lower - 3 * spread, 1, model.shortest);
-  model.longest = std::clamp(upper + 3 * spread, model.longest, InsertModel::kLongest);
-  return model;
+  return least;
+}
+
+bool PairModel::is_proper(const Hit& first, uint32_t first_length, const Hit& second,
+                          uint32_t second_length) const {
+  return first.contig == second.contig &&
+         penalty(Insert::between({first, first_length}, {second, second_length}),
+                 std::min(first_length, second_length));
 }
 
 }  // namespace shrew

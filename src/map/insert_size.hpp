@@ -10,24 +10,34 @@ namespace shrew {
 
 /// How the reads of a pair face each other.
 enum class Orientation : uint8_t {
-  kFR,  ///< FR.
-  kRF,  ///< RF.
+  kFR,  ///< Inward.
+  kRF,  ///< Outward.
   kFF,  ///< On one strand, with the second read further along it.
-  kRR,
+  kRR,  ///< On one strand, with the first read further along it.
 };
+inline constexpr size_t kOrientations = 4;
 
 [[nodiscard]] std::string_view name_of(Orientation orientation);
 
 /// Where a hit's 5' end would lie without clips. Adapters and bad tails leave that end alone.
 struct FivePrimeEnd {
   FivePrimeEnd(const Hit& hit, uint32_t read_length)
-      : position(hit.diagonal + (hit.strand == kReverseStrand ? read_length : 0)), strand(hit.strand) {}
+      : position(hit.strand == kReverseStrand ? hit.diagonal + read_length : hit.first_diagonal()),
+        strand(hit.strand) {}
 
   int64_t position;
   Strand strand;
 };
 
-/// What a proper pair looks like. The insert size is the distance between the 5' ends.
+/// How two hits on one contig lie to each other. The size is the distance between their 5' ends.
+struct Insert {
+  [[nodiscard]] static Insert between(FivePrimeEnd first, FivePrimeEnd second);
+
+  Orientation orientation;
+  int64_t size;
+};
+
+/// The sizes of the proper pairs of one orientation.
 struct InsertModel {
   static constexpr int64_t kLongest = 40'000;
 
@@ -41,7 +51,7 @@ struct InsertModel {
   [[nodiscard]] static InsertModel normal(double mean, double deviation, std::optional<int64_t> longest = {},
                                           std::optional<int64_t> shortest = {});
 
-  /// Where the other read of a proper pair lies.
+  /// Where the other read of a proper pair lies, if it has no gaps.
   struct MateRange {
     Strand strand;
     int64_t first_diagonal;
@@ -49,19 +59,42 @@ struct InsertModel {
   };
   /// `mate` says which read of the pair `end` belongs to: 0 or 1.
   [[nodiscard]] MateRange range_beside(FivePrimeEnd end, int mate, uint32_t other_length) const;
+  [[nodiscard]] bool holds(Insert insert) const {
+    return insert.orientation == orientation && insert.size >= shortest && insert.size <= longest;
+  }
+};
+
+/// All that a library's pairs look like: an InsertModel for each common orientation. Its penalties are
+/// chances on the Phred scale, for the mate's being at one given place.
+class PairModel {
+ public:
+  /// A library is taken to have at least this share of improper pairs, from chimeras and variants.
+  static constexpr double kLeastImproper = 0.005;
+
+  /// `given` says that the user has set its limits, which then hold for all pairs.
+  explicit PairModel(const InsertModel& only = {}, bool given = false);
+  /// Without any InsertModel yet.
+  explicit PairModel(double improper_share) : improper_share_(improper_share) {}
+
+  /// `share` is of all proper pairs. The commonest comes first. Beyond one for each orientation, adds
+  /// nothing.
+  void add(const InsertModel& model, double share);
+
+  [[nodiscard]] std::span<const InsertModel> models() const { return std::span(models_).first(count_); }
+  [[nodiscard]] double improper_share() const { return improper_share_; }
+  [[nodiscard]] double least_penalty() const { return penalties_[0]; }
+  /// None if such a pair is improper. A fragment that is shorter than both `read_length`s shows its own size,
+  /// so it is never too short.
+  [[nodiscard]] std::optional<double> penalty(Insert insert, uint32_t read_length = 0) const;
   [[nodiscard]] bool is_proper(const Hit& first, uint32_t first_length, const Hit& second,
                                uint32_t second_length) const;
-  /// How much less likely `size` is than the mean, on the Phred scale.
-  [[nodiscard]] double penalty(int64_t size) const;
-};
 
-/// A pair whose reads are both placed beyond doubt, on one contig.
-struct SurePair {
-  FivePrimeEnd first;
-  FivePrimeEnd second;
+ private:
+  std::array<InsertModel, kOrientations> models_;
+  std::array<float, kOrientations> penalties_{};  ///< At the mean of each.
+  double improper_share_ = kLeastImproper;
+  uint8_t count_ = 0;
+  bool given_ = false;
 };
-
-/// The default InsertModel if the pairs are too few, or come from too few fragments, as with amplicons.
-[[nodiscard]] InsertModel estimate_insert_model(std::span<const SurePair> pairs);
 
 }  // namespace shrew

@@ -24,7 +24,7 @@ class AllHitsMapper {
       verify(loci, starts);
     }
     job_.stopwatch.start(Stage::kPair);
-    const InsertModel model = job_.options.insert_model.value_or(InsertModel{});
+    const PairModel model(job_.options.insert_model.value_or(InsertModel{}), true);
     starts.for_each_read([&](ThreadId thread, ReadId read, ByRead<Hit>::Block& own) {
       if (read % job_.mates() == 0) place(thread, read, own, model);
     });
@@ -76,7 +76,7 @@ class AllHitsMapper {
     matches.for_each_read([&](ThreadId thread, ReadId read, ByRead<SeedMatch>::Block& own) {
       const SeedLayout layout = segments_of(read);
       const auto [forward, reverse] =
-          locate_rarest_seeds(own.next(read), layout, {per_seed, low_bits(62)}, locator, thread);
+          locate_rarest_segments(own.next(read), layout, {per_seed, low_bits(62)}, locator, thread);
       if ((forward | reverse) == 0) return;
       const auto all = static_cast<SegmentMask>(low_bits(layout.count));
       search.add(thread, {read,
@@ -95,7 +95,7 @@ class AllHitsMapper {
       std::optional<Candidate> last;
       for (std::span<const Locus> some; !(some = own.next(read)).empty();) {
         for (const Locus& locus : some) {
-          const Candidate candidate = candidate_at(locus, job_.index.reference(), false);
+          const Candidate candidate = candidate_at(locus, job_.index.reference(), 0);
           if (last != candidate) verifier.add(thread, candidate);
           last = candidate;
         }
@@ -104,7 +104,7 @@ class AllHitsMapper {
     verifier.find_starts([&](ReadId read) { return edits_of(read); }, starts);
   }
 
-  void place(ThreadId thread, ReadId first, ByRead<Hit>::Block& starts, const InsertModel& model) {
+  void place(ThreadId thread, ReadId first, ByRead<Hit>::Block& starts, const PairModel& model) {
     // The primaries take the first places, since the other records refer to them.
     uint32_t order = 2;
     std::array<std::optional<Placement>, 2> primaries;

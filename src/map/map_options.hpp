@@ -32,6 +32,9 @@ struct MapOptions {
   bool supplementary_as_secondary = false;
 };
 
+/// As in BWA-MEM, a read is reported from this many net matches.
+inline constexpr int kLeastMatches = 30;
+
 /// Li and Durbin's limit: fewer than 4% of reads of this length hold more edits, at an error rate of 2%.
 [[nodiscard]] uint32_t default_edits(uint32_t read_length);
 

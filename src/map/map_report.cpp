@@ -3,10 +3,11 @@
 #include <htslib/sam.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace shrew {
 
-void ReadCounts::count(const OutputRecord& record, Route route, int64_t bin_width) {
+void ReadCounts::count(const OutputRecord& record, Route route) {
   if ((record.flag & (BAM_FSECONDARY | BAM_FSUPPLEMENTARY)) != 0) {
     ++further_records;
     return;
@@ -17,11 +18,19 @@ void ReadCounts::count(const OutputRecord& record, Route route, int64_t bin_widt
   ++by_mapq[record.mapq];
   if ((record.flag & BAM_FPROPER_PAIR) == 0) return;
   ++proper;
-  if ((record.flag & BAM_FREAD1) != 0)
-    ++by_insert_size[std::min<size_t>(std::abs(record.template_length) / bin_width, kInsertBins - 1)];
+  if ((record.flag & BAM_FREAD1) == 0) return;
+  const int64_t size = std::abs(record.template_length);
+  while (size >= insert_bin_width * int64_t{kInsertBins}) double_insert_bins();
+  ++by_insert_size[size / insert_bin_width];
 }
 
-ReadCounts& ReadCounts::operator+=(const ReadCounts& other) {
+void ReadCounts::double_insert_bins() {
+  for (size_t bin = 1; bin < kInsertBins; ++bin)
+    by_insert_size[bin / 2] += std::exchange(by_insert_size[bin], 0);
+  insert_bin_width *= 2;
+}
+
+ReadCounts& ReadCounts::operator+=(ReadCounts other) {
   reads += other.reads;
   mapped += other.mapped;
   proper += other.proper;
@@ -34,6 +43,8 @@ ReadCounts& ReadCounts::operator+=(const ReadCounts& other) {
   };
   add(mapped_by_route, other.mapped_by_route);
   add(by_mapq, other.by_mapq);
+  while (insert_bin_width < other.insert_bin_width) double_insert_bins();
+  while (other.insert_bin_width < insert_bin_width) other.double_insert_bins();
   add(by_insert_size, other.by_insert_size);
   return *this;
 }

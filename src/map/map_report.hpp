@@ -13,7 +13,7 @@
 namespace shrew {
 
 struct ReadCounts {
-  /// Insert sizes are counted in this many bins, whose width follows from the insert model.
+  /// Insert sizes are counted in this many bins, whose width doubles until they hold the longest.
   static constexpr size_t kInsertBins = 200;
 
   uint64_t reads = 0;
@@ -26,18 +26,20 @@ struct ReadCounts {
   std::array<uint64_t, kRouteNames.size()> mapped_by_route{};
   std::array<uint64_t, kMostMapq + 1> by_mapq{};
   std::array<uint64_t, kInsertBins> by_insert_size{};
+  int64_t insert_bin_width = 1;
 
-  [[nodiscard]] static int64_t insert_bin_width(const InsertModel& model) {
-    return model.longest / kInsertBins + 1;
-  }
-  /// `route` and `bin_width` are those of the record's read and run.
-  void count(const OutputRecord& record, Route route, int64_t bin_width);
-  ReadCounts& operator+=(const ReadCounts& other);
+  /// `route` is that of the record's read.
+  void count(const OutputRecord& record, Route route);
+  ReadCounts& operator+=(ReadCounts other);
+
+ private:
+  void double_insert_bins();
 };
 
 struct MapReport {
   ReadCounts counts;
-  std::optional<InsertModel> insert_model;  ///< For pairs.
+  std::optional<InsertModel> insert_model;  ///< For pairs: the commonest orientation, over the whole input.
+  bool uniform_inserts = true;              ///< No other orientation or library was seen.
   StageSeconds stage_seconds{};  ///< Wall time, averaged over threads that run batches of their own.
   bool resident = false;
   unsigned threads = 0;

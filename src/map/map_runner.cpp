@@ -2,7 +2,7 @@
 
 #include <htslib/sam.h>
 
-#include <future>
+#include <utility>
 
 #include "batch/batch.hpp"
 #include "map/batch_job.hpp"
@@ -20,7 +20,7 @@ constexpr double kUsualQueueBytesPerBase = 1.35;
 constexpr double kMostOverflow = 6;
 
 /// The memory that grows with a batch goes to the reads, to the stages' notes on each, and to search plans.
-uint64_t read_set_bytes(uint64_t read_bytes) { return read_bytes / 16 * 12; }
+uint64_t read_set_bytes(uint64_t read_bytes) { return read_bytes / 32 * 22; }
 uint64_t plan_bytes(uint64_t read_bytes) { return read_bytes / 16; }
 
 /// What one thread needs to turn blocks into output.
@@ -43,27 +43,26 @@ class MapRunner {
         source_(source),
         output_(output),
         observer_(observer),
-        estimates_model_(source.paired() && !options.insert_model && !options.all),
-        feed_(source, shard, estimates_model_ ? kLeadingBlocks : 0),
+        bound_(options.scoring, index.reference()),
+        feed_(source, shard, source.paired() && !options.insert_model && !options.all),
         ordered_(output.write, plan.resident ? plan.engines * kParkedPerResidentThread : plan.threads() - 1) {
-    if (!estimates_model_) set_model(options.insert_model.value_or(InsertModel{}));
   }
 
   MapReport run() {
     Workers(plan_.engines).run([&](ThreadId) {
       try {
         run_engine();
-      } catch (const Abandoned&) {  // Another thread has the real cause.
+      } catch (const InsertTracker::Abandoned&) {  // Another thread has the real cause.
       } catch (...) {
         failed_ = true;
         ordered_.abandon();
-        std::call_once(model_once_,
-                       [&] { model_promise_.set_exception(std::make_exception_ptr(Abandoned())); });
+        inserts_.abandon();
         throw;
       }
     });
-    set_model({});
-    if (source_.paired()) report_.insert_model = model_.get();
+    if (source_.paired())
+      report_.insert_model = options_.insert_model.value_or(inserts_.overall().models()[0]);
+    report_.uniform_inserts = inserts_.is_uniform();
     report_.resident = plan_.resident;
     report_.threads = plan_.threads();
     report_.index_bytes_read = index_.bytes_fetched();
@@ -71,10 +70,9 @@ class MapRunner {
   }
 
  private:
-  struct Abandoned : std::exception {};
-
   /// A batch's place in the input.
   struct Portion {
+    uint64_t number = 0;
     uint64_t first_block = 0;
     double fraction_before = 0;
     double fraction_after = 0;
@@ -126,40 +124,35 @@ class MapRunner {
   bool fill(Batch& batch, double most_bases, Portion& portion) {
     batch.clear();
     const std::scoped_lock lock(mutex_);
-    portion.first_block = feed_.blocks();
     const auto wants_more = [&] {
       const size_t blocks = batch.reads().blocks();
-      if (blocks == 0 || feed_.in_leading_blocks()) return true;
-      return batch.has_room() &&
+      if (blocks == 0) return true;
+      return batch.has_room(feed_) &&
              (plan_.resident ? blocks < kResidentBlocks : static_cast<double>(batch.bases()) < most_bases);
     };
     try {
-      while (!failed_ && wants_more() && batch.read_block(feed_) > 0) {
+      while (!failed_ && wants_more() && batch.read_block(feed_, false) > 0) {
+      }
+      while (!failed_ && batch.read_block(feed_, true) > 0) {
       }
     } catch (...) {
       failed_ = true;  // Before another thread can read on from the middle of a record.
       throw;
     }
+    portion.number = batches_read_++;
+    portion.first_block = std::exchange(blocks_read_, blocks_read_ + batch.reads().blocks());
     portion.fraction_after = source_.fraction_read();
     return !failed_ && batch.reads().blocks() > 0;
   }
 
-  void set_model(const InsertModel& model) {
-    std::call_once(model_once_, [&] {
-      if (source_.paired() && output_.on_insert_model) output_.on_insert_model(model);
-      model_promise_.set_value(model);
-    });
-  }
-
   void map(Engine& engine, const Batch& batch, const Portion& portion, Stopwatch& stopwatch,
            std::vector<OutputThread>& threads) {
-    const auto insert_model = [&](const std::function<std::vector<SurePair>()>& leading_pairs) {
-      if (estimates_model_ && portion.first_block == 0) set_model(estimate_insert_model(leading_pairs()));
-      return model_.get();
+    const auto models_for = [&](std::span<const InsertTracker::Observation> observations) {
+      return inserts_.models_for(portion.number, batch, observations);
     };
-    const BatchJob job{engine,    index_,           batch.reads(),
-                       options_,  source_.paired(), plan_bytes(plan_.read_bytes),
-                       stopwatch, insert_model};
+    const BatchJob job{
+        engine,    index_, batch.reads(),      options_,  source_.paired(), plan_bytes(plan_.read_bytes),
+        stopwatch, bound_, batch.pair_notes(), models_for};
     Results results(engine, index_, batch.reads(), options_.all);
     options_.all ? map_all(job, results) : map_best(job, results);
 
@@ -179,13 +172,11 @@ class MapRunner {
                    OutputThread& thread) {
     const ReadSet& reads = batch.reads();
     const uint32_t mates = source_.paired() ? 2 : 1;
-    const int64_t bin_width = ReadCounts::insert_bin_width(model_.get());
     ReadId first = reads.block(block).begin;
     uint32_t unmapped = 0;
     const RecordMaker::Sink sink = [&](const OutputRecord& record) {
       if (!thread.reader.wanted()) return;
-      thread.counts.count(record, results.verdict(first + ((record.flag & BAM_FREAD2) != 0 ? 1 : 0)).route,
-                          bin_width);
+      thread.counts.count(record, results.verdict(first + ((record.flag & BAM_FREAD2) != 0 ? 1 : 0)).route);
       unmapped += (record.flag & BAM_FUNMAP) != 0 ? 1 : 0;
       output_.encode(record, thread.text.records);
       if (thread.text.size() >= OrderedOutput::kPartBytes) ordered_.write_part(number, thread.text);
@@ -225,16 +216,16 @@ class MapRunner {
   ReadStream& source_;
   const RunOutput& output_;
   Observer& observer_;
-  const bool estimates_model_;
+  const ScoreBound bound_;
 
   std::mutex mutex_;  ///< For the feed and the report.
   ReadFeed feed_;
+  uint64_t batches_read_ = 0;
+  uint64_t blocks_read_ = 0;
   MapReport report_;
   OrderedOutput ordered_;
   std::atomic<bool> failed_ = false;
-  std::once_flag model_once_;
-  std::promise<InsertModel> model_promise_;
-  const std::shared_future<InsertModel> model_ = model_promise_.get_future().share();
+  InsertTracker inserts_;
 };
 
 }  // namespace
@@ -243,13 +234,13 @@ JobNeeds mapping_needs() {
   JobNeeds needs;
   needs.job = "map reads to this index";
   needs.swept = {Part::kForwardBwt, Part::kText, Part::kForwardSa, Part::kKmers, Part::kReverseBwt};
-  needs.fixed_bytes = Batch::kMostBlockTextBytes + Traceback::kSharedBytes;
+  needs.fixed_bytes = Batch::kMostBlockTextBytes + Traceback::kSharedBytes + InsertTracker::kMemoryBytes;
   // The verifier's buffers are freed before the output's are needed, and are no larger.
   needs.thread_bytes =
       2 * kBlockSortBytes + Batch::kMostBlockTextBytes + 2 * OrderedOutput::kTextBytes + Traceback::kOwnBytes;
-  needs.least_read_bytes = 3 * kMiB;  // The leading blocks must fit one batch.
-  needs.own_batch_bytes =
-      kLeadingBlocks * Batch::kMostBlockTextBytes + kParkedPerResidentThread * OrderedOutput::kTextBytes;
+  needs.least_read_bytes = 3 * kMiB;  // An epoch must fit one batch.
+  needs.own_batch_bytes = (kResidentBlocks + Batch::kEpochBlocks) * Batch::kMostBlockTextBytes +
+                          kParkedPerResidentThread * OrderedOutput::kTextBytes;
   return needs;
 }
 

@@ -20,8 +20,6 @@ struct RunOutput {
   std::function<void(const OutputRecord&, std::string&)> encode;
   /// Called in input order, by one thread at a time.
   std::function<void(const OutputText&)> write;
-  /// Hears the insert model of a paired run, before anything is written.
-  std::function<void(const InsertModel&)> on_insert_model;
   Leftovers leftovers = Leftovers::kNone;
   /// Appends a read or pair that is set aside to the text of its block. Called concurrently.
   std::function<void(std::span<const ReadRecord>, OutputText&)> on_leftover;

@@ -1,227 +1,212 @@
 #include "map/pairing.hpp"
 
 #include <algorithm>
-#include <cmath>
 
-#include "map/phred.hpp"
+#include "map/map_options.hpp"
 
 namespace shrew {
 namespace {
 
-/// The chance that a pair is improper, times the chance of any one place in a genome for the other read.
-constexpr double kUnpairedPhred = 85;
+/// A hit beside its mate is reported from this many net matches, which is BWA-MEM's shortest seed. A weaker
+/// hit is no evidence.
+constexpr int kLeastPairedMatches = 19;
+/// The places at which a mate may lie are worth about this many matches.
+constexpr int kInsertMatches = 8;
+/// The chance that the mate lies beside a lesser part of a chimeric read.
+constexpr double kOtherPartPhred = 10;
 /// Rescue is skipped where it could not come within this of the best choice.
 constexpr double kRescueMarginPhred = 45;
 constexpr size_t kMostRescuers = 10;
-constexpr size_t kMostSupplementary = 8;
-constexpr size_t kMostAlternatives = 5;
-/// About the longest match that chance gives in a large genome.
-constexpr int kChanceMatches = 19;
-/// How much less likely such a match is beside the mate. Reads and their surroundings are alike, so not by
-/// much.
-constexpr double kChanceBesideMate = 1e-4;
-/// The odds of an unseen competitor just beyond the proof, by Repeats, when no competitor has been seen.
-constexpr std::array<double, 3> kTwinOdds = {1e-6, 5e-4, 0.02};
-/// What those odds rise by with the root of the odds of the competitors that have been. A pair is harder to
-/// miss.
-constexpr double kUnseenPerSeen = 0.15;
-constexpr double kUnseenPairsPerSeen = 0.05;
+/// Among equally good places, the mate may lie beside any.
+constexpr size_t kMostTiedRescuers = 50;
+/// Chance lets an alignment run on into an adapter by at most about this many bases.
+constexpr int kMostInAdapter = 8;
+
+double errors_of(const Hit& hit, uint32_t length, const Scoring& scoring) {
+  return static_cast<double>(scoring.perfect(hit.bases()) - hit.aligned_score(scoring, length)) /
+         scoring.mismatch_loss();
+}
 
 }  // namespace
 
-void Pairing::weigh(std::span<const Evidence> reads, const InsertModel& model) {
-  mate_count_ = reads.size();
-  proper_ = false;
-  for (size_t mate = 0; mate < mate_count_; ++mate) {
-    mates_[mate].read = &reads[mate];
-    find_best(mates_[mate]);
-  }
-  set_phred_per_point();
-  for (Mate& mate : std::span(mates_).first(mate_count_)) set_weights(mate);
-  best_cost_ = kUnpairedPhred;
-  if (mate_count_ == 2) pair_up(model);
+void Pairing::weigh(std::span<const Evidence> reads, const PairModel& model) {
+  model_ = &model;
+  mate_count_ = static_cast<int>(reads.size());
+  for (int mate = 0; mate < mate_count_; ++mate) mates_[mate].read = &reads[mate];
+  const auto choose = [&](std::optional<int> fragment, int overlap) {
+    for (int mate = 0; mate < mate_count_; ++mate) choose_alone(mate, fragment);
+    set_phred_per_point(overlap);
+    for (int mate = 0; mate < mate_count_; ++mate) set_costs(mate);
+    proper_ = false;
+    if (mate_count_ == 2) pair_up();
+  };
+  choose(std::nullopt, 0);
+  // Only the choice shows that the reads overlap, or run into their adapters.
+  if (const int overlap = proper_ ? shared_bases(*chosen(0), *chosen(1)) : 0; overlap > 0)
+    choose(read_through_size(), overlap);
 }
 
-void Pairing::find_best(Mate& mate) const {
-  // By default 30 matches, as in BWA-MEM, but a read too short for that may still have one mismatch.
-  const int perfect = scoring_.perfect(mate.read->length);
-  mate.least_score = least_score_.value_or(
-      std::clamp(perfect - scoring_.mismatch_loss(), scoring_.perfect(20), scoring_.perfect(30)));
-  mate.best = mate.primary = nullptr;
-  for (const Hit& hit : mate.read->hits) {
-    if (is_better(hit, mate.best, mate.read->hash)) mate.best = &hit;
-    if (is_good_enough(mate, hit) && is_better(hit, mate.primary, mate.read->hash)) mate.primary = &hit;
+void Pairing::choose_alone(int mate, std::optional<int> fragment) {
+  Mate& own = mates_[mate];
+  const Evidence& read = *own.read;
+  // A read that is too short for the usual score may still have one mismatch.
+  own.least_score = least_score_.value_or(std::clamp(scoring_.perfect(read.length) - scoring_.mismatch_loss(),
+                                                     scoring_.perfect(20), scoring_.perfect(kLeastMatches)));
+  own.best = own.chosen = nullptr;
+  own.weights.clear();
+  for (const Hit& hit : read.hits) {
+    const int in_adapter =
+        fragment ? std::clamp(hit.as_sequenced(read.length).second - *fragment, 0, kMostInAdapter) : 0;
+    own.weights.push_back({hit.score - scoring_.perfect(in_adapter), 0, mate_count_ == 1 ? 1.0 : 0.0});
+    if (is_better(hit, own.best, read.hash)) own.best = &hit;
+    if (is_good_enough(mate, hit) && is_better(hit, own.chosen, read.hash)) own.chosen = &hit;
   }
 }
 
-void Pairing::set_phred_per_point() {
+double Pairing::phred_per_point(int mate, const Hit& hit) const {
+  return phred_per_mismatch(errors_of(hit, read(mate).length, scoring_), hit.bases()) /
+         scoring_.mismatch_loss();
+}
+
+void Pairing::set_phred_per_point(int overlap) {
   double errors = 0;
   double bases = 0;
   for (const Mate& mate : std::span(mates_).first(mate_count_)) {
     if (mate.best == nullptr) continue;
-    const uint32_t aligned = mate.best->end - mate.best->begin;
-    bases += aligned;
-    errors += static_cast<double>(scoring_.perfect(aligned) -
-                                  mate.best->aligned_score(scoring_, mate.read->length)) /
-              scoring_.mismatch_loss();
+    bases += mate.best->bases();
+    errors += errors_of(*mate.best, mate.read->length, scoring_);
   }
   phred_per_point_ = phred_per_mismatch(errors, bases) / scoring_.mismatch_loss();
+  // The best of a single read's hits is often one that hides some of its errors. A mate keeps that in check.
+  constexpr double kShareIfSingle = 0.8;
+  if (mate_count_ == 1) phred_per_point_ *= kShareIfSingle;
+  // Where both reads cover a base, a variant shows twice but is one piece of evidence. Half of all
+  // differences are taken to be variants.
+  if (overlap > 0) phred_per_point_ *= 1 - 0.5 * overlap / bases;
 }
 
-void Pairing::set_weights(Mate& mate) const {
-  mate.weights.clear();
-  mate.total = 0;
-  if (mate.best == nullptr) return;
-  for (const Hit& hit : mate.read->hits) {
-    mate.weights.push_back({odds_of(phred_per_point_ * (mate.best->score - hit.score)), 0});
-    mate.total += mate.weights.back().own;
+void Pairing::set_costs(int mate) {
+  Mate& own = mates_[mate];
+  if (own.best == nullptr) return;
+  const Evidence& read = *own.read;
+  const Hit* other_part = nullptr;
+  for (const Hit& hit : read.hits)
+    if (!compete(hit, *own.best, read.length) && is_good_enough(mate, hit) &&
+        is_better(hit, other_part, read.hash))
+      other_part = &hit;
+  const int best_score = std::ranges::max(own.weights, {}, &Weight::score).score;
+  for (size_t i = 0; i < read.hits.size(); ++i) {
+    const Hit& hit = read.hits[i];
+    Weight& weight = own.weights[i];
+    double cost = phred_per_point_ * (best_score - weight.score);
+    if (other_part != nullptr && !compete(hit, *own.best, read.length) && is_good_enough(mate, hit))
+      cost = std::min(cost, kOtherPartPhred + phred_per_point_ * (other_part->score - hit.score));
+    weight.cost = static_cast<float>(cost);
   }
 }
 
-void Pairing::pair_up(const InsertModel& model) {
+void Pairing::pair_up() {
   auto& [first, second] = mates_;
-  if (first.best == nullptr || second.best == nullptr) return;
+  best_cost_ = unpaired_phred();
   const std::span<const Hit> partners = second.read->hits;
+  const uint32_t shorter = std::min(first.read->length, second.read->length);
+  const int64_t reach = std::ranges::max(model_->models(), {}, &InsertModel::longest).longest +
+                        first.read->length + second.read->length + 4 * kWideBand;
+  const std::array<double, 2> unknown = {phred_of_unknown_mate(0), phred_of_unknown_mate(1)};
   uint64_t best_lot = 0;
   for (size_t i = 0; i < first.read->hits.size(); ++i) {
     const Hit& hit = first.read->hits[i];
     const FivePrimeEnd end(hit, first.read->length);
-    const InsertModel::MateRange range = model.range_beside(end, 0, second.read->length);
-    auto partner =
-        std::ranges::lower_bound(partners, std::pair(range.strand, range.first_diagonal), {},
-                                 [](const Hit& other) { return std::pair(other.strand, other.diagonal); });
-    for (; partner != partners.end() && partner->strand == range.strand &&
-           partner->diagonal <= range.last_diagonal;
-         ++partner) {
-      if (partner->contig != hit.contig) continue;
-      const double penalty =
-          model.penalty(std::abs(FivePrimeEnd(*partner, second.read->length).position - end.position));
-      Weight& partner_weight = second.weights[partner - partners.begin()];
-      first.weights[i].paired += partner_weight.own * odds_of(penalty);
-      partner_weight.paired += first.weights[i].own * odds_of(penalty);
+    for (const Strand strand : kStrands) {
+      auto partner =
+          std::ranges::lower_bound(partners, std::pair(strand, hit.diagonal - reach), {},
+                                   [](const Hit& other) { return std::pair(other.strand, other.diagonal); });
+      for (; partner != partners.end() && partner->strand == strand &&
+             partner->diagonal <= hit.diagonal + reach;
+           ++partner) {
+        const std::optional<double> penalty =
+            model_->penalty(Insert::between(end, {*partner, second.read->length}), shorter);
+        if (!penalty || partner->contig != hit.contig || !is_good_enough(hit, *partner)) continue;
+        Weight& own = first.weights[i];
+        Weight& other = second.weights[partner - partners.begin()];
+        own.support += odds_of(other.cost + *penalty);
+        other.support += odds_of(own.cost + *penalty);
 
-      const double cost =
-          phred_per_point_ * (first.best->score - hit.score + second.best->score - partner->score) + penalty;
-      const uint64_t lot = lot_of(hit, first.read->hash) ^ lot_of(*partner, ~first.read->hash);
-      if (cost > best_cost_ || (cost == best_cost_ && lot > best_lot) || !is_good_enough(hit, *partner))
-        continue;
-      best_cost_ = cost;
-      best_lot = lot;
-      first.primary = &hit;
-      second.primary = &*partner;
-      proper_ = true;
+        const double cost = own.cost + other.cost + *penalty;
+        // A weak mate may join a read's best hit, but does not draw the read away from it.
+        if (cost > best_cost_ || (own.cost > 0 && cost > unknown[0]) || (other.cost > 0 && cost > unknown[1]))
+          continue;
+        const uint64_t lot = lot_of(hit, first.read->hash) ^ lot_of(*partner, ~first.read->hash);
+        if (proper_ && cost == best_cost_ && lot > best_lot) continue;
+        best_cost_ = cost;
+        best_lot = lot;
+        first.chosen = &hit;
+        second.chosen = &*partner;
+        proper_ = true;
+      }
     }
   }
+  for (const int mate : {0, 1})
+    for (Weight& weight : mates_[mate].weights) weight.support += odds_of(unknown[mate]);
+}
+
+double Pairing::unpaired_phred() const {
+  // Reads with many differences, whose points are worth little, often have no true place at all. So however
+  // few pairs are improper, being proper makes up for only so many points.
+  constexpr int kMostPairBonus = 15;
+  return std::min(phred_of(model_->improper_share()) + chance_.genome_phred(),
+                  insert_phred() + phred_per_point_ * scoring_.perfect(kMostPairBonus));
+}
+
+/// The support that every hit of a read has: the pair may be improper, and chance gives any place a mate that
+/// is just too weak to count.
+double Pairing::phred_of_unknown_mate(int mate) const {
+  const Mate& other = mates_[1 - mate];
+  if (other.best == nullptr) return 0;
+  double total = 0;
+  for (const Weight& weight : other.weights) total += odds_of(weight.cost);
+  const int above_chance = local_score(1 - mate, *other.best) - scoring_.perfect(kLeastPairedMatches - 1);
+  return phred_of(odds_of(unpaired_phred()) * total +
+                  odds_of(insert_phred() + phred_per_point_ * above_chance));
+}
+
+std::optional<int> Pairing::read_through_size() const {
+  const Insert insert = Insert::between({*chosen(0), read(0).length}, {*chosen(1), read(1).length});
+  const int reach = std::max(chosen(0)->as_sequenced(read(0).length).second,
+                             chosen(1)->as_sequenced(read(1).length).second);
+  // Dovetailed reads, whose 5' ends were trimmed, are aligned to their ends.
+  if (insert.orientation != Orientation::kFR || reach > insert.size + kMostInAdapter ||
+      std::max<int64_t>(reach, insert.size) >= std::min(read(0).length, read(1).length))
+    return std::nullopt;
+  return insert.size;
+}
+
+bool Pairing::spans_fragment(const Hit& first, const Hit& second) const {
+  // A mismatch near the end of one read is clipped there, but the other read reaches over it.
+  constexpr int kSlack = 5;
+  const Insert insert = Insert::between({first, read(0).length}, {second, read(1).length});
+  return insert.orientation == Orientation::kFR && insert.size <= shared_bases(first, second) + kSlack;
 }
 
 bool Pairing::is_good_enough(const Hit& first, const Hit& second) const {
-  // By default, one good read makes any mate that is better than chance worth reporting.
-  const auto will_do = [&](const Mate& mate, const Hit& hit) {
-    return hit.aligned_score(scoring_, mate.read->length) >=
-           least_score_.value_or(scoring_.perfect(kChanceMatches));
-  };
-  return (is_good_enough(mates_[0], first) && will_do(mates_[1], second)) ||
-         (is_good_enough(mates_[1], second) && will_do(mates_[0], first));
+  const bool first_is_good = is_good_enough(0, first);
+  const bool second_is_good = is_good_enough(1, second);
+  if (least_score_) return first_is_good && second_is_good;
+  const auto [weaker, stronger] = std::minmax({local_score(0, first), local_score(1, second)});
+  if (weaker < scoring_.perfect(kLeastPairedMatches)) return false;
+  // Where the reads overlap they are one piece of evidence, unless that is the whole fragment.
+  const int together = stronger + weaker - scoring_.perfect(shared_bases(first, second) + kInsertMatches);
+  return first_is_good || second_is_good || together >= scoring_.perfect(kLeastMatches) ||
+         spans_fragment(first, second);
 }
 
-int Pairing::loss(int mate) const {
-  return scoring_.perfect(mates_[mate].read->length) - primary(mate)->score;
-}
-
-uint8_t Pairing::proven_mapq(int mate) const {
-  return mapq_against(odds_of(phred_per_point_ * proven_margin(mate)));
-}
-
-double Pairing::odds_with_mate(int mate, const Hit& hit) const {
-  const Weight weight = mates_[mate].weights[&hit - mates_[mate].read->hits.data()];
-  if (mate_count_ == 1 || mates_[1 - mate].best == nullptr) return weight.own;
-  return weight.own * (weight.paired + odds_of(kUnpairedPhred) * mates_[1 - mate].total);
-}
-
-uint8_t Pairing::mapq_of(int mate, const Hit& hit) const {
-  const Mate& own = mates_[mate];
-  const double odds = odds_with_mate(mate, hit);
-  double seen = 0;
-  for (const Hit& other : own.read->hits)
-    if (&other != &hit && compete(hit, other, own.read->length)) seen += odds_with_mate(mate, other) / odds;
-
-  // Rescue has looked beside the hits of both reads, so what could beat a proper pair is a pair of unseen
-  // hits.
-  Doubt doubt = doubt_of(own, hit);
-  const bool paired = proper_ && &hit == own.primary;
-  if (paired) {
-    const Doubt other = doubt_of(mates_[1 - mate], *mates_[1 - mate].primary);
-    doubt = {doubt.proven_margin + other.proven_margin, std::min(doubt.twin, other.twin),
-             doubt.chance * std::max(other.chance, kChanceBesideMate)};
-  }
-  // The closer the competitors that were seen, the likelier one that was not.
-  const double unseen = odds_of(phred_per_point_ * doubt.proven_margin) *
-                        (doubt.twin + (paired ? kUnseenPairsPerSeen : kUnseenPerSeen) * std::sqrt(seen));
-  return mapq_against(seen + unseen + doubt.chance);
-}
-
-Pairing::Doubt Pairing::doubt_of(const Mate& mate, const Hit& hit) const {
-  const Evidence& read = *mate.read;
-  const int loss = scoring_.perfect(read.length) - hit.score;
-  const int above_chance = hit.aligned_score(scoring_, read.length) - scoring_.perfect(kChanceMatches);
-  const double twin = kTwinOdds[static_cast<size_t>(read.repeats)];
-  // A match is a factor of four, but half of that is lost to the many ways of matching.
-  return {read.unseen_loss - loss, twin, odds_of(3.0 * above_chance / scoring_.match)};
-}
-
-const Hit* Pairing::best_competitor(const Mate& mate, const Hit& hit) const {
+const Hit* Pairing::best_competitor(int mate, const Hit& hit) const {
   const Hit* best = nullptr;
-  for (const Hit& other : mate.read->hits)
-    if (&other != &hit && compete(hit, other, mate.read->length) &&
-        (best == nullptr || other.score > best->score))
+  for (const Hit& other : read(mate).hits)
+    if (&other != &hit && (best == nullptr || other.score > best->score) &&
+        compete(hit, other, read(mate).length))
       best = &other;
   return best;
-}
-
-std::optional<int> Pairing::next_best_score(int mate) const {
-  const Hit* const next = best_competitor(mates_[mate], *primary(mate));
-  return next != nullptr ? std::optional(next->score) : std::nullopt;
-}
-
-void Pairing::add_placements(int mate, std::vector<Placement>& placements) const {
-  const Mate& own = mates_[mate];
-  if (own.primary == nullptr) return;
-  const Evidence& read = *own.read;
-  const size_t first = placements.size();
-  const auto place = [&](const Hit& hit, Placement::Role role, uint8_t mapq) {
-    const Hit* const next = best_competitor(own, hit);
-    placements.push_back(
-        {hit, role, mapq, proper_, next != nullptr ? next->aligned_score(scoring_, read.length) : 0});
-  };
-  const uint8_t primary_mapq = mapq(mate);
-  place(*own.primary, Placement::Role::kPrimary, primary_mapq);
-  if (read.hits.size() == 1) return;
-
-  while (placements.size() - first <= kMostSupplementary) {
-    const Hit* part = nullptr;
-    for (const Hit& hit : read.hits) {
-      const auto overlaps = [&](const Placement& placed) { return compete(placed.hit, hit, read.length); };
-      if (std::none_of(placements.begin() + first, placements.end(), overlaps) && is_good_enough(own, hit) &&
-          is_better(hit, part, read.hash))
-        part = &hit;
-    }
-    if (part == nullptr) break;
-    place(*part, Placement::Role::kSupplementary, std::min(primary_mapq, mapq_of(mate, *part)));
-  }
-
-  // As in BWA-MEM: those within a fifth of the primary's score, unless there are too many to list.
-  const size_t first_alternative = placements.size();
-  for (const Hit& hit : read.hits) {
-    if (&hit == own.primary || 5 * hit.score < 4 * own.primary->score ||
-        !compete(hit, *own.primary, read.length))
-      continue;
-    if (placements.size() - first_alternative == kMostAlternatives)
-      return placements.resize(first_alternative);
-    placements.push_back({hit, Placement::Role::kAlternative, 0, false, 0});
-  }
-  std::stable_sort(
-      placements.begin() + first_alternative, placements.end(),
-      [](const Placement& one, const Placement& other) { return one.hit.score > other.hit.score; });
 }
 
 void Pairing::add_rescuers(int mate, std::vector<uint32_t>& rescuers) const {
@@ -231,20 +216,26 @@ void Pairing::add_rescuers(int mate, std::vector<uint32_t>& rescuers) const {
   // How much worse than the other read's best hit an unseen one must be. Negative if it may be better.
   const int other_best = other.best != nullptr ? other.best->score : 0;
   const int shortfall = other_best - (scoring_.perfect(other.read->length) - other.read->unseen_loss);
+  const double least_cost = insert_phred() + phred_per_point_ * shortfall;
   const size_t first = rescuers.size();
   for (uint32_t i = 0; i < own.read->hits.size(); ++i) {
     const Hit& hit = own.read->hits[i];
-    const double own_cost = phred_per_point_ * (own.best->score - hit.score);
-    if (!hit.rescue_tried && own_cost <= kUnpairedPhred && is_good_enough(own, hit) &&
-        own_cost + phred_per_point_ * shortfall <= best_cost_ + kRescueMarginPhred)
+    const double cost = own.weights[i].cost;
+    if (!hit.rescue_tried && cost + insert_phred() <= unpaired_phred() + kRescueMarginPhred &&
+        cost + least_cost <= best_cost_ + kRescueMarginPhred &&
+        local_score(mate, hit) >= std::min(own.least_score, scoring_.perfect(kLeastPairedMatches + 1)))
       rescuers.push_back(i);
   }
-  if (rescuers.size() - first <= kMostRescuers) return;
-  std::partial_sort(rescuers.begin() + first, rescuers.begin() + first + kMostRescuers, rescuers.end(),
-                    [&](uint32_t one, uint32_t two) {
-                      return is_better(own.read->hits[one], &own.read->hits[two], own.read->hash);
-                    });
-  rescuers.resize(first + kMostRescuers);
+  const auto is_tied = [&](uint32_t i) { return own.weights[i].cost == 0; };
+  const size_t most = std::clamp<size_t>(std::count_if(rescuers.begin() + first, rescuers.end(), is_tied),
+                                         kMostRescuers, kMostTiedRescuers);
+  if (rescuers.size() - first <= most) return;
+  const auto rank = [&](uint32_t i) {
+    return std::pair(own.weights[i].cost, lot_of(own.read->hits[i], own.read->hash));
+  };
+  std::ranges::partial_sort(rescuers.begin() + first, rescuers.begin() + first + most, rescuers.end(), {},
+                            rank);
+  rescuers.resize(first + most);
 }
 
 }  // namespace shrew

@@ -1,115 +1,109 @@
+// Chooses among the hits of a read or a pair. A hit's odds fall with each point that it scores less, and a
+// pair's are those of its hits times the chance of its insert size, or of an improper pair. The likeliest is
+// chosen. Invariant: the choice depends on the hits and the read's hash alone, and not on their order.
+
 #pragma once
 
 #include <array>
-#include <span>
 #include <vector>
 
-#include "align/candidates.hpp"
-#include "align/hit.hpp"
+#include "map/chance.hpp"
+#include "map/evidence.hpp"
 #include "map/insert_size.hpp"
 
 namespace shrew {
 
-/// How many of a read's segments occur in too many places to look at them all.
-enum class Repeats : uint8_t { kNone, kSome, kAll };
-
-/// What is known of one read.
-struct Evidence {
-  std::span<const Hit> hits;  ///< Distinct and sorted.
-  uint32_t length = 0;
-  uint32_t hash = 0;
-  int unseen_loss = 0;  ///< Every alignment that is not among the hits loses at least this much.
-  Repeats repeats = Repeats::kNone;
-};
-
-/// A hit that goes into the output.
-struct Placement {
-  enum class Role : uint8_t {
-    kPrimary,
-    kSupplementary,
-    kAlternative,  ///< Listed in the primary's XA.
-    kSecondary,    ///< A record of its own, with --all.
-  };
-
-  Hit hit;
-  Role role;
-  uint8_t mapq;
-  bool proper;
-  int32_t next_best;  ///< XS.
-};
-
-/// Chooses among the hits of a read or a pair, and says how sure the choice is.
-///
-/// Each hit has odds that follow from its score and the read's own error rate. In a pair they are multiplied
-/// by the odds of all hits of the mate, weighted by the insert size. What the search left unproven counts as
-/// one more competitor. MAPQ is the odds of the choice against all that compete with it.
 class Pairing {
  public:
-  /// Nothing is placed that scores below `least_score`, or by default below what its length can be held to.
-  Pairing(const Scoring& scoring, std::optional<int> least_score)
-      : scoring_(scoring), least_score_(least_score) {}
+  /// What is weighed of one hit.
+  struct Weight {
+    int score;       ///< The hit's, less what it gains by running on into an adapter.
+    float cost;      ///< On the Phred scale, against the best hit for the same bases.
+    double support;  ///< The odds of the mate's hits, each times the chance of its lying where it does.
+  };
 
-  /// `reads` is one read or a pair, and must outlive the calls below.
-  void weigh(std::span<const Evidence> reads, const InsertModel& model);
+  /// Nothing is placed that scores below `least_score`, or by default below what its length can be held to.
+  Pairing(const Scoring& scoring, std::optional<int> least_score, const Chance& chance)
+      : scoring_(scoring), least_score_(least_score), chance_(chance) {}
+
+  /// `reads` is one read or a pair. It and `model` must outlive the calls below.
+  void weigh(std::span<const Evidence> reads, const PairModel& model);
+
+  [[nodiscard]] const Scoring& scoring() const { return scoring_; }
+  [[nodiscard]] const Chance& chance() const { return chance_; }
+  [[nodiscard]] const Evidence& read(int mate) const { return *mates_[mate].read; }
+  [[nodiscard]] const Weight& weight(int mate, const Hit& hit) const {
+    return mates_[mate].weights[&hit - read(mate).hits.data()];
+  }
+  /// The odds of `hit` against `other`, with what the mate says for each.
+  [[nodiscard]] double odds(int mate, const Hit& hit, const Hit& other, double phred_per_point) const {
+    const double behind = phred_per_point * (weight(mate, other).score - weight(mate, hit).score);
+    return (behind >= 0 ? odds_of(behind) : 1 / odds_of(-behind)) *
+           (weight(mate, hit).support / weight(mate, other).support);
+  }
+  /// What a point of score is worth.
+  [[nodiscard]] double phred_per_point() const { return phred_per_point_; }
+  /// The same, going by the errors of `hit` alone.
+  [[nodiscard]] double phred_per_point(int mate, const Hit& hit) const;
+  /// The chance of the mate's being at the likeliest place, on the Phred scale.
+  [[nodiscard]] double insert_phred() const { return model_->least_penalty(); }
 
   /// None if the read has no hit that is good enough.
-  [[nodiscard]] const Hit* primary(int mate) const { return mates_[mate].primary; }
+  [[nodiscard]] const Hit* chosen(int mate) const { return mates_[mate].chosen; }
+  /// Whether the chosen hits make a proper pair.
   [[nodiscard]] bool proper() const { return proper_; }
-  /// What the primary scores less than a perfect alignment.
-  [[nodiscard]] int loss(int mate) const;
-  [[nodiscard]] uint8_t mapq(int mate) const { return mapq_of(mate, *primary(mate)); }
-  /// What any alignment that has not been seen scores less than the primary. May be negative.
-  [[nodiscard]] int proven_margin(int mate) const { return mates_[mate].read->unseen_loss - loss(mate); }
-  /// The MAPQ that the proof alone allows: as if there were an unseen alignment just beyond it.
-  [[nodiscard]] uint8_t proven_mapq(int mate) const;
-  /// The score of the best hit that competes with the primary, if any does.
-  [[nodiscard]] std::optional<int> next_best_score(int mate) const;
-  /// Adds the primary, then any supplementary hits, then the alternatives.
-  void add_placements(int mate, std::vector<Placement>& placements) const;
+  /// Whether they both cover the whole of one fragment that is shorter than the reads.
+  [[nodiscard]] bool spans_fragment() const { return proper_ && spans_fragment(*chosen(0), *chosen(1)); }
+  [[nodiscard]] bool is_good_enough(int mate, const Hit& hit) const {
+    return local_score(mate, hit) >= mates_[mate].least_score;
+  }
+  [[nodiscard]] int local_score(int mate, const Hit& hit) const {
+    return hit.local_score(scoring_, read(mate).length);
+  }
+
+  /// What the chosen hit scores less than a perfect alignment.
+  [[nodiscard]] int loss(int mate) const { return scoring_.perfect(read(mate).length) - chosen(mate)->score; }
+  /// What any unexamined alignment scores less than the chosen hit. May be negative.
+  [[nodiscard]] int proven_margin(int mate) const { return read(mate).unseen_loss - loss(mate); }
+  /// The best hit for the same bases as `hit`, if there is another.
+  [[nodiscard]] const Hit* best_competitor(int mate, const Hit& hit) const;
   /// Adds the numbers of the hits beside which the other read is worth looking for.
   void add_rescuers(int mate, std::vector<uint32_t>& rescuers) const;
 
  private:
-  struct Weight {
-    double own;     ///< Against the read's best hit.
-    double paired;  ///< The sum over the mate's hits that make a proper pair with it.
-  };
   struct Mate {
     const Evidence* read = nullptr;
     std::vector<Weight> weights;
     const Hit* best = nullptr;
-    const Hit* primary = nullptr;
-    double total = 0;
+    const Hit* chosen = nullptr;
     int least_score = 0;
   };
 
-  /// What speaks against a hit apart from the other hits.
-  struct Doubt {
-    int proven_margin;  ///< What any unseen alignment scores less.
-    double twin;        ///< The odds that there is one as good as that allows.
-    double chance;      ///< The odds that the hit is mere chance.
-  };
-
-  [[nodiscard]] Doubt doubt_of(const Mate& mate, const Hit& hit) const;
-  void find_best(Mate& mate) const;
-  void set_phred_per_point();
-  void set_weights(Mate& mate) const;
-  void pair_up(const InsertModel& model);
-  [[nodiscard]] bool is_good_enough(const Mate& mate, const Hit& hit) const {
-    return hit.aligned_score(scoring_, mate.read->length) >= mate.least_score;
-  }
+  void choose_alone(int mate, std::optional<int> fragment);
+  void set_phred_per_point(int overlap);
+  void set_costs(int mate);
+  void pair_up();
+  [[nodiscard]] double phred_of_unknown_mate(int mate) const;
+  [[nodiscard]] std::optional<int> read_through_size() const;
+  [[nodiscard]] bool spans_fragment(const Hit& first, const Hit& second) const;
   [[nodiscard]] bool is_good_enough(const Hit& first, const Hit& second) const;
-  [[nodiscard]] double odds_with_mate(int mate, const Hit& hit) const;
-  [[nodiscard]] uint8_t mapq_of(int mate, const Hit& hit) const;
-  [[nodiscard]] const Hit* best_competitor(const Mate& mate, const Hit& hit) const;
+  [[nodiscard]] double unpaired_phred() const;
 
   Scoring scoring_;
   std::optional<int> least_score_;
+  Chance chance_;
+  const PairModel* model_ = nullptr;
   std::array<Mate, 2> mates_;
-  size_t mate_count_ = 0;
+  int mate_count_ = 0;
   double phred_per_point_ = 0;
-  double best_cost_ = 0;  ///< Of the choice, on the Phred scale, against a perfect pair of the best hits.
+  double best_cost_ = 0;  ///< Of the choice, on the Phred scale.
   bool proper_ = false;
 };
+
+/// The reference bases that two hits have in common.
+[[nodiscard]] inline int shared_bases(const Hit& one, const Hit& other) {
+  return static_cast<int>(std::max<int64_t>(
+      0, std::min(one.text_end(), other.text_end()) - std::max(one.text_begin(), other.text_begin())));
+}
 
 }  // namespace shrew

@@ -40,9 +40,9 @@ inline constexpr std::array<double, 256 * kPhredSteps> kOddsOfPhred = [] {
 
 inline constexpr uint8_t kMostMapq = 60;
 
-/// `odds` are those of all competitors against the choice. Even odds give 0.
+/// `odds` are those of all competitors against the choice. By convention, a tie gives 0 and not 3.
 [[nodiscard]] inline uint8_t mapq_against(double odds) {
-  return static_cast<uint8_t>(std::min<double>(kMostMapq, phred_of(odds)));
+  return static_cast<uint8_t>(odds >= 1 ? 0 : std::min<double>(kMostMapq, phred_of(odds / (1 + odds))));
 }
 
 }  // namespace shrew

@@ -61,7 +61,7 @@ void RecordMaker::align(const Placement& placement, const ReadSet& reads, const 
   } else if (options_.all) {
     traceback_.align_end_to_end(read_, text_, margin, into.alignment);
   } else {
-    traceback_.align(read_, text_, margin, options_.scoring, hit.strand, hit.score, into.alignment);
+    traceback_.align(read_, text_, margin, options_.scoring, hit, into.alignment);
   }
 
   const TextSpan span = results.span_of(hit);

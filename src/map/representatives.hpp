@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "align/edit_distance.hpp"
-#include "map/pairing.hpp"
+#include "map/placement.hpp"
 
 namespace shrew {
 

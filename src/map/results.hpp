@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "index/index.hpp"
-#include "map/pairing.hpp"
+#include "map/placement.hpp"
 #include "sweep/by_read.hpp"
 #include "sweep/sweep.hpp"
 

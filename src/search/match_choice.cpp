@@ -7,50 +7,90 @@
 
 namespace shrew {
 
-UnfollowedSeeds locate_rarest_seeds(std::span<const SeedMatch> matches, const SeedLayout& layout,
-                                    const LocateLimits& limits, Locator& locator, ThreadId thread) {
+namespace {
+
+/// A read's seeds, in the order in which they are located.
+class SeedsByCost {
+ public:
   struct Seed {
     uint32_t cost;
     uint32_t begin;  ///< Of its matches.
     uint32_t end;
   };
-  std::array<Seed, 2 * kMaxSeeds> storage;
-  size_t count = 0;
-  uint64_t total = 0;
-  for (uint32_t i = 0; i < matches.size(); ++i) {
-    const SeedMatch& match = matches[i];
-    if (i == 0 || match.seed != matches[i - 1].seed || match.strand != matches[i - 1].strand)
-      storage[count++] = {0, i, i};
-    // A row that has to walk costs a few steps more than a sample, and deepens the batch by whole sweeps.
-    const uint32_t cost = match.count * (match.walk_steps > 0 ? 2 : 1);
-    storage[count - 1].cost += cost;
-    ++storage[count - 1].end;
-    total += cost;
-  }
-  const std::span<Seed> seeds(storage.data(), count);
-  if (total > limits.per_read)
-    std::ranges::sort(seeds, {}, [](Seed seed) { return std::pair(seed.cost, seed.begin); });
 
-  UnfollowedSeeds unfollowed{};
-  uint64_t spent = 0;
-  for (const Seed seed : seeds) {
-    const SeedMatch& first = matches[seed.begin];
-    if (seed.cost > limits.per_seed || spent + seed.cost > limits.per_read) {
-      if (first.seed < kMaxSegments) unfollowed[first.strand] |= SegmentMask{1} << first.seed;
-      continue;
+  SeedsByCost(std::span<const SeedMatch> matches, const LocateLimits& limits) : matches_(matches) {
+    uint64_t total = 0;
+    for (uint32_t i = 0; i < matches.size(); ++i) {
+      const SeedMatch& match = matches[i];
+      if (i == 0 || match.seed != matches[i - 1].seed || match.strand != matches[i - 1].strand)
+        seeds_[count_++] = {0, i, i};
+      // A row that has to walk costs a few steps more than a sample, and deepens the batch by whole sweeps.
+      const uint32_t cost = match.count * (match.walk_steps > 0 ? 2 : 1);
+      seeds_[count_ - 1].cost += cost;
+      ++seeds_[count_ - 1].end;
+      total += cost;
     }
-    spent += seed.cost;
-    const auto seed_begin = static_cast<int32_t>(layout.end(first.seed) - layout.length);
-    for (const SeedMatch& match : matches.subspan(seed.begin, seed.end - seed.begin)) {
-      const LocusLabel label{match.read, match.strand, match.seed, seed_begin + match.unmatched};
-      if (match.walk_steps == 0) {
-        locator.add_samples(thread, {match.first, match.count}, label);
-      } else {
-        locator.add_rows(thread, {match.first, match.count}, match.walk_steps, label);
+    if (total > limits.per_seed)
+      std::ranges::sort(std::span(seeds_).first(count_), {},
+                        [](Seed seed) { return std::pair(seed.cost, seed.begin); });
+    for (uint64_t spent = 0; followed_ < count_; ++followed_) {
+      spent += seeds_[followed_].cost;
+      if (seeds_[followed_].cost > limits.per_seed || spent > limits.per_read) break;
+    }
+  }
+
+  [[nodiscard]] std::span<const Seed> unfollowed() const {
+    return std::span(seeds_).first(count_).subspan(followed_);
+  }
+
+  /// The loci of seeds that cost at most `telling_cost` are marked so.
+  void locate_followed(const SeedLayout& layout, uint32_t telling_cost, Locator& locator,
+                       ThreadId thread) const {
+    for (const Seed seed : std::span(seeds_).first(followed_)) {
+      for (const SeedMatch& match : matches_.subspan(seed.begin, seed.end - seed.begin)) {
+        const LocusLabel label{
+            match.read, match.strand,
+            static_cast<uint8_t>(match.seed | (seed.cost <= telling_cost ? Locus::kTelling : 0)),
+            static_cast<int32_t>(layout.end(match.seed) - layout.length + match.unmatched)};
+        if (match.walk_steps == 0) {
+          locator.add_samples(thread, {match.first, match.count}, label);
+        } else {
+          locator.add_rows(thread, {match.first, match.count}, match.walk_steps, label);
+        }
       }
     }
   }
+
+ private:
+  std::span<const SeedMatch> matches_;
+  std::array<Seed, 2 * kMaxSeeds> seeds_;
+  size_t count_ = 0;
+  size_t followed_ = 0;
+};
+
+}  // namespace
+
+UnfollowedSeeds locate_rarest_segments(std::span<const SeedMatch> matches, const SeedLayout& layout,
+                                       const LocateLimits& limits, Locator& locator, ThreadId thread) {
+  const SeedsByCost seeds(matches, limits);
+  seeds.locate_followed(layout, 0, locator, thread);
+  UnfollowedSeeds unfollowed{};
+  for (const SeedsByCost::Seed seed : seeds.unfollowed())
+    unfollowed[matches[seed.begin].strand] |= SegmentMask{1} << matches[seed.begin].seed;
   return unfollowed;
+}
+
+void locate_rarest_seeds(std::span<const SeedMatch> matches, const SeedLayout& layout,
+                         const LocateLimits& limits, Locator& locator, AdaptiveSeeds& adaptive,
+                         uint32_t adaptive_rows, ThreadId thread) {
+  constexpr uint32_t kTellingCost = 6;
+  const SeedsByCost seeds(matches, limits);
+  seeds.locate_followed(layout, kTellingCost, locator, thread);
+  for (const SeedsByCost::Seed seed : seeds.unfollowed()) {
+    const SeedMatch& match = matches[seed.begin];
+    adaptive.add(thread, {match.read, match.strand, match.seed, static_cast<int32_t>(layout.end(match.seed))},
+                 std::min(limits.per_seed / 2, divide_up(adaptive_rows, seeds.unfollowed().size())));
+  }
 }
 
 void PartialMatchChoice::locate(std::span<const PartialMatch> matches, Locator& locator, ThreadId thread) {

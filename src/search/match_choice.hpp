@@ -2,6 +2,7 @@
 
 #include <span>
 
+#include "search/adaptive_seeds.hpp"
 #include "search/locator.hpp"
 #include "search/pruning_search.hpp"
 #include "search/seed_search.hpp"
@@ -14,12 +15,18 @@ struct LocateLimits {
   uint64_t per_read;
 };
 
-/// Which of a read's seeds have been left unlocated, by strand. Only the first kMaxSegments have a bit.
+/// Which of a read's segments have been left unlocated, by strand.
 using UnfollowedSeeds = std::array<SegmentMask, 2>;
 
-/// Locates a read's rarest seeds. `matches` are all of that read's, sorted.
-UnfollowedSeeds locate_rarest_seeds(std::span<const SeedMatch> matches, const SeedLayout& layout,
-                                    const LocateLimits& limits, Locator& locator, ThreadId thread);
+/// Locates a read's rarest segments. `matches` are all of that read's, sorted.
+UnfollowedSeeds locate_rarest_segments(std::span<const SeedMatch> matches, const SeedLayout& layout,
+                                       const LocateLimits& limits, Locator& locator, ThreadId thread);
+
+/// The same for overlapping seeds. The loci of very rare ones are marked as telling, and those that are left
+/// over go to `adaptive`, where they share `adaptive_rows`.
+void locate_rarest_seeds(std::span<const SeedMatch> matches, const SeedLayout& layout,
+                         const LocateLimits& limits, Locator& locator, AdaptiveSeeds& adaptive,
+                         uint32_t adaptive_rows, ThreadId thread);
 
 /// Locates what the pruning search found for one read, the fewest edits first.
 class PartialMatchChoice {

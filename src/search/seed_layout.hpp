@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/read_set.hpp"
 #include "index/manifest.hpp"
 
 namespace shrew {
@@ -12,6 +13,8 @@ inline constexpr uint32_t kMaxSegments = 32;
 inline constexpr uint32_t kMaxSeeds = 128;
 /// A search task carries this many bases beyond the k-mer table's, which caps the length of a seed.
 inline constexpr uint32_t kCarriedBases = 14;
+/// No seed of the default segments is shorter, even in the smallest index.
+inline constexpr uint32_t kLeastSegmentSeed = kCarriedBases + 1;
 
 /// Segment `index` of the `count` that tile a read of `length` begins here.
 [[nodiscard]] constexpr uint32_t segment_begin(uint32_t length, uint32_t count, uint32_t index) {
@@ -25,7 +28,13 @@ struct SeedLayout {
   uint32_t count = 0;
   uint32_t length = 0;
   uint32_t first_end = 0;  ///< 0 if the seeds are the last bases of `count` segments.
+  std::pair<uint32_t, uint32_t>
+      skipped{};  ///< Seeds within these bases of the read as sequenced are left out.
 
+  [[nodiscard]] bool is_skipped(uint32_t seed, Strand strand) const {
+    const uint32_t last = strand == kForwardStrand ? end(seed) : read_length - end(seed) + length;
+    return last >= skipped.first + length && last <= skipped.second;
+  }
   [[nodiscard]] uint32_t end(uint32_t seed) const {
     if (first_end == 0) return segment_begin(read_length, count, seed + 1);
     return count == 1 ? read_length : first_end + (read_length - first_end) * seed / (count - 1);
@@ -41,10 +50,12 @@ class SeedLengths {
   /// A random string of this many bases is expected less than once.
   [[nodiscard]] uint32_t rare() const { return rare_; }
 
+  /// The seeds of the default segments have at least this many bases.
+  [[nodiscard]] uint32_t least_segment_seed() const { return std::min(kShortestSegment, longest_); }
+
   /// How many segments a read gets by default. Each has room to become rare and then to pass an SA sample,
   /// so that locating it takes no further steps.
   [[nodiscard]] uint32_t default_segments(uint32_t read_length) const {
-    constexpr uint32_t kShortestSegment = 20;
     return std::clamp(read_length / std::max(kShortestSegment, rare_ + kDefaultSaStep - 1), 1U, kMaxSegments);
   }
 
@@ -53,16 +64,20 @@ class SeedLengths {
     return {read_length, count, std::min(read_length / count, longest_), 0};
   }
 
-  /// Short seeds that overlap, for a read whose segments are all broken.
+  /// Short seeds that overlap, for a read whose segments are all broken. Where that takes no more than one in
+  /// three bases, every exact match that BWA-MEM would start from holds one of them.
   [[nodiscard]] SeedLayout overlapping(uint32_t read_length) const {
-    constexpr uint32_t kShortestSeed = 17;
+    constexpr uint32_t kShortestSeed = 14;
+    constexpr uint32_t kBwaSeed = 19;
     const uint32_t length = std::min({std::max(kShortestSeed, rare_ + 2), longest_, read_length});
-    const uint32_t stride = std::clamp(read_length / 25, 2U, 8U);
-    return {read_length, std::min<uint32_t>(divide_up(read_length - length, stride) + 1, kMaxSeeds), length,
-            length};
+    const uint32_t stride = std::clamp(read_length / 25, 2U, std::max(length + 3, kBwaSeed + 1) - length);
+    return {read_length, std::min<uint32_t>(divide_up(read_length - length, stride) + 1, kMaxSeeds - 1),
+            length, length};
   }
 
  private:
+  static constexpr uint32_t kShortestSegment = 20;
+
   uint32_t rare_;
   uint32_t longest_;
 };

@@ -68,13 +68,24 @@ class SeedSearch {
     // Suffixes that are not yet rare would bring in many chance occurrences.
     const int wait =
         std::clamp<int>(std::max<int>(carried + 1 - sampling_step_, rare_length_ - kmer_length_), 0, carried);
+    // In a tail of poly-G or a microsatellite, overlapping seeds repeat themselves and would outvote the
+    // rest.
+    std::array<std::array<uint64_t, 4>, 2> recent{};
+    const auto repeats_a_seed = [&](uint32_t seed, Strand strand, uint64_t word) {
+      if (layout.first_end == 0) return false;
+      const bool seen = std::ranges::count(recent[strand], ~word) > 0;
+      recent[strand][seed % recent[strand].size()] = ~word;
+      return seen;
+    };
     for (uint32_t seed = 0; seed < layout.count; ++seed) {
       const uint32_t offset = layout.end(seed) - layout.length;
       for (const Strand strand : kStrands) {
+        if (layout.is_skipped(seed, strand)) continue;
         if (layout.length < kmer_length_) {
           const SeedTask task(0, read, strand, seed, 0, 1);
           report(thread, task, task.rows(), sampling_step_);
         } else if (const std::optional<uint64_t> word = reads.word(read, strand, offset, layout.length)) {
+          if (repeats_a_seed(seed, strand, *word)) continue;
           const uint64_t kmer = *word & low_bits(2 * kmer_length_);
           lookups_.add(
               thread, kmer * sizeof(KmerEntry),

@@ -7,6 +7,7 @@
 #include "align/diagonal_finder.hpp"
 #include "align/edit_distance.hpp"
 #include "align/hit.hpp"
+#include "align/loss_bound.hpp"
 #include "align/traceback.hpp"
 #include "align/ungapped.hpp"
 #include "support/oracles.hpp"
@@ -15,9 +16,11 @@
 namespace shrew::test {
 namespace {
 
+/// In the text, "." is outside the contig and "n" is an N.
 std::vector<Base> bases_of(std::string_view letters) {
   std::vector<Base> bases;
-  for (const char letter : letters) bases.push_back(letter == '.' ? kOutsideContig : base_of(letter));
+  for (const char letter : letters)
+    bases.push_back(letter == '.' ? kOutsideContig : letter == 'n' ? kAmbiguousReference : base_of(letter));
   return bases;
 }
 
@@ -29,7 +32,7 @@ struct Problem {
 };
 
 /// The band holds every alignment that could score well.
-Problem random_problem(Random& random, int margin) {
+Problem random_problem(Random& random, int margin, bool with_ns = false) {
   const std::string core =
       random_letters(random, pick(random, 40, 160), random() % 4 == 0 ? "AAAAAACGT" : "ACGT");
   std::string read = mutated(random, core, pick(random, 0, 6));
@@ -38,11 +41,16 @@ Problem random_problem(Random& random, int margin) {
   if (random() % 3 == 0) read.replace(0, 8, random_letters(random, 8));
   std::string text = random_letters(random, margin) + core + random_letters(random, 2 * margin);
   text.resize(read.size() + 2 * margin);
+  for (size_t left = with_ns ? pick(random, 0, 5) : 0; left > 0; --left) {
+    read[random() % read.size()] = 'N';
+    text[random() % text.size()] = 'n';
+  }
   return {read, text, static_cast<Strand>(random() % 2)};
 }
 
-const std::array<Scoring, 3> kScorings = {Scoring{}, Scoring{2, 8, 12, 2, 24, 1, 10, 0},
-                                          Scoring{1, 3, 5, 2, 4, 3, 100, 100}};
+const std::array<Scoring, 4> kScorings = {Scoring{}, Scoring{2, 8, 12, 2, 24, 1, 10, 0},
+                                          Scoring{1, 3, 5, 2, 4, 3, 100, 100},
+                                          Scoring{10, 1000, 1000, 1000, 0, 1, 1000, 1000}};
 
 TEST(BandScorer, AgreesWithTheFullMatrixOnEveryInstructionSet) {
   for (const auto target : hwy::SupportedAndGeneratedTargets()) {
@@ -53,7 +61,7 @@ TEST(BandScorer, AgreesWithTheFullMatrixOnEveryInstructionSet) {
       for (const size_t count : {BandScorer::kLanes, size_t{5}, BandScorer::kLanes}) {
         std::vector<Problem> problems;
         for (size_t i = 0; i < count; ++i) {
-          const Problem& problem = problems.emplace_back(random_problem(random, kWideBand));
+          const Problem& problem = problems.emplace_back(random_problem(random, kWideBand, true));
           scorer.add(bases_of(problem.read), bases_of(problem.text), problem.strand);
         }
         const std::span<const BandScorer::Result> results = scorer.run();
@@ -79,7 +87,41 @@ TEST(BandScorer, ReportsTheAlignedBasesAndStaysInTheContig) {
   EXPECT_EQ(result.score, 70 - 9 - 5);
   EXPECT_EQ(result.begin, 6U);
   EXPECT_EQ(result.end, 76U);
-  EXPECT_EQ(result.diagonal, 3);
+  EXPECT_EQ(result.first_diagonal, 0);
+  EXPECT_EQ(result.last_diagonal, 3);
+}
+
+TEST(BandScorer, GivesTheSameResultBesideALongRead) {
+  Random random(7);
+  const std::string core = random_letters(random, 5000);
+  const std::string read = with_mismatch(core.substr(8, 40) + core.substr(50, 40), 79);
+  for (const size_t other : {100, 4984}) {
+    BandScorer scorer({}, 8);
+    scorer.add(bases_of(read), bases_of(core.substr(0, 96)), kForwardStrand);
+    scorer.add(bases_of(core.substr(8, other)), bases_of(core.substr(0, other + 16)), kForwardStrand);
+    const std::span<const BandScorer::Result> results = scorer.run();
+    EXPECT_EQ(std::tuple(results[0].score, results[0].end, results[0].end_cost),
+              std::tuple(79 - 4 - 8, 80U, 4));
+    EXPECT_EQ(results[1].score, static_cast<int>(other));
+  }
+}
+
+/// Finds the best alignment in the widest band, and traces it.
+void trace_best(const Problem& problem, const Scoring& scoring, int margin, Alignment& alignment) {
+  BandScorer scorer(scoring, margin);
+  scorer.add(bases_of(problem.read), bases_of(problem.text), problem.strand, -100'000);
+  const BandScorer::Result result = scorer.run()[0];
+  const Hit hit{.score = result.score,
+                .begin = static_cast<uint16_t>(result.begin),
+                .end = static_cast<uint16_t>(result.end),
+                .strand = problem.strand,
+                .drift = static_cast<int16_t>(result.last_diagonal - result.first_diagonal)};
+  const int shift = margin + result.last_diagonal;
+  const std::string outside(2 * margin, '.');
+  Traceback().align(bases_of(problem.read), bases_of((outside + problem.text + outside).substr(shift)),
+                    2 * margin, scoring, hit, alignment);
+  alignment.text_begin += shift - 2 * margin;
+  alignment.text_end += shift - 2 * margin;
 }
 
 SamRecord record_of(const Alignment& alignment, const Problem& problem) {
@@ -92,14 +134,12 @@ SamRecord record_of(const Alignment& alignment, const Problem& problem) {
 
 TEST(Traceback, GivesACigarWithTheBestScore) {
   Random random(3);
-  Traceback traceback;
   Alignment alignment;
   for (int round = 0; round < 300; ++round) {
     const Scoring& scoring = kScorings[round % kScorings.size()];
-    const Problem problem = random_problem(random, 100);
+    const Problem problem = random_problem(random, 100, true);
     const int best = best_affine_score(problem.read, problem.text, scoring, problem.strand);
-    traceback.align(bases_of(problem.read), bases_of(problem.text), 100, scoring, problem.strand, best,
-                    alignment);
+    trace_best(problem, scoring, 100, alignment);
     const SamRecord record = record_of(alignment, problem);
     const Rescored rescored = rescore(record, problem.text, scoring);
     ASSERT_EQ(rescored.score - rescored.clip_penalties, best) << record;
@@ -110,13 +150,12 @@ TEST(Traceback, GivesACigarWithTheBestScore) {
 TEST(Traceback, MovesGapsLeft) {
   const std::string left = "GATTCGCTAGGCTTACGATCCGTAG";
   const std::string right = "TGGCATTCAGCTAAGCTTGACCGAT";
-  Traceback traceback;
   Alignment alignment;
   for (const auto& [copies, cigar] : {std::pair(4, "25M2D33M"), std::pair(6, "25M2I35M")}) {
     Problem problem{fmt::format("{}{}{}", left, repeated("CA", 2 * copies), right),
                     fmt::format("TTTT{}{}{}TTTTTTTT", left, repeated("CA", 10), right), kForwardStrand};
     problem.text.resize(problem.read.size() + 8);
-    traceback.align(bases_of(problem.read), bases_of(problem.text), 4, {}, kForwardStrand, 50, alignment);
+    trace_best(problem, {}, 4, alignment);
     EXPECT_EQ(record_of(alignment, problem).cigar, cigar);
   }
 }
@@ -133,6 +172,21 @@ TEST(Ungapped, AgreesWithTheFullMatrixWhenGapsCostTooMuch) {
     ASSERT_EQ(best_ungapped(bases_of(read), bases_of(text), scoring, kReverseStrand).score,
               best_affine_score(read, text, scoring, kReverseStrand));
   }
+}
+
+TEST(LossBound, NeverExceedsTheLossOfTheBestAlignment) {
+  Random random(8);
+  int ruled_out = 0;
+  for (int round = 0; round < 400; ++round) {
+    const Scoring& scoring = kScorings[round % kScorings.size()];
+    const Problem problem = random_problem(random, 16);
+    const int loss = scoring.perfect(problem.read.size()) -
+                     best_affine_score(problem.read, problem.text, scoring, problem.strand);
+    ASSERT_FALSE(must_lose(bases_of(problem.read), bases_of(problem.text), 16, scoring, loss + 1))
+        << problem.read;
+    ruled_out += must_lose(bases_of(problem.read), bases_of(problem.text), 16, scoring, loss / 3 + 1) ? 1 : 0;
+  }
+  EXPECT_GT(ruled_out, 100);
 }
 
 TEST(EditsByStart, AgreesWithEdlib) {

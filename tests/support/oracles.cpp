@@ -9,6 +9,11 @@ constexpr int kHuge = 1 << 24;
 
 bool agree(char read, char text) { return read == text && base_of(read) != kAmbiguous; }
 
+int score_of(char read, char text, const Scoring& scoring) {
+  if (base_of(read) == kAmbiguous || base_of(text) == kAmbiguous) return -1;
+  return read == text ? scoring.match : -scoring.mismatch;
+}
+
 }  // namespace
 
 std::vector<int> edits_at_each_start(std::string_view read, std::string_view text) {
@@ -29,24 +34,22 @@ std::vector<int> edits_at_each_start(std::string_view read, std::string_view tex
 }
 
 int best_affine_score(std::string_view read, std::string_view text, const Scoring& scoring, Strand strand) {
-  std::vector<int> above(text.size() + 1, 0);
+  std::vector<int> row(text.size() + 1, -kHuge);
   std::vector<int> insertion(text.size() + 1, -kHuge);
   int best = -kHuge;
   for (size_t i = 0; i < read.size(); ++i) {
-    std::vector<int> row(text.size() + 1);
+    const int start = i == 0 ? 0 : -scoring.left_clip(strand);
+    const int finish = i + 1 == read.size() ? 0 : -scoring.right_clip(strand);
     int deletion = -kHuge;
-    for (size_t j = 0; j <= text.size(); ++j) {
-      insertion[j] = std::max(insertion[j], above[j] - scoring.insertion_open) - scoring.insertion_extend;
-      row[j] = insertion[j];
-      if (j > 0) {
-        deletion = std::max(deletion, row[j - 1] - scoring.deletion_open) - scoring.deletion_extend;
-        const int before = std::max(above[j - 1], -scoring.left_clip(strand));
-        row[j] = std::max(
-            {row[j], deletion, before + (agree(read[i], text[j - 1]) ? scoring.match : -scoring.mismatch)});
-      }
-      best = std::max(best, row[j] - (i + 1 < read.size() ? scoring.right_clip(strand) : 0));
+    int diagonal = -kHuge;
+    for (size_t j = 1; j <= text.size(); ++j) {
+      const int aligned = std::max(diagonal, start) + score_of(read[i], text[j - 1], scoring);
+      insertion[j] = std::max(insertion[j], row[j] - scoring.insertion_open) - scoring.insertion_extend;
+      deletion = std::max(deletion, row[j - 1] - scoring.deletion_open) - scoring.deletion_extend;
+      diagonal = row[j];
+      row[j] = std::max({aligned, insertion[j], deletion});
+      best = std::max(best, aligned + finish);
     }
-    above = row;
   }
   return best;
 }
@@ -60,9 +63,10 @@ Rescored rescore(const SamRecord& record, std::string_view contig, const Scoring
   for (const auto& [length, operation] : record.operations()) {
     if (operation == 'M') {
       for (int i = 0; i < length; ++i) {
-        const bool same = agree(record.letters.at(in_read++), contig.at(in_contig++));
-        result.edits += same ? 0 : 1;
-        result.score += same ? scoring.match : -scoring.mismatch;
+        const char own = record.letters.at(in_read++);
+        const char faced = contig.at(in_contig++);
+        result.edits += agree(own, faced) ? 0 : 1;
+        result.score += score_of(own, faced, scoring);
       }
     } else if (operation == 'I') {
       result.edits += length;

@@ -14,7 +14,7 @@ namespace shrew::test {
 /// T.
 [[nodiscard]] std::vector<int> edits_at_each_start(std::string_view read, std::string_view text);
 
-/// The best score of `read` anywhere in `text`, clip penalties included.
+/// The best score of `read` anywhere in `text`, clip penalties included. Neither end is a gap.
 [[nodiscard]] int best_affine_score(std::string_view read, std::string_view text, const Scoring& scoring,
                                     Strand strand = kForwardStrand);
 

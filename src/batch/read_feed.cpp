@@ -1,0 +1,54 @@
+#include "batch/read_feed.hpp"
+
+#include <algorithm>
+
+#include "core/hash.hpp"
+
+namespace shrew {
+namespace {
+
+/// Shards take turns at this many reads or pairs.
+constexpr uint64_t kTurn = 64;
+/// Every shard pays for the sample, so it thins out to one pair in so many as the input goes on.
+constexpr uint64_t kSparsestSample = 16;
+constexpr uint64_t kEpochsPerStep = 4;
+
+/// The most that a read can take in a batch, under any options. Usual titles all count alike.
+uint64_t most_bytes_of(const ReadRecord& read) {
+  constexpr uint64_t kUsualTitleAndTags = 400;
+  return 16 + 2 * read.letters.size() + std::max<uint64_t>(read.most_text_bytes, kUsualTitleAndTags);
+}
+
+}  // namespace
+
+bool ReadFeed::next(ReadRecord& read, ReadRecord& mate, bool within_epoch) {
+  note_.starts_epoch = false;
+  while (!ended_ && !(within_epoch && epoch_pairs_ == 0)) {
+    ended_ = !source_.next(read, mate);
+    if (ended_) break;
+    note_.wanted = seen_++ / kTurn % shard_.count == shard_.number;
+    if (samples_) take_into_epoch(read, mate);
+    if (note_.wanted || note_.sampled) return true;
+  }
+  return false;
+}
+
+void ReadFeed::take_into_epoch(const ReadRecord& read, const ReadRecord& mate) {
+  note_.starts_epoch = note_.starts_epoch || epoch_pairs_ == 0;
+  // By a hash, since read groups may take turns.
+  note_.sampled = scramble(seen_) % std::min(kSparsestSample, 1 + epochs_ / kEpochsPerStep) == 0;
+  note_.group = group_number(read.group_hash);
+  epoch_bytes_ += most_bytes_of(read) + most_bytes_of(mate);
+  if (++epoch_pairs_ < kEpochPairs && epoch_bytes_ < kEpochBytes) return;
+  ++epochs_;
+  epoch_bytes_ = epoch_pairs_ = 0;
+}
+
+uint8_t ReadFeed::group_number(uint32_t hash) {
+  const size_t number = std::ranges::find(groups_, hash) - groups_.begin();
+  if (number == kMostReadGroups) return 0;
+  if (number == groups_.size()) groups_.push_back(hash);
+  return number;
+}
+
+}  // namespace shrew

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "align/hit.hpp"
+
+namespace shrew {
+
+/// How much of a read, or of a part of it, occurs in too many places to look at them all.
+enum class Repeats : uint8_t { kNone, kSome, kAll };
+
+/// Where a read is repetitive, as the first round has found.
+struct RepeatMap {
+  static constexpr int kZones = 16;
+
+  /// Marks the bases from `begin` to `end` of the read as sequenced.
+  void mark(int begin, int end, uint32_t length) { frequent |= zones_of(begin, end, length); }
+  [[nodiscard]] Repeats within(int begin, int end, uint32_t length) const {
+    const uint16_t zones = zones_of(begin, end, length);
+    if (4 * std::popcount<uint16_t>(frequent & zones) > 3 * std::popcount(zones)) return Repeats::kAll;
+    return patchy || (frequent & zones) != 0 ? Repeats::kSome : Repeats::kNone;
+  }
+  [[nodiscard]] Repeats overall() const { return within(0, kZones, kZones); }
+
+  uint16_t frequent = 0;  ///< A bit for each sixteenth of the read whose segment was not followed.
+  bool patchy = false;    ///< There were too many good chains to align them all, or too many Ns to find them.
+
+ private:
+  [[nodiscard]] static uint16_t zones_of(int begin, int end, uint32_t length) {
+    const auto nearest_edge = [&](int at) { return (2 * kZones * at + length) / (2 * length); };
+    return low_bits(nearest_edge(end)) & ~low_bits(nearest_edge(begin));
+  }
+};
+
+/// What is known of one read.
+struct Evidence {
+  std::span<const Hit> hits;  ///< Distinct and sorted.
+  uint32_t length = 0;
+  uint32_t hash = 0;
+  int unseen_loss = 0;  ///< ScoreBound::least_loss.
+  RepeatMap repeats;
+};
+
+}  // namespace shrew

@@ -1,0 +1,62 @@
+// Gives each pair the model of its part of the input. The input is cut into epochs, and some pairs of each
+// are sampled (batch/read_feed.hpp). A pair's model rests on the sample of its read group up to the end of
+// its own epoch. Invariant: all of that follows from positions in the input, and no batch splits an epoch, so
+// every budget and every shard sees the same models.
+
+#pragma once
+
+#include <condition_variable>
+#include <mutex>
+
+#include "batch/batch.hpp"
+#include "map/library.hpp"
+
+namespace shrew {
+
+/// The models of the pairs of one batch.
+struct BatchModels {
+  [[nodiscard]] const PairModel& of(ReadId first) const {
+    return models[numbers.empty() ? 0 : numbers[first / 2]];
+  }
+
+  std::vector<PairModel> models = {PairModel()};
+  std::vector<uint32_t> numbers;
+};
+
+class InsertTracker {
+ public:
+  static constexpr uint64_t kMemoryBytes = 1 * kMiB;
+  /// What models_for() throws once abandon() has been called.
+  struct Abandoned : std::exception {};
+
+  /// A sure pair of the sample, and its first read.
+  using Observation = std::pair<ReadId, SurePair>;
+
+  /// Batches are numbered from 0 in the order of the input, and each waits here for those before it.
+  /// `observations` are in order too.
+  [[nodiscard]] BatchModels models_for(uint64_t number, const Batch& batch,
+                                       std::span<const Observation> observations);
+  /// For a thread that fails, since its batch would never come.
+  void abandon();
+
+  /// The model of the whole input, from an even sample of it.
+  [[nodiscard]] PairModel overall() const;
+  /// Whether the first InsertModel of overall() does justice to all of the input.
+  [[nodiscard]] bool is_uniform() const;
+
+ private:
+  void observe(uint8_t group, const SurePair& pair);
+
+  std::mutex mutex_;
+  std::condition_variable turn_changed_;
+  uint64_t turn_ = 0;
+  bool abandoned_ = false;
+
+  /// By read group. The first hears the pairs of all, and serves those that have no model of their own.
+  std::array<Library, kMostReadGroups> libraries_;
+  std::vector<SurePair> kept_;  ///< Every `stride_`th observation.
+  uint64_t stride_ = 1;
+  uint64_t observed_ = 0;
+};
+
+}  // namespace shrew

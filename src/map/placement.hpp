@@ -1,0 +1,23 @@
+#pragma once
+
+#include "align/hit.hpp"
+
+namespace shrew {
+
+/// A hit that goes into the output.
+struct Placement {
+  enum class Role : uint8_t {
+    kPrimary,
+    kSupplementary,
+    kAlternative,  ///< Listed in the primary's XA.
+    kSecondary,    ///< A record of its own, with --all.
+  };
+
+  Hit hit;
+  Role role;
+  uint8_t mapq;
+  bool proper;
+  int32_t next_best;  ///< XS.
+};
+
+}  // namespace shrew

@@ -1,0 +1,54 @@
+#pragma once
+
+#include "align/verifier.hpp"
+#include "map/batch_job.hpp"
+#include "map/second_round.hpp"
+#include "search/locator.hpp"
+
+namespace shrew {
+
+/// What the stages remember of a read.
+struct ReadState {
+  RepeatMap repeats;
+  Proof proof;
+  SecondRound second_round;
+};
+
+/// The two rounds of searching that give a batch its hits and their proofs.
+class Rounds {
+ public:
+  explicit Rounds(const BatchJob& job)
+      : job_(job),
+        engine_(job.engine),
+        reads_(job.reads),
+        lengths_(job.index.shape()),
+        states_(reads_.id_limit()) {}
+
+  [[nodiscard]] ReadState& state(ReadId read) { return states_[read]; }
+  [[nodiscard]] SeedLayout segments_of(ReadId read) const;
+
+  [[nodiscard]] Verifier::Rules verifier_rules() const;
+
+  /// Locates each read's rare segments, and aligns the best chains of them.
+  void first(const Verifier::Sink& sink);
+  /// Does for each read what its SecondRound asks.
+  void second(const Verifier::Sink& sink);
+
+ private:
+  [[nodiscard]] SeedLayout short_seeds_of(ReadId read) const;
+  [[nodiscard]] Proof proof_of(ReadId read, uint32_t segments, std::array<SegmentMask, 2> unfollowed) const;
+  void locate_segments(ByRead<Locus>& loci);
+  void run_pruning_search(Locator& locator);
+  void find_rare_segments(Locator& locator);
+  void find_short_seeds(Locator& locator);
+  template <class Pick>
+  void verify(ByRead<Locus>& loci, const Verifier::Sink& sink, Pick pick);
+
+  const BatchJob& job_;
+  Engine& engine_;
+  const ReadSet& reads_;
+  const SeedLengths lengths_;
+  std::vector<ReadState> states_;
+};
+
+}  // namespace shrew
