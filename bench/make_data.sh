@@ -1,14 +1,15 @@
 #!/usr/bin/env bash
 # Makes one benchmark tier in DIR: ref.fa and simulated read sets. See docs/benchmarks.md.
-#   make_data.sh small|large|human DIR [SET...]
+#   make_data.sh small|large|human|plasmodium DIR [SET...]
 # Needs g++, dwgsim and apt-get. Files that are already there are kept. SEED changes the reads.
 set -euo pipefail
-[ $# -ge 2 ] || { echo "usage: make_data.sh small|large|human DIR [SET...]" >&2; exit 2; }
+[ $# -ge 2 ] || { echo "usage: make_data.sh small|large|human|plasmodium DIR [SET...]" >&2; exit 2; }
 here=$(cd "$(dirname "$0")" && pwd)
 case $1 in
   small) copies=1 ;;
   large) copies=8 ;;
   human) copies=24 ;;
+  plasmodium) copies=0 ;;
   *) echo "unknown tier: $1" >&2; exit 2 ;;
 esac
 mkdir -p "$2" && cd "$2" && shift 2
@@ -18,9 +19,13 @@ trap 'rm -rf "$work"' EXIT
 
 if [ ! -e ref.fa ]; then
   (cd "$work" && apt-get download -qq vt-examples smalt-examples 2>/dev/null && for deb in *.deb; do dpkg-deb -x "$deb" .; done)
-  g++ -std=c++20 -O2 "$here/grow_genome.cpp" -o "$work/grow_genome"
-  zcat "$(find "$work" -name 20.fa.gz)" "$(find "$work" -name hs37chrXtrunc.fa.gz)" |
-    "$work/grow_genome" "$copies" > "$work/ref.fa"
+  if [ "$copies" -eq 0 ]; then
+    zcat "$(find "$work" -name genome_1.fa.gz)" > "$work/ref.fa"
+  else
+    g++ -std=c++20 -O2 "$here/grow_genome.cpp" -o "$work/grow_genome"
+    zcat "$(find "$work" -name 20.fa.gz)" "$(find "$work" -name hs37chrXtrunc.fa.gz)" |
+      "$work/grow_genome" "$copies" > "$work/ref.fa"
+  fi
   mv "$work/ref.fa" ref.fa
 fi
 

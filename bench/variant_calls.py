@@ -117,7 +117,8 @@ def main() -> None:
             # freebayes also spells out the junctions of large variants, which is no error.
             false_small = [line for line in small_calls - small if not any(
                 abs(int(line.split()[0]) - end) <= 50 for true in large for end in (true.begin, true.end))]
-            false_large = [one for one in large_calls if not any(one.matches(true, NEAR) for true in large)]
+            false_large = [one for one in large_calls  # And delly the longest of the small ones.
+                           if one.end - one.begin > 50 and not any(one.matches(true, NEAR) for true in large)]
             print(f"| {mapper} | {len(small - small_calls)} | {len(false_small)} | {len(large) - len(found)} "
                   f"| {len(found) - len(exact)} | {len(false_large)} |")
 

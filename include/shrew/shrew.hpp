@@ -96,7 +96,7 @@ class Genome {
   /// every call sweeps the index, so pass as many reads at once as you can.
   [[nodiscard]] std::vector<Record> map(std::span<const Read> reads) const;
   /// The same for pairs, which take their names from `reads`. Unless the insert size is given, each call
-  /// estimates it from its own first pairs.
+  /// estimates it from its own pairs.
   [[nodiscard]] std::vector<Record> map(std::span<const Read> reads, std::span<const Read> mates,
                                         std::optional<InsertSize> insert_size = {}) const;
 
