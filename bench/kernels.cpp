@@ -213,7 +213,7 @@ void fastq_parsing(benchmark::State& state, Inputs& inputs) {
     options.reads = inputs.reads;
     ReadSource source(options, observer);
     reads = 0;
-    for (ReadRecord read, mate; source.next(read, mate);) ++reads;
+    for (ReadRecord read, mate; source.next(read, mate) > 0;) ++reads;
   }
   const double inflating = seconds_of([&] {
     std::vector<char> buffer(256 * kKiB);
@@ -229,7 +229,7 @@ void bam_encoding(benchmark::State& state, Inputs& inputs) {
   options.reads = inputs.reads;
   ReadSource source(options, observer);
   std::vector<std::array<std::string, 3>> reads;
-  for (ReadRecord read, mate; reads.size() < kItems && source.next(read, mate);)
+  for (ReadRecord read, mate; reads.size() < kItems && source.next(read, mate) > 0;)
     reads.push_back({std::string(read.name), std::string(read.letters), std::string(read.qualities)});
 
   HeaderOptions header;

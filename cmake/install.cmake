@@ -4,6 +4,12 @@ include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
 install(TARGETS shrew)
+# The link named bwa has a folder of its own, so that it hides the real bwa only from those who ask for that.
+set(link_dir ${CMAKE_INSTALL_LIBEXECDIR}/shrew)
+file(RELATIVE_PATH link_target ${CMAKE_INSTALL_FULL_LIBEXECDIR}/shrew ${CMAKE_INSTALL_FULL_BINDIR}/shrew)
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/packaging)
+file(CREATE_LINK ${link_target} ${PROJECT_BINARY_DIR}/packaging/bwa-link SYMBOLIC)
+install(FILES ${PROJECT_BINARY_DIR}/packaging/bwa-link RENAME bwa DESTINATION ${link_dir})
 install(TARGETS shrew_api EXPORT shrew INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY include/shrew TYPE INCLUDE)
 

@@ -66,3 +66,5 @@ shrew_expose(shrew PRIVATE cli)
 target_link_libraries(shrew PRIVATE shrew_filter shrew_query CLI11::CLI11)
 # Nothing in this folder is hot, and its libraries are slow to optimise.
 target_compile_options(shrew PRIVATE $<$<CONFIG:Release>:-O1> $<$<BOOL:${SHREW_SANITIZE}>:-O0>)
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/libexec/shrew)
+file(CREATE_LINK ../../shrew ${PROJECT_BINARY_DIR}/libexec/shrew/bwa SYMBOLIC)

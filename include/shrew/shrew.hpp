@@ -37,8 +37,8 @@ struct Location {
   bool operator==(const Location&) const = default;
 };
 
-/// A read of up to 10,000 IUPAC letters, in either case. Its name, of up to 254 characters, takes part in
-/// breaking ties.
+/// A read of up to 250,000 IUPAC letters, in either case. Beyond 10,000 it comes out unmapped. Its name, of
+/// up to 254 characters, takes part in breaking ties.
 struct Read {
   std::string_view name;
   std::string_view letters;
@@ -73,7 +73,7 @@ struct Record {
 class Genome {
  public:
   /// `index` is what `shrew index` has built, or the FASTA beside it. A budget that is too small to map with
-  /// is refused, with the smallest that would do.
+  /// is refused, with the smallest that would do. ALT contigs are those that REF.alt names, if it is there.
   explicit Genome(const std::filesystem::path& index, const Budget& budget = {});
   Genome(Genome&& other) noexcept;
   Genome& operator=(Genome&& other) noexcept;

@@ -2,6 +2,7 @@
 
 #include "align/alignment.hpp"
 #include "api/memory_reads.hpp"
+#include "batch/alt_contigs.hpp"
 #include "batch/find_index.hpp"
 #include "core/error.hpp"
 #include "index/index_cursor.hpp"
@@ -110,6 +111,8 @@ Genome::Genome(const std::filesystem::path& index, const Budget& budget) : state
   state_->index = open_index(directory, manifest, state_->plan.fetch, resources);
   Observer silent;
   check_against_fasta(directory, *state_->index, directory != index, silent);
+  if (const std::filesystem::path list = find_alt_list(directory); !list.empty())
+    mark_alt_contigs(list, state_->index->reference(), silent);
   state_->plan.keep_resident(*state_->index);
 }
 

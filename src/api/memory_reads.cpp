@@ -14,8 +14,8 @@ void tidy_letters(std::string_view letters, std::string_view what, std::string& 
       throw Error("{}: {} is not a DNA letter", excerpt(what), excerpt(letters.substr(i, 1)));
 }
 
-bool MemoryReads::next(ReadRecord& read, ReadRecord& mate) {
-  if (next_ == reads_.size()) return false;
+uint32_t MemoryReads::next(ReadRecord& read, ReadRecord& mate) {
+  if (next_ == reads_.size()) return 0;
   const std::string_view name = reads_[next_].name;
   const auto take = [&](std::string_view letters, std::string& storage) {
     if (name.size() > kMaxReadNameLength || letters.size() > kMaxReadLength)
@@ -28,9 +28,9 @@ bool MemoryReads::next(ReadRecord& read, ReadRecord& mate) {
     return record;
   };
   read = take(reads_[next_].letters, letters_[0]);
-  if (paired()) mate = take(mates_[next_].letters, letters_[1]);
+  if (may_pair()) mate = take(mates_[next_].letters, letters_[1]);
   ++next_;
-  return true;
+  return may_pair() ? 2 : 1;
 }
 
 }  // namespace shrew

@@ -14,8 +14,8 @@ class MemoryReads final : public ReadStream {
   /// `mates` is empty, or as long as `reads`.
   MemoryReads(std::span<const Read> reads, std::span<const Read> mates) : reads_(reads), mates_(mates) {}
 
-  [[nodiscard]] bool paired() const override { return !mates_.empty(); }
-  [[nodiscard]] bool next(ReadRecord& read, ReadRecord& mate) override;
+  [[nodiscard]] bool may_pair() const override { return !mates_.empty(); }
+  [[nodiscard]] uint32_t next(ReadRecord& read, ReadRecord& mate) override;
   [[nodiscard]] double fraction_read() const override { return -1; }
 
  private:

@@ -13,8 +13,8 @@ namespace {
 struct FieldSizes {
   uint32_t title;
   uint32_t tags;
-  uint16_t letters;  ///< 0 if they are all A, C, G or T, so that the packed bases say it all.
-  uint16_t qualities;
+  uint32_t letters;  ///< 0 if the packed bases say it all.
+  uint32_t qualities;
   uint8_t name;
   bool failed_quality_checks;
   bool wanted;
@@ -34,9 +34,10 @@ void Batch::clear() {
 }
 
 bool Batch::has_room(const ReadFeed& feed) const {
-  constexpr uint64_t kMostBlockBases = kBlockTextBytes + 2 * kMaxReadLength;
+  constexpr uint64_t kMostBlockBases = kBlockTextBytes + 2 * kLongestMappedRead;
   if (!feed.samples()) return reads_.has_room(1, kMostBlockBases);
-  return reads_.has_room(1 + kEpochBlocks, kMostBlockBases + ReadFeed::kEpochBytes / 2 + 2 * kMaxReadLength);
+  return reads_.has_room(1 + kEpochBlocks,
+                         kMostBlockBases + ReadFeed::kEpochBytes / 2 + 2 * kLongestMappedRead);
 }
 
 uint32_t Batch::read_block(ReadFeed& feed, bool within_epoch) {
@@ -48,17 +49,18 @@ uint32_t Batch::read_block(ReadFeed& feed, bool within_epoch) {
   uint64_t bases = 0;
   ReadRecord read;
   ReadRecord mate;
-  while (count < kBlockReads && std::max<uint64_t>(end - begin, bases) < kBlockTextBytes &&
-         feed.next(read, mate, within_epoch)) {
+  while (count < kBlockReads && std::max<uint64_t>(end - begin, bases) < kBlockTextBytes) {
+    const uint32_t reads = feed.next(read, mate, within_epoch);
+    if (reads == 0) break;
     if (count == 0) reads_.start_block();
-    add(read, feed.note().wanted, end);
-    if (feed.paired()) add(mate, feed.note().wanted, end);
+    bases += add(read, feed.note().wanted, end);
+    if (reads == 2) bases += add(mate, feed.note().wanted, end);
+    if (reads == 1 && feed.may_pair()) reads_.add_absent();
     if (feed.samples()) {
       pair_notes_.resize(reads_.id_limit() / 2);
       pair_notes_.back() = feed.note();
     }
-    count += feed.paired() ? 2 : 1;
-    bases += read.letters.size() + mate.letters.size();
+    count += feed.may_pair() ? 2 : 1;
   }
   if (count == 0) return 0;
   bases_ += bases;
@@ -70,14 +72,17 @@ uint32_t Batch::read_block(ReadFeed& feed, bool within_epoch) {
   return count;
 }
 
-void Batch::add(const ReadRecord& record, bool wanted, char*& text) {
+uint32_t Batch::add(const ReadRecord& record, bool wanted, char*& text) {
   // The name takes part so that identical reads spread over equally good places too.
-  const ReadId read = reads_.add(record.letters, hash_of(record.name) ^ hash_of(record.letters) * 3);
-  const std::string_view letters = reads_.has_ambiguous(read) ? record.letters : std::string_view();
+  const bool too_long = record.letters.size() > kLongestMappedRead;
+  const ReadId read =
+      reads_.add(too_long ? "" : record.letters, hash_of(record.name) ^ hash_of(record.letters) * 3);
+  const std::string_view letters =
+      too_long || reads_.has_ambiguous(read) ? record.letters : std::string_view();
   const FieldSizes sizes{static_cast<uint32_t>(record.title.size()),
                          static_cast<uint32_t>(record.tags.size()),
-                         static_cast<uint16_t>(letters.size()),
-                         static_cast<uint16_t>(record.qualities.size()),
+                         static_cast<uint32_t>(letters.size()),
+                         static_cast<uint32_t>(record.qualities.size()),
                          static_cast<uint8_t>(record.name.size()),
                          record.failed_quality_checks,
                          wanted};
@@ -85,6 +90,7 @@ void Batch::add(const ReadRecord& record, bool wanted, char*& text) {
   text += sizeof sizes;
   for (const std::string_view field : {record.title, record.tags, letters, record.qualities, record.name})
     text = std::copy(field.begin(), field.end(), text);
+  return reads_.length(read);
 }
 
 void Batch::Reader::open(const Batch& batch, size_t block) {
@@ -100,6 +106,7 @@ void Batch::Reader::open(const Batch& batch, size_t block) {
 }
 
 ReadRecord Batch::Reader::next() {
+  if (reads_->is_absent(next_read_)) ++next_read_;
   FieldSizes sizes{};
   std::memcpy(&sizes, next_text_, sizeof sizes);
   next_text_ += sizeof sizes;

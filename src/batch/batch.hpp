@@ -19,7 +19,7 @@ class Batch {
   /// The most that they can then take, since a pair is never split. The title of a BAM record spells out its
   /// tags, in up to five times their size.
   static constexpr uint64_t kMostBlockTextBytes =
-      round_up(kBlockTextBytes + 2 * (6 * kMaxTagBytes + 3 * kMaxReadLength), kPageBytes);
+      round_up(kBlockTextBytes + 2 * (6 * kMaxTagBytes + 2 * kMaxReadLength + kKiB), kPageBytes);
   /// The most blocks that it takes to finish an epoch.
   static constexpr size_t kEpochBlocks = ReadFeed::kEpochBytes / kBlockTextBytes + 1;
 
@@ -40,7 +40,8 @@ class Batch {
   class Reader {
    public:
     void open(const Batch& batch, size_t block);
-    /// The record's views last until the call after the next, so that both reads of a pair can be held.
+    /// Absent reads have no record, and are passed over. The record's views last until the call after the
+    /// next, so that both reads of a pair can be held.
     [[nodiscard]] ReadRecord next();
     /// Whether the last record belongs in the output: see ReadFeed.
     [[nodiscard]] bool wanted() const { return wanted_; }
@@ -61,7 +62,8 @@ class Batch {
     uint64_t bytes;
   };
 
-  void add(const ReadRecord& record, bool wanted, char*& text);
+  /// Returns the number of bases to map.
+  uint32_t add(const ReadRecord& record, bool wanted, char*& text);
 
   ReadSet reads_;
   uint64_t bases_ = 0;

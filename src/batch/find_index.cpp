@@ -42,11 +42,17 @@ std::filesystem::path find_or_build_index(const std::filesystem::path& path, con
   std::filesystem::path index = index_path_for(path);
   std::error_code ignored;
   if (index == path || std::filesystem::exists(index, ignored)) return index;
+  constexpr std::array<std::string_view, 7> kOtherFiles = {".amb", ".ann", ".bwt", ".pac",
+                                                           ".sa",  ".fai", ".alt"};
+  if (std::ranges::count(kOtherFiles, path.extension().string()) > 0)
+    throw Error("{} is no FASTA and no index of shrew's; give the reference itself, such as {}",
+                path.string(), std::filesystem::path(path).replace_extension().string());
   if (!std::filesystem::exists(path, ignored)) {
     for (const std::string_view suffix : {".bwt", ".1.bt2", ".1.bt2l", ".1.ebwt", ".0123"})
       if (std::filesystem::exists(path.string().append(suffix), ignored))
-        throw Error("{} is the index of another tool; make one from the FASTA with 'shrew index'",
-                    path.string());
+        throw Error(
+            "{0} is the index of another tool; make one from the FASTA with 'shrew index REF -o {0}.shrew'",
+            path.string());
     throw_system_error("open", path.string(), ENOENT);
   }
   if (!std::filesystem::is_regular_file(path, ignored))
@@ -65,10 +71,8 @@ std::filesystem::path find_or_build_index(const std::filesystem::path& path, con
 
 void check_against_fasta(const std::filesystem::path& directory, const Index& index, bool must_be_all,
                          Observer& observer) {
-  std::filesystem::path fasta = directory.has_filename() ? directory : directory.parent_path();
+  const std::filesystem::path fasta = prefix_of(directory);
   std::error_code ignored;
-  if (fasta.extension() != ".shrew") return;
-  fasta.replace_extension();
   if (!fasta.has_extension() && !must_be_all) return;  // Such as sample.shrew beside some file named sample.
   if (!std::filesystem::is_regular_file(fasta, ignored)) return;
 

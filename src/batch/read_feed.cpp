@@ -16,29 +16,31 @@ constexpr uint64_t kEpochsPerStep = 4;
 /// The most that a read can take in a batch, under any options. Usual titles all count alike.
 uint64_t most_bytes_of(const ReadRecord& read) {
   constexpr uint64_t kUsualTitleAndTags = 400;
-  return 16 + 2 * read.letters.size() + std::max<uint64_t>(read.most_text_bytes, kUsualTitleAndTags);
+  return 20 + 2 * read.letters.size() + std::max<uint64_t>(read.most_text_bytes, kUsualTitleAndTags);
 }
 
 }  // namespace
 
-bool ReadFeed::next(ReadRecord& read, ReadRecord& mate, bool within_epoch) {
+uint32_t ReadFeed::next(ReadRecord& read, ReadRecord& mate, bool within_epoch) {
   note_.starts_epoch = false;
   while (!ended_ && !(within_epoch && epoch_pairs_ == 0)) {
-    ended_ = !source_.next(read, mate);
+    const uint32_t reads = source_.next(read, mate);
+    ended_ = reads == 0;
     if (ended_) break;
     note_.wanted = seen_++ / kTurn % shard_.count == shard_.number;
-    if (samples_) take_into_epoch(read, mate);
-    if (note_.wanted || note_.sampled) return true;
+    if (samples_) take_into_epoch(read, reads == 2 ? &mate : nullptr);
+    if (note_.wanted || note_.sampled) return reads;
   }
-  return false;
+  return 0;
 }
 
-void ReadFeed::take_into_epoch(const ReadRecord& read, const ReadRecord& mate) {
+void ReadFeed::take_into_epoch(const ReadRecord& read, const ReadRecord* mate) {
   note_.starts_epoch = note_.starts_epoch || epoch_pairs_ == 0;
   // By a hash, since read groups may take turns.
-  note_.sampled = scramble(seen_) % std::min(kSparsestSample, 1 + epochs_ / kEpochsPerStep) == 0;
+  note_.sampled =
+      mate != nullptr && scramble(seen_) % std::min(kSparsestSample, 1 + epochs_ / kEpochsPerStep) == 0;
   note_.group = group_number(read.group_hash);
-  epoch_bytes_ += most_bytes_of(read) + most_bytes_of(mate);
+  epoch_bytes_ += most_bytes_of(read) + (mate != nullptr ? most_bytes_of(*mate) : 0);
   if (++epoch_pairs_ < kEpochPairs && epoch_bytes_ < kEpochBytes) return;
   ++epochs_;
   epoch_bytes_ = epoch_pairs_ = 0;

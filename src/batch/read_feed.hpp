@@ -35,15 +35,15 @@ class ReadFeed {
   ReadFeed(ReadStream& source, Shard shard, bool samples)
       : source_(source), shard_(shard), samples_(samples) {}
 
-  [[nodiscard]] bool paired() const { return source_.paired(); }
+  [[nodiscard]] bool may_pair() const { return source_.may_pair(); }
   [[nodiscard]] bool samples() const { return samples_; }
-  /// False at the end of the input, and with `within_epoch` also at the end of an epoch.
-  [[nodiscard]] bool next(ReadRecord& read, ReadRecord& mate, bool within_epoch);
+  /// As ReadStream::next. With `within_epoch`, it gives 0 at the end of an epoch too.
+  [[nodiscard]] uint32_t next(ReadRecord& read, ReadRecord& mate, bool within_epoch);
   /// Of what next() gave last.
   [[nodiscard]] PairNote note() const { return note_; }
 
  private:
-  void take_into_epoch(const ReadRecord& read, const ReadRecord& mate);
+  void take_into_epoch(const ReadRecord& read, const ReadRecord* mate);
   [[nodiscard]] uint8_t group_number(uint32_t hash);
 
   ReadStream& source_;

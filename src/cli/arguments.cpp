@@ -1,17 +1,40 @@
 #include "cli/arguments.hpp"
 
 #include <CLI/CLI.hpp>
+#include <span>
 
 #include "cli/console.hpp"
 #include "cli/man_page.hpp"
+#include "io/characters.hpp"
 
 namespace shrew {
+namespace {
+
+/// CLI11 takes an unknown option that starts with a digit for a negative number, and so for a positional.
+std::string as_file_name(const std::string& word) {
+  std::error_code ignored;
+  if (word.size() > 1 && word[0] == '-' && is_digit(word[1]) && !std::filesystem::exists(word, ignored))
+    throw UsageError("this command has no option {}", word.substr(0, 2));
+  return word;
+}
+
+/// In `map`, -h asks for the help. With a number it is meant as bwa's, and help would end up in a SAM file.
+void refuse_xa_limit_as_help(std::span<const std::string> words) {
+  for (size_t i = 0; i < words.size(); ++i) {
+    const std::string joined = words[i] + (i + 1 < words.size() ? words[i + 1] : "");
+    const size_t at = joined.find_first_not_of("15CMPSVYajpqu", 1);
+    if (joined.starts_with('-') && at < words[i].size() && joined[at] == 'h' && is_digit(joined[at + 1]))
+      throw UsageError("-h asks for the help here; for bwa's -h, use 'shrew map --xa-limit' or 'shrew mem'");
+  }
+}
+
+}  // namespace
 
 void Arguments::positional(const std::string& name, const std::string& help, std::filesystem::path& into,
                            bool required) {
   command_
       .add_option_function<std::string>(
-          name, [&into](const std::string& value) { into = value; }, help)
+          name, [&into](const std::string& value) { into = as_file_name(value); }, help)
       ->type_name("")
       ->required(required);
 }
@@ -19,18 +42,22 @@ void Arguments::positional(const std::string& name, const std::string& help, std
 void Arguments::positionals(const std::string& name, const std::string& help,
                             std::vector<std::string>& into) {
   const auto take_all = [&into](const CLI::results_t& values) {
-    into = values;
+    std::ranges::transform(values, std::back_inserter(into), as_file_name);
     return true;
   };
   command_.add_option(name, take_all, help)->expected(1, -1)->allow_extra_args()->required();
 }
 
 void Arguments::flag(const std::string& names, const std::string& help, bool& into) {
-  command_
-      .add_flag_callback(
-          names, [&into] { into = true; }, help)
-      ->group(section_);
+  flag(names, help, [&into] { into = true; });
 }
+
+void Arguments::flag(const std::string& names, const std::string& help,
+                     const std::function<void()>& on_given) {
+  command_.add_flag_callback(names, on_given, help)->group(section_);
+}
+
+void Arguments::free_short_help() { command_.set_help_flag("--help", "Print this help message and exit"); }
 
 void Arguments::option(const std::string& names, const std::string& value_name, const std::string& help,
                        const Handler& handler) {
@@ -53,6 +80,19 @@ int64_t Arguments::parse_number(std::string_view text, int64_t least, int64_t mo
   return number;
 }
 
+double Arguments::parse_real(std::string_view text) {
+  double number = 0;
+  const auto [end, status] = std::from_chars(text.data(), text.data() + text.size(), number);
+  if (status != std::errc() || end != text.data() + text.size() || !(number >= 0))
+    throw UsageError("'{}' is not a number of 0 or more", text);
+  return number;
+}
+
+std::vector<std::string_view> Arguments::split_numbers(std::string_view text) {
+  const size_t at = text.find_first_of(",:;/_|");
+  return split(text, at == std::string_view::npos ? ',' : text[at]);
+}
+
 std::vector<std::string_view> Arguments::split(std::string_view text, char separator) {
   std::vector<std::string_view> parts;
   for (size_t end = 0; (end = text.find(separator)) != std::string_view::npos; text.remove_prefix(end + 1))
@@ -61,8 +101,9 @@ std::vector<std::string_view> Arguments::split(std::string_view text, char separ
   return parts;
 }
 
-Command* parse_command_line(int argc, char** argv, const std::vector<CommandEntry>& commands) {
-  CLI::App app("Maps DNA reads to a genome whose index is larger than memory.", "shrew");
+Command* parse_command_line(const std::string& program, std::vector<std::string> words,
+                            const std::vector<CommandEntry>& commands) {
+  CLI::App app("Maps DNA reads to a genome whose index is larger than memory.", program);
   app.set_version_flag("--version", "shrew " SHREW_VERSION);
   app.add_flag_callback(
       "--man",
@@ -76,15 +117,21 @@ Command* parse_command_line(int argc, char** argv, const std::vector<CommandEntr
     Arguments arguments(*app.add_subcommand(entry.name, entry.summary)->group("Commands"));
     entry.command->declare(arguments);
   }
+  if (!words.empty() && words[0] == "help") {
+    words.erase(words.begin());
+    words.emplace_back("--help");
+  }
+  if (!words.empty() && (words[0] == "map" || words[0] == "filter")) refuse_xa_limit_as_help(words);
   try {
-    app.parse(argc, argv);
+    std::ranges::reverse(words);  // As CLI11 wants them.
+    app.parse(words);
   } catch (const CLI::Success& request) {
     app.exit(request);
     return nullptr;
   } catch (const CLI::ParseError& error) {
     const std::string command =
         app.get_subcommands().empty() ? "" : app.get_subcommands().front()->get_name() + " ";
-    throw UsageError("{}; see 'shrew {}--help'", error.what(), command);
+    throw UsageError("{}; see '{} {}--help'", error.what(), program, command);
   }
   for (const CommandEntry& entry : commands)
     if (app.got_subcommand(entry.name)) return entry.command.get();

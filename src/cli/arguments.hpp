@@ -16,6 +16,9 @@ class App;
 
 namespace shrew {
 
+/// `mem` is `map` with bwa's meaning for the few options in which the two differ.
+enum class Spelling : uint8_t { kShrew, kBwa };
+
 /// The arguments of one command. It wraps CLI11, so that only one file pays for compiling that.
 /// A handler that throws UsageError has the option's name put before its message.
 class Arguments {
@@ -30,6 +33,9 @@ class Arguments {
                   bool required = true);
   void positionals(const std::string& name, const std::string& help, std::vector<std::string>& into);
   void flag(const std::string& names, const std::string& help, bool& into);
+  void flag(const std::string& names, const std::string& help, const std::function<void()>& on_given);
+  /// Leaves only --help to ask for the help.
+  void free_short_help();
   /// `handler` is called each time the option is given.
   void option(const std::string& names, const std::string& value_name, const std::string& help,
               const Handler& handler);
@@ -46,6 +52,10 @@ class Arguments {
   }
 
   [[nodiscard]] static int64_t parse_number(std::string_view text, int64_t least, int64_t most);
+  /// A number of 0 or more.
+  [[nodiscard]] static double parse_real(std::string_view text);
+  /// As in bwa, other punctuation than a comma may separate numbers.
+  [[nodiscard]] static std::vector<std::string_view> split_numbers(std::string_view text);
   /// The parts of `text` between separators.
   [[nodiscard]] static std::vector<std::string_view> split(std::string_view text, char separator);
 
@@ -73,6 +83,8 @@ struct CommandEntry {
 
 /// The command that the arguments ask for, with its options filled in. None if they asked for the help or the
 /// version, which has then been printed. Throws UsageError.
-[[nodiscard]] Command* parse_command_line(int argc, char** argv, const std::vector<CommandEntry>& commands);
+/// `words` follow the program's name.
+[[nodiscard]] Command* parse_command_line(const std::string& program, std::vector<std::string> words,
+                                          const std::vector<CommandEntry>& commands);
 
 }  // namespace shrew

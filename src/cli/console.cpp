@@ -64,7 +64,7 @@ void Console::progress(std::string_view stage, double fraction) {
 void Console::print(Verbosity level, std::string_view prefix, std::string_view message) {
   if (level > verbosity_) return;
   const std::scoped_lock lock(mutex_);
-  write_to_stderr(fmt::format("{}shrew: {}{}\n", bar_shown_ ? kEraseLine : "", prefix, message));
+  write_to_stderr(fmt::format("{}{}{}\n", bar_shown_ ? kEraseLine : "", prefix, message));
   bar_shown_ = false;
 }
 

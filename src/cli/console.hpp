@@ -21,9 +21,13 @@ class Console final : public Observer {
   [[nodiscard]] double seconds() const { return seconds_since(started_); }
 
   void progress(std::string_view stage, double fraction) override;
-  void note(std::string_view message) override { print(Verbosity::kMessages, "", message); }
-  void warning(std::string_view message) override { print(Verbosity::kWarnings, "warning: ", message); }
-  void error(std::string_view message) { print(Verbosity::kErrors, "", message); }
+  void note(std::string_view message) override { print(Verbosity::kMessages, "shrew: ", message); }
+  void warning(std::string_view message) override {
+    print(Verbosity::kWarnings, "shrew: warning: ", message);
+  }
+  void error(std::string_view message) { print(Verbosity::kErrors, "shrew: ", message); }
+  /// A message that pipelines look for in bwa's log, so it has no prefix.
+  void log_as_bwa(std::string_view message) { print(Verbosity::kMessages, "", message); }
   /// The closing line: `summary`, then the time and the peak memory.
   void conclude(std::string_view summary);
 

@@ -46,6 +46,7 @@ class FilterCommand final : public Command {
     if (request.leftover_prefix == "-" && (request.output.empty() || request.output == "-"))
       throw UsageError("--rest - needs -o, since the alignments would go to standard output too");
     request.options.filter = true;
+    other_.ignores_alts = request.ignores_alts;
     request.leftovers = Leftovers::kUnsettled;
 
     const Resources resources = mapping_.start(console);
@@ -58,7 +59,7 @@ class FilterCommand final : public Command {
   }
 
  private:
-  MappingOptions mapping_;
+  MappingOptions mapping_{Spelling::kShrew};
   OtherMapper other_;
   bool hands_over_ = false;
 };

@@ -1,11 +1,40 @@
 #include <nlohmann/json.hpp>
 
+#include "batch/bwa_files.hpp"
 #include "cli/commands.hpp"
 #include "cli/shared_options.hpp"
 #include "construct/build_index.hpp"
+#include "construct/contig_list.hpp"
+#include "io/sam_header.hpp"
 
 namespace shrew {
 namespace {
+
+/// Builds the index, and reports on it.
+BuildReport build_and_report(const BuildOptions& options, SharedOptions& shared, Console& console) {
+  BuildReport report = build_index(options, shared.start(console, options.references), console);
+  const IndexShape& shape = report.manifest.shape;
+  const File contigs = File::open(options.index / name_of(Part::kContigs));
+  ContigCursor lines(contigs);
+  std::string doubt;
+  for (uint64_t contig = 0; contig < shape.contigs && doubt.empty(); ++contig)
+    doubt = doubt_about_name(lines.next().name);
+  if (!doubt.empty()) console.warning(doubt);
+
+  nlohmann::ordered_json details = {{"contigs", shape.contigs},
+                                    {"bases", shape.positions - shape.contigs},
+                                    {"index_bytes", report.manifest.file_bytes()},
+                                    {"blocks", report.blocks},
+                                    {"resumed", report.resumed},
+                                    {"peak_scratch_bytes", report.peak_scratch_bytes},
+                                    {"bytes_written", report.bytes_written}};
+  for (const StageTime& stage : report.stages) details["stage_seconds"][stage.stage] = stage.seconds;
+  shared.finish(console, "index", details);
+  console.conclude(fmt::format("{} holds {} bases of {} contig{} in {}", options.index.string(),
+                               shape.positions - shape.contigs, shape.contigs, shape.contigs == 1 ? "" : "s",
+                               format_size(report.manifest.file_bytes())));
+  return report;
+}
 
 class IndexCommand final : public Command {
  public:
@@ -32,21 +61,7 @@ class IndexCommand final : public Command {
         throw UsageError("a reference from a pipe needs -o, to name the index");
       options_.index = references_[0] + ".shrew";
     }
-    const BuildReport report = build_index(options_, shared_.start(console, options_.references), console);
-
-    const IndexShape& shape = report.manifest.shape;
-    nlohmann::ordered_json details = {{"contigs", shape.contigs},
-                                      {"bases", shape.positions - shape.contigs},
-                                      {"index_bytes", report.manifest.file_bytes()},
-                                      {"blocks", report.blocks},
-                                      {"resumed", report.resumed},
-                                      {"peak_scratch_bytes", report.peak_scratch_bytes},
-                                      {"bytes_written", report.bytes_written}};
-    for (const StageTime& stage : report.stages) details["stage_seconds"][stage.stage] = stage.seconds;
-    shared_.finish(console, "index", details);
-    console.conclude(fmt::format("{} holds {} bases of {} contig{} in {}", options_.index.string(),
-                                 shape.positions - shape.contigs, shape.contigs,
-                                 shape.contigs == 1 ? "" : "s", format_size(report.manifest.file_bytes())));
+    build_and_report(options_, shared_, console);
   }
 
  private:
@@ -55,8 +70,42 @@ class IndexCommand final : public Command {
   SharedOptions shared_;
 };
 
+/// `bwa index`, through the link.
+class BwaIndexCommand final : public Command {
+ public:
+  void declare(Arguments& arguments) override {
+    arguments.positional("REF", "A FASTA file, plain or gzipped", fasta_);
+    arguments.text("-p", "PREFIX", "What the files are named after [REF]", prefix_);
+    arguments.option("-a", "bwtsw|is|rb2", "bwa's algorithm, which has no effect",
+                     [](const std::string& name) {
+                       if (name != "bwtsw" && name != "is" && name != "rb2")
+                         throw UsageError("'{}' is not bwtsw, is or rb2", name);
+                     });
+    arguments.option("-b", "N", "bwa's block size, which has no effect; see --memory",
+                     [](const std::string&) {});
+    arguments.flag("-6", "Name bwa's files REF.64.*", with_64_);
+    shared_.declare(arguments);
+  }
+
+  void run(Console& console) override {
+    const std::string prefix = prefix_.empty() ? fasta_.string() : prefix_;
+    BuildOptions options;
+    options.references = {fasta_};
+    options.index = prefix + ".shrew";
+    const BuildReport report = build_and_report(options, shared_, console);
+    write_bwa_stand_ins(with_64_ && prefix_.empty() ? prefix + ".64" : prefix, fasta_, report.manifest.shape);
+  }
+
+ private:
+  std::filesystem::path fasta_;
+  std::string prefix_;
+  bool with_64_ = false;
+  SharedOptions shared_;
+};
+
 }  // namespace
 
+std::unique_ptr<Command> make_bwa_index_command() { return std::make_unique<BwaIndexCommand>(); }
 std::unique_ptr<Command> make_index_command() { return std::make_unique<IndexCommand>(); }
 
 }  // namespace shrew

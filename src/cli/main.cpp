@@ -1,6 +1,7 @@
 #include <new>
 #include <span>
 
+#include "cli/as_bwa.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
 #include "os/system.hpp"
@@ -12,6 +13,7 @@ std::vector<CommandEntry> all_commands() {
   std::vector<CommandEntry> commands;
   commands.push_back({"index", "Build the index of a reference", make_index_command()});
   commands.push_back({"map", "Map reads, and write SAM, BAM or CRAM", make_map_command()});
+  commands.push_back({"mem", "The same, with the command line of bwa mem", make_mem_command()});
   commands.push_back(
       {"filter", "Map the reads that can be proven, and hand on the rest", make_filter_command()});
   commands.push_back({"count", "Count the exact occurrences of sequences", make_count_command()});
@@ -32,9 +34,19 @@ int run(int argc, char** argv) {
     command_line.append(command_line.empty() ? "" : " ").append(argument);
   Console console(command_line);
   try {
-    const std::vector<CommandEntry> commands = all_commands();
-    if (Command* const command = parse_command_line(argc, argv, commands)) command->run(console);
+    const bool as_bwa = argc > 0 && std::filesystem::path(argv[0]).filename() == "bwa";
+    const std::vector<std::string> words(argv + std::min(argc, 1), argv + argc);
+    if (as_bwa && words.empty()) {
+      console.log_as_bwa(bwa_usage());
+      return 1;
+    }
+    if (as_bwa) refuse_other_bwa_command(words[0]);
+    const std::vector<CommandEntry> commands = as_bwa ? bwa_commands() : all_commands();
+    if (Command* const command = parse_command_line(as_bwa ? "bwa" : "shrew", words, commands))
+      command->run(console);
     return 0;
+  } catch (const BrokenPipe&) {
+    end_by_broken_pipe();
   } catch (const UsageError& error) {
     console.error(error.what());
     return 2;

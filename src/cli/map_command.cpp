@@ -1,3 +1,4 @@
+#include "cli/bwa_options.hpp"
 #include "cli/commands.hpp"
 #include "cli/mapping_options.hpp"
 
@@ -6,8 +7,12 @@ namespace {
 
 class MapCommand final : public Command {
  public:
+  explicit MapCommand(Spelling spelling)
+      : spelling_(spelling), mapping_(spelling), bwa_(mapping_.request, spelling) {}
+
   void declare(Arguments& arguments) override {
     MapRequest& request = mapping_.request;
+    if (spelling_ == Spelling::kBwa) arguments.free_short_help();
     mapping_.declare_files(arguments);
     arguments.text(
         "--unmapped", "PREFIX",
@@ -19,17 +24,11 @@ class MapCommand final : public Command {
                          throw UsageError("'{}' is not both or either", rule);
                        unmapped_if_ = rule == "both" ? Leftovers::kBothUnmapped : Leftovers::kEitherUnmapped;
                      });
-    arguments.flag("-Y,--soft-clip", "Soft-clip supplementary records",
-                   request.options.soft_clip_supplementary);
-    arguments.flag("-M,--mark-secondary", "Flag supplementary records as secondary",
-                   request.options.supplementary_as_secondary);
-    arguments.option("-K", "N", "Accepted as in bwa mem; the output is always deterministic",
-                     [](const std::string&) {});
     mapping_.declare_search(arguments,
                             "The most edits of the pruning search [3, or by read length with --all]",
                             "200, or 0 with --all");
     arguments.flag("--all", "Report every end-to-end alignment within the edit limit", request.options.all);
-    mapping_.declare_scoring(arguments);
+    bwa_.declare(arguments);
     mapping_.declare_shared(arguments);
   }
 
@@ -38,11 +37,11 @@ class MapCommand final : public Command {
     if (unmapped_if_ && request.leftover_prefix.empty()) throw UsageError("--unmapped-if needs --unmapped");
     if (request.leftover_prefix == "-" && (request.output.empty() || request.output == "-"))
       throw UsageError("--unmapped - needs -o, since the alignments would go to standard output too");
-    if (request.options.all && request.options.least_score)
-      throw UsageError("-T does not apply to --all, whose limit is -e");
     if (!request.leftover_prefix.empty()) request.leftovers = unmapped_if_.value_or(Leftovers::kBothUnmapped);
 
-    const MapReport report = map_files(request, mapping_.start(console), console);
+    const Resources resources = mapping_.start(console);
+    bwa_.apply(console);
+    const MapReport report = map_files(request, resources, console);
     mapping_.finish(console, "map", report);
     const ReadCounts& counts = report.counts;
     std::string summary =
@@ -54,12 +53,15 @@ class MapCommand final : public Command {
   }
 
  private:
+  const Spelling spelling_;
   MappingOptions mapping_;
+  BwaOptions bwa_;
   std::optional<Leftovers> unmapped_if_;
 };
 
 }  // namespace
 
-std::unique_ptr<Command> make_map_command() { return std::make_unique<MapCommand>(); }
+std::unique_ptr<Command> make_map_command() { return std::make_unique<MapCommand>(Spelling::kShrew); }
+std::unique_ptr<Command> make_mem_command() { return std::make_unique<MapCommand>(Spelling::kBwa); }
 
 }  // namespace shrew

@@ -2,12 +2,14 @@
 
 #include <nlohmann/json.hpp>
 
+#include "os/pending_file.hpp"
+
 namespace shrew {
 namespace {
 
 InsertModel parse_insert_size(const std::string& text) {
   std::vector<double> numbers;
-  for (const std::string_view part : Arguments::split(text, ',')) {
+  for (const std::string_view part : Arguments::split_numbers(text)) {
     double& number = numbers.emplace_back();
     const auto [end, status] = std::from_chars(part.data(), part.data() + part.size(), number);
     if (status != std::errc() || end != part.data() + part.size() ||
@@ -41,6 +43,8 @@ nlohmann::ordered_json details_of(const MapReport& report) {
                                     {"mapped", counts.mapped},
                                     {"properly_paired", counts.proper},
                                     {"too_short", counts.too_short},
+                                    {"too_long", counts.too_long},
+                                    {"single_reads", counts.single},
                                     {"cut_short", counts.cut_short},
                                     {"handed_on", counts.handed_on},
                                     {"further_records", counts.further_records}};
@@ -70,8 +74,14 @@ void MappingOptions::declare_files(Arguments& arguments) {
                        request.input.reads);
   arguments.positional("MATES", "The second reads of the pairs", request.input.mates, false);
   arguments.section("Input and output");
-  arguments.text("-o,--output", "OUT", "A .bam, .sam or .cram file [SAM on standard output]", request.output);
-  arguments.flag("-p,--interleaved", "READS holds pairs, one read after the other",
+  if (spelling_ == Spelling::kBwa) {
+    arguments.text("-o,-f,--output", "OUT",
+                   "A .bam or .cram file, or SAM under any other name [standard output]", request.output);
+  } else {
+    arguments.text("-o,--output", "OUT", "A .bam, .sam or .cram file [SAM on standard output]",
+                   request.output);
+  }
+  arguments.flag("-p,--interleaved", "Neighbours in READS that have one name are a pair",
                  request.input.interleaved);
   arguments.flag("--phred64", "Qualities are Phred+64; convert them", request.input.phred64);
   arguments.text("-R,--read-group", "LINE", "The read group, such as '@RG\\tID:a\\tSM:b'",
@@ -81,6 +91,9 @@ void MappingOptions::declare_files(Arguments& arguments) {
                    [this](const std::string& line) { request.header.extra_lines.push_back(line); });
   arguments.flag("-C,--copy-comment", "Copy each read's comment: as tags, or else as CO:Z",
                  request.input.comments_as_tags);
+  arguments.text("--alt", "FILE", "The ALT contigs, by name in its first column [REF.alt, if it is there]",
+                 request.alt_list);
+  arguments.flag("-j,--ignore-alt", "Treat ALT contigs like any others", request.ignores_alts);
   arguments.option("--shard", "I/N", "Map only share I of N, counted from 1",
                    [this](const std::string& text) { request.shard = parse_shard(text); });
 }
@@ -100,50 +113,33 @@ void MappingOptions::declare_search(Arguments& arguments, const std::string& edi
                    [&options](const std::string& text) { options.insert_model = parse_insert_size(text); });
 }
 
-void MappingOptions::declare_scoring(Arguments& arguments) {
-  const auto pair = [&](const std::string& names, const std::string& help, Pair& into, int least) {
-    arguments.option(names, "N[,N]", help, [&into, least](const std::string& text) {
-      const std::vector<std::string_view> parts = Arguments::split(text, ',');
-      if (parts.size() > 2) throw UsageError("'{}' is more than two numbers", text);
-      into = {Arguments::parse_number(parts.front(), least, Scoring::kMostPenalty),
-              Arguments::parse_number(parts.back(), least, Scoring::kMostPenalty)};
-    });
-  };
-  arguments.section("Scoring, as in bwa mem");
-  arguments.number("-A", "Score of a match, which scales -T -B -O -E -L unless they are given [1]",
-                   request.options.scoring.match, 1, Scoring::kMostMatch);
-  arguments.number("-B", "Penalty for a mismatch [4]", mismatch_, 1, Scoring::kMostPenalty);
-  pair("-O", "Penalty for opening a deletion and an insertion [6,6]", gap_open_, 0);
-  pair("-E", "Penalty for each base of a deletion and an insertion [1,1]", gap_extend_, 1);
-  pair("-L", "Penalty for clipping the 5' and the 3' end [5,5]", clip_, 0);
-  arguments.number("-T", "The least score to report [30; less for short reads and in proper pairs]",
-                   request.options.least_score, 0, 1'000'000);
-}
-
-void MappingOptions::apply_scoring() {
-  Scoring& scoring = request.options.scoring;
-  const auto set = [&](const Pair& given, int& first, int& second) {
-    std::tie(first, second) = given.value_or(std::pair(first * scoring.match, second * scoring.match));
-  };
-  scoring.mismatch = mismatch_.value_or(scoring.mismatch * scoring.match);
-  set(gap_open_, scoring.deletion_open, scoring.insertion_open);
-  set(gap_extend_, scoring.deletion_extend, scoring.insertion_extend);
-  set(clip_, scoring.clip_5_prime, scoring.clip_3_prime);
-}
-
 Resources MappingOptions::start(Console& console) {
-  if (request.input.interleaved && !request.input.mates.empty())
-    throw UsageError("-p takes the pairs from READS alone, so MATES cannot be given too");
-  apply_scoring();
+  if (spelling_ == Spelling::kShrew) AlignmentWriter::require_known_format(request.output);
+  request.on_alts = [this, &console](size_t count, const std::filesystem::path& list) {
+    if (spelling_ == Spelling::kBwa) {  // GATK's workflows fail without this line.
+      console.log_as_bwa(fmt::format("[M::bwa_idx_load_from_disk] read {} ALT contigs", count));
+    } else if (count > 0) {
+      console.note(fmt::format("read {} ALT contigs from {}", count, list.string()));
+    }
+  };
   request.header.command_line = console.command_line();
-  return shared_.start(
-      console, std::array{request.reference, request.input.reads, request.input.mates, request.output});
+  Resources resources =
+      shared_.start(console, std::array{request.reference, request.input.reads, request.input.mates,
+                                        request.output, request.alt_list});
+  if (request.input.interleaved && !request.input.mates.empty()) {
+    console.warning(fmt::format("-p takes the pairs from {} alone, so {} is ignored",
+                                request.input.reads.string(), request.input.mates.string()));
+    refuse_to_overwrite(std::array{request.output}, std::array{request.input.mates});
+    request.input.mates.clear();
+  }
+  return resources;
 }
 
 void MappingOptions::finish(Console& console, std::string_view command, const MapReport& report) {
   shared_.finish(console, command, details_of(report));
   const ReadCounts& counts = report.counts;
-  if (const std::optional<InsertModel>& model = report.insert_model; model && counts.reads > 0)
+  if (const std::optional<InsertModel>& model = report.insert_model;
+      model && counts.reads > counts.single && request.options.pairs_up)
     console.note(fmt::format(
         "proper pairs are {} and {} to {} bases long{}", name_of(model->orientation), model->shortest,
         model->longest,
@@ -155,7 +151,15 @@ void MappingOptions::finish(Console& console, std::string_view command, const Ma
     console.warning("-I has no effect on single reads");
   if (counts.too_short > 0)
     console.note(fmt::format("{} reads are shorter than {} bases, and were left unmapped", counts.too_short,
-                             kShortestMappedRead));
+                             request.options.shortest_read()));
+  if (counts.too_long > 0)
+    console.warning(fmt::format("{} reads are longer than {} bases, and were {}", counts.too_long,
+                                kLongestMappedRead, request.options.filter ? "handed on" : "left unmapped"));
+  if (request.input.interleaved && counts.single > 0 && counts.single == counts.reads) {
+    console.warning("-p found no neighbours with one name, so all reads were mapped as single");
+  } else if (report.insert_model && counts.single > 0) {
+    console.note(fmt::format("{} reads had no mate, and were mapped as single", counts.single));
+  }
   if (counts.cut_short > 0)
     console.warning(fmt::format(
         "--max-partials cut the search short for {} reads; their ZP tags say how far it is complete",

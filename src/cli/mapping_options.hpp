@@ -5,31 +5,26 @@
 
 namespace shrew {
 
-/// What `map` and `filter` have in common: their files, the header, the search, and how a run is summed up.
+/// What `map`, `mem` and `filter` have in common: their files, the header, the search, and how a run is
+/// summed up.
 class MappingOptions {
  public:
+  explicit MappingOptions(Spelling spelling) : spelling_(spelling) {}
+
   MapRequest request;
 
   void declare_files(Arguments& arguments);
   /// -e has another meaning in each command, and --max-partials another default.
   void declare_search(Arguments& arguments, const std::string& edits_help,
                       const std::string& default_partials);
-  void declare_scoring(Arguments& arguments);
-  void declare_shared(Arguments& arguments) { shared_.declare(arguments); }
+  void declare_shared(Arguments& arguments) { shared_.declare(arguments, spelling_); }
 
   [[nodiscard]] Resources start(Console& console);
   /// Writes the report, and notes the insert size and anything that the user should know of.
   void finish(Console& console, std::string_view command, const MapReport& report);
 
  private:
-  void apply_scoring();
-
-  /// A penalty that -A scales unless it is given.
-  using Pair = std::optional<std::pair<int, int>>;
-  std::optional<int> mismatch_;
-  Pair gap_open_;
-  Pair gap_extend_;
-  Pair clip_;
+  const Spelling spelling_;
   SharedOptions shared_;
 };
 

@@ -1,18 +1,36 @@
 #include "cli/shared_options.hpp"
 
+#include <cstdlib>
 #include <nlohmann/json.hpp>
 
 #include "os/file.hpp"
 #include "os/system.hpp"
 
 namespace shrew {
+namespace {
 
-void SharedOptions::declare(Arguments& arguments) {
+/// For a pipeline whose command lines cannot be changed.
+std::optional<uint64_t> memory_from_environment() {
+  const char* const size = std::getenv("SHREW_MEMORY");
+  if (size == nullptr || *size == '\0') return std::nullopt;
+  try {
+    return parse_size(size);
+  } catch (const UsageError& error) {
+    throw UsageError("SHREW_MEMORY: {}", error.what());
+  }
+}
+
+}  // namespace
+
+void SharedOptions::declare(Arguments& arguments, Spelling spelling) {
   arguments.section("Resources");
   arguments.option("--memory", "SIZE",
-                   "Upper bound on peak memory, such as 192M or 2G [three quarters of what is available]",
+                   "Upper bound on peak memory, such as 192M or 2G [$SHREW_MEMORY, or three quarters of what "
+                   "is available]",
                    [this](const std::string& size) { memory_ = parse_size(size); });
-  arguments.number("-t,--threads", "Threads [the cores that this process may use]", threads_, 1, 1024);
+  if (spelling == Spelling::kBwa) threads_ = 1;
+  arguments.number("-t,--threads", "Threads [the cores that this process may use, but 1 in mem]", threads_,
+                   spelling == Spelling::kBwa ? 0 : 1, 1024);
   arguments.text("--tmp", "DIR", "Where scratch files go [beside the output or the index]",
                  resources_.scratch_dir);
   arguments.option(
@@ -30,7 +48,8 @@ void SharedOptions::declare(Arguments& arguments) {
 
 Resources SharedOptions::start(Console& console, std::span<const std::filesystem::path> files) {
   console.set_verbosity(static_cast<Console::Verbosity>(std::clamp(verbosity_, 1, 3)));
-  resources_.threads = threads_.value_or(usable_cores());
+  resources_.threads = std::max(1U, threads_.value_or(usable_cores()));
+  if (!memory_) memory_ = memory_from_environment();
   resources_.memory = memory_ ? *memory_ : default_memory_budget(resources_.threads);
   if (!resources_.scratch_dir.empty()) (void)File::scratch(resources_.scratch_dir, Caching::kCached);
   if (!report_path_.empty()) report_.emplace(report_path_, files);

@@ -13,7 +13,7 @@ namespace shrew {
 /// The options that all commands with real work to do have in common.
 class SharedOptions {
  public:
-  void declare(Arguments& arguments);
+  void declare(Arguments& arguments, Spelling spelling = Spelling::kShrew);
 
   /// Fills in the defaults, and refuses a scratch directory or a report that cannot be written or that would
   /// replace one of `files`.

@@ -22,6 +22,12 @@ class UsageError : public Error {
   using Error::Error;
 };
 
+/// Whatever was reading the output has stopped, as `head` does. That needs no message.
+class BrokenPipe : public Error {
+ public:
+  using Error::Error;
+};
+
 /// Throws "cannot ACTION PATH: " followed by the system's own words for `error_number`.
 [[noreturn]] void throw_system_error(std::string_view action, std::string_view path, int error_number);
 

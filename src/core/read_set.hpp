@@ -45,6 +45,8 @@ class ReadSet {
   void start_block();
   /// Adds to the last block. `hash` is what breaks this read's ties.
   ReadId add(std::string_view letters, uint32_t hash);
+  /// Adds an empty read that only fills the place of a single read's mate, so that pairs keep even ids.
+  void add_absent() { entries_[add({}, 0)].is_absent = true; }
 
   [[nodiscard]] size_t blocks() const { return block_sizes_.size(); }
   [[nodiscard]] Range block(size_t block) const {
@@ -56,6 +58,7 @@ class ReadSet {
 
   [[nodiscard]] uint32_t length(ReadId read) const { return entries_[read].length; }
   [[nodiscard]] uint32_t hash(ReadId read) const { return entries_[read].hash; }
+  [[nodiscard]] bool is_absent(ReadId read) const { return entries_[read].is_absent; }
   [[nodiscard]] bool has_ambiguous(ReadId read) const { return entries_[read].has_ambiguous; }
   /// How many of the bases from `begin` to `end` of the read as sequenced are ambiguous.
   [[nodiscard]] uint32_t count_ambiguous(ReadId read, uint32_t begin, uint32_t end) const {
@@ -85,6 +88,7 @@ class ReadSet {
     uint32_t hash;
     uint16_t length;
     bool has_ambiguous;  ///< Then a bit for each base follows the packed bases.
+    bool is_absent = false;
   };
 
   [[nodiscard]] const std::byte* packed(ReadId read) const {

@@ -7,6 +7,7 @@
 #include <future>
 
 #include "core/error.hpp"
+#include "io/fastq_writer.hpp"
 #include "io/spool.hpp"
 #include "os/child_process.hpp"
 
@@ -14,7 +15,7 @@ namespace shrew {
 namespace {
 
 // OutputText::gaps holds, for each read or pair that is handed on: where in `records` it belongs, as a 32-bit
-// number; then its name and each read's tags, each after its 32-bit length.
+// number; then how many reads it is; then its name and each read's tags, each after its 32-bit length.
 
 void append_field(std::string_view field, std::string& gaps) {
   append_number(static_cast<uint32_t>(field.size()), gaps);
@@ -36,24 +37,26 @@ std::string_view take_gap_field(std::string_view& gaps) {
 
 void set_aside(std::span<const ReadRecord> reads, OutputText& text) {
   append_number(static_cast<uint32_t>(text.records.size()), text.gaps);
+  append_number(static_cast<uint32_t>(reads.size()), text.gaps);
   append_field(reads[0].name, text.gaps);
   for (const ReadRecord& read : reads) append_field(read.tags, text.gaps);
-  append_fastq(reads, text);
+  FastqWriter::append_text(reads, text.reads);
 }
 
 /// Hands out the other mapper's records, a read or a pair at a time.
 class OtherRecords {
  public:
-  OtherRecords(ChildProcess& process, const OtherMapper& mapper, const AlignmentWriter& writer, size_t mates)
-      : process_(process), program_(mapper.program()), writer_(writer), mates_(mates) {
+  OtherRecords(ChildProcess& process, const OtherMapper& mapper, const AlignmentWriter& writer)
+      : process_(process), program_(mapper.program()), writer_(writer) {
     advance();
   }
 
-  /// Encodes the records of the read or pair that `gaps` describes next.
-  void encode_next(std::string_view& gaps, std::string& encoded) {
+  /// Encodes the records of the read or pair that `gaps` describes next. Returns how many reads that is.
+  size_t encode_next(std::string_view& gaps, std::string& encoded) {
+    const size_t mates = take_number(gaps);
     const std::string_view name = take_gap_field(gaps);
     std::array<std::string_view, 2> own_tags;
-    for (size_t mate = 0; mate < mates_; ++mate) own_tags[mate] = take_gap_field(gaps);
+    for (size_t mate = 0; mate < mates; ++mate) own_tags[mate] = take_gap_field(gaps);
 
     // Names may repeat, so a read ends where one primary record too many begins.
     size_t primaries = 0;
@@ -62,7 +65,7 @@ class OtherRecords {
       unsigned flag = 0;
       std::from_chars(&(*line_)[tab] + 1, line_->data() + line_->size(), flag);
       const bool primary = (flag & (BAM_FSECONDARY | BAM_FSUPPLEMENTARY)) == 0;
-      if (primary && primaries == mates_) return;
+      if (primary && primaries == mates) break;
       primaries += primary ? 1 : 0;
       if (!name.starts_with(line_->substr(0, tab)))
         fail(fmt::format("wrote {} where {} was due", line_->substr(0, tab), name));
@@ -71,7 +74,8 @@ class OtherRecords {
       tags_.add_missing(own_tags[(flag & BAM_FREAD2) != 0 ? 1 : 0]);
       writer_.encode_sam_line(*line_, tags_.bytes(), encoded);
     }
-    if (primaries < mates_) fail(fmt::format("stopped before it had written {}", name));
+    if (primaries < mates) fail(fmt::format("stopped before it had written {}", name));
+    return mates;
   }
 
   void expect_end() {
@@ -97,7 +101,6 @@ class OtherRecords {
   ChildProcess& process_;
   const std::string program_;
   const AlignmentWriter& writer_;
-  const size_t mates_;
   std::optional<std::string_view> line_;
   TagBuffer tags_;
 };
@@ -111,12 +114,12 @@ void merge(Spool& own, OtherRecords& theirs, AlignmentWriter& writer, uint64_t h
   uint64_t done = 0;
   while (own.next(records) && own.next(gap_text)) {
     size_t written = 0;
-    for (std::string_view gaps = gap_text; !gaps.empty(); ++done) {
+    for (std::string_view gaps = gap_text; !gaps.empty();) {
       const size_t gap = take_number(gaps);
       writer.write(std::string_view(records).substr(written, gap - written));
       written = gap;
       encoded.clear();
-      theirs.encode_next(gaps, encoded);
+      done += theirs.encode_next(gaps, encoded);
       writer.write(encoded);
     }
     writer.write(std::string_view(records).substr(written));
@@ -130,15 +133,16 @@ void merge(Spool& own, OtherRecords& theirs, AlignmentWriter& writer, uint64_t h
 
 MapReport filter_and_hand_over(const MapRequest& request, const OtherMapper& other,
                                const Resources& resources, Observer& observer) {
-  const std::string version = other.version(
+  const OtherMapper::Program program = other.find(
       resources.scratch_dir.empty() ? std::filesystem::temp_directory_path() : resources.scratch_dir);
   MapSession session(request, resources, 2 * Spool::kMemoryBytes, observer);
   const EngineOptions& scratch = session.engine_options();
   other.require_same_reference(session.index(), scratch.scratch_dir);
+  other.warn_of_other_alts(session.index().reference(), observer);
 
   // The header gives the other mapper's command line, which is only known with the insert size.
   std::string& program_line = session.header().other_program;
-  program_line = fmt::format("@PG\tID:{0}\tPN:{0}\tVN:{1}", other.program(), version);
+  program_line = fmt::format("@PG\tID:{0}\tPN:{0}\tVN:{1}", other.program(), program.version);
   session.header().written_later = true;
   const std::unique_ptr<AlignmentWriter> writer = session.open_writer();
 
@@ -146,7 +150,12 @@ MapReport filter_and_hand_over(const MapRequest& request, const OtherMapper& oth
   Spool rest(scratch.scratch_dir, scratch.scratch_caching);
   RunOutput output;
   output.leftovers = Leftovers::kUnsettled;
-  output.on_leftover = set_aside;
+  output.on_leftover = [&](std::span<const ReadRecord> reads, OutputText& text) {
+    if (other.kind == OtherMapper::Kind::kBowtie2 && (reads.size() == 2) != session.paired())
+      throw Error("bowtie2 cannot take single reads among pairs, as at {}; use --then bwa-mem or --rest",
+                  reads[0].name);
+    set_aside(reads, text);
+  };
   output.encode = [&](const OutputRecord& record, std::string& text) { writer->encode(record, text); };
   output.write = [&](const OutputText& text) {
     own.add(text.records);
@@ -154,13 +163,14 @@ MapReport filter_and_hand_over(const MapRequest& request, const OtherMapper& oth
     rest.add(text.reads);
   };
   MapReport report = session.run(output);
-  const std::vector<std::string> command =
+  std::vector<std::string> command =
       other.command(resources.threads, report.insert_model, report.uniform_inserts);
   program_line += fmt::format("\tCL:{}", fmt::join(command, " "));
   writer->write_header(session.header());
   own.rewind();
   rest.rewind();
 
+  command[0] = program.path;
   ChildProcess process(command, scratch.scratch_dir);
   // On a thread of its own, so that neither program can wait for the other with a full pipe.
   std::future<void> feeding = std::async(std::launch::async, [&] {
@@ -170,9 +180,8 @@ MapReport filter_and_hand_over(const MapRequest& request, const OtherMapper& oth
     }
   });
   try {
-    const size_t mates = session.paired() ? 2 : 1;
-    OtherRecords theirs(process, other, *writer, mates);
-    merge(own, theirs, *writer, report.counts.handed_on / mates, observer);
+    OtherRecords theirs(process, other, *writer);
+    merge(own, theirs, *writer, report.counts.handed_on, observer);
   } catch (...) {
     process.stop();
     feeding.get();  // If the reads could not be fed, that is the real cause.

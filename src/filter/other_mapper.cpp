@@ -1,11 +1,12 @@
 #include "filter/other_mapper.hpp"
 
-#include <fstream>
 #include <sstream>
 
+#include "batch/bwa_files.hpp"
 #include "core/error.hpp"
 #include "core/packed_bases.hpp"
 #include "os/child_process.hpp"
+#include "os/system.hpp"
 
 namespace shrew {
 namespace {
@@ -66,7 +67,7 @@ class ContigCheck {
   ContigCheck(const Reference& reference, bool may_skip_ambiguous)
       : reference_(reference), may_skip_(may_skip_ambiguous) {}
 
-  void add(const std::string& name, uint64_t length) {
+  void add(std::string_view name, uint64_t length) {
     while (can_skip_next() && reference_.name(next_) != name) ++next_;
     if (difference_.empty() && (next_ >= reference_.contigs() || reference_.name(next_) != name ||
                                 reference_.length(next_) != length))
@@ -97,17 +98,6 @@ class ContigCheck {
   std::string difference_;
 };
 
-/// After a line of totals, each contig has "0 NAME COMMENT" and "OFFSET LENGTH HOLES".
-void list_bwa_contigs(const std::string& index, ContigCheck& check) {
-  std::ifstream file(index + ".ann");
-  std::string rest;
-  std::string name;
-  std::getline(file, rest);
-  for (uint64_t number = 0, length = 0;
-       file >> number >> name && std::getline(file, rest) && file >> number >> length >> number;)
-    check.add(name, length);
-}
-
 /// Each contig has "Sequence-N <TAB> TITLE <TAB> LENGTH".
 void list_bowtie2_contigs(const std::string& index, const std::filesystem::path& scratch_dir,
                           ContigCheck& check) {
@@ -124,13 +114,8 @@ void list_bowtie2_contigs(const std::string& index, const std::filesystem::path&
     throw Error("bowtie2-inspect {}:\n{}", fate, inspect.last_messages());
 }
 
-}  // namespace
-
-std::string OtherMapper::version(const std::filesystem::path& scratch_dir) const {
-  // bwa has no option for it, but says it on standard error when it is run with no arguments.
-  ChildProcess process(
-      kind == Kind::kBwaMem ? std::vector{program()} : std::vector<std::string>{program(), "--version"},
-      scratch_dir);
+std::string version_of(const std::vector<std::string>& command, const std::filesystem::path& scratch_dir) {
+  ChildProcess process(command, scratch_dir);
   process.close_input();
   std::string text;
   while (const std::optional<std::string_view> line = process.read_line()) text.append(*line) += '\n';
@@ -139,17 +124,54 @@ std::string OtherMapper::version(const std::filesystem::path& scratch_dir) const
   std::string word;
   while (words >> word && word != "Version:" && word != "version") {
   }
-  std::error_code ignored;
-  if (const std::filesystem::path path = packed_reference_of(*this).path;
-      !std::filesystem::exists(path, ignored))
-    throw Error("{} is not an index of {}: there is no {}", index, program(), path.string());
   return words >> word ? word : "unknown";
+}
+
+}  // namespace
+
+OtherMapper::Program OtherMapper::find(const std::filesystem::path& scratch_dir) const {
+  std::error_code ignored;
+  bool saw_shrew = false;
+  for (const std::filesystem::path& path : programs_on_path(program())) {
+    const bool is_link = std::filesystem::canonical(path, ignored).filename() == "shrew";
+    // bwa has no option for it, but says it on standard error when it is run with no arguments.
+    std::vector<std::string> command = {path};
+    if (kind == Kind::kBowtie2) command.emplace_back("--version");
+    const std::string version = is_link ? "shrew" : version_of(command, scratch_dir);
+    if (version.find("shrew") != std::string::npos) {  // A copy or a wrapper says so too.
+      saw_shrew = true;
+      continue;
+    }
+    const std::filesystem::path packed = packed_reference_of(*this).path;
+    if (!std::filesystem::exists(packed, ignored))
+      throw Error("{} is not an index of {}: there is no {}", index, program(), packed.string());
+    if (is_bwa_stand_in(packed))
+      throw Error("{} was indexed by shrew in bwa's name; run '{} index' on it", index, path.string());
+    return {path, version};
+  }
+  throw Error("cannot run {}: it is not installed, or not on the PATH{}", program(),
+              saw_shrew ? ", where that name is only shrew's own link" : "");
+}
+
+void OtherMapper::warn_of_other_alts(const Reference& own, Observer& observer) const {
+  std::error_code ignored;
+  const bool knows_alts =
+      kind == Kind::kBwaMem && !ignores_alts && std::filesystem::exists(index + ".alt", ignored);
+  if (knows_alts != (own.alt_contigs() > 0))
+    observer.warning(
+        fmt::format("only {} knows which contigs are ALT, so the two will treat them differently",
+                    knows_alts ? program() : "shrew"));
 }
 
 void OtherMapper::require_same_reference(const Index& own, const std::filesystem::path& scratch_dir) const {
   const Reference& reference = own.reference();
   ContigCheck check(reference, kind == Kind::kBowtie2);
-  kind == Kind::kBwaMem ? list_bwa_contigs(index, check) : list_bowtie2_contigs(index, scratch_dir, check);
+  if (kind == Kind::kBwaMem) {
+    for_each_bwa_contig(
+        index, [&](std::string_view name, std::string_view, uint64_t length) { check.add(name, length); });
+  } else {
+    list_bowtie2_contigs(index, scratch_dir, check);
+  }
   std::string difference = check.difference();
   if (const std::optional<Position> at =
           difference.empty() ? first_difference(own, packed_reference_of(*this)) : std::nullopt) {
@@ -168,6 +190,7 @@ std::vector<std::string> OtherMapper::command(unsigned threads, const std::optio
   if (kind == Kind::kBwaMem) {
     // Without -K, bwa's batches and so its results would depend on the threads.
     add({"bwa", "mem", "-t", std::to_string(threads), "-K", "10000000"});
+    if (ignores_alts) add({"-j"});
     if (model) add({"-p"});
     if (model && uniform && model->orientation == Orientation::kFR) {
       // bwa knows only normal distributions, so a flat one is given as a wide one.

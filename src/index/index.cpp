@@ -44,8 +44,17 @@ uint64_t Index::bytes_fetched() const {
 
 std::filesystem::path index_path_for(const std::filesystem::path& path) {
   std::error_code ignored;
-  if (std::filesystem::is_directory(path, ignored) || path.extension() == ".shrew") return path;
-  return path.string() + ".shrew";
+  const std::filesystem::path beside = path.string() + ".shrew";
+  // A prefix may happen to be the name of a directory too.
+  const bool is_index =
+      std::filesystem::is_directory(path, ignored) &&
+      (std::filesystem::exists(path / kManifestName, ignored) || !std::filesystem::exists(beside, ignored));
+  return is_index || path.extension() == ".shrew" ? path : beside;
+}
+
+std::filesystem::path prefix_of(const std::filesystem::path& index) {
+  std::filesystem::path prefix = index.has_filename() ? index : index.parent_path();
+  return prefix.extension() == ".shrew" ? prefix.replace_extension() : prefix;
 }
 
 }  // namespace shrew

@@ -22,6 +22,7 @@ class Index {
   [[nodiscard]] const Manifest& manifest() const { return manifest_; }
   [[nodiscard]] const IndexShape& shape() const { return manifest_.shape; }
   [[nodiscard]] const Reference& reference() const { return reference_; }
+  [[nodiscard]] Reference& reference() { return reference_; }
   [[nodiscard]] const FmIndex& forward() const { return forward_; }
   [[nodiscard]] const FmIndex& reverse() const { return reverse_; }
   [[nodiscard]] const FmIndex& in(Direction direction) const {
@@ -52,5 +53,7 @@ class Index {
 
 /// The index that `path` stands for: `path` itself if it is a directory, or else `path`.shrew.
 [[nodiscard]] std::filesystem::path index_path_for(const std::filesystem::path& path);
+/// The other way round: the FASTA or the prefix that an index is named after, and its other files with it.
+[[nodiscard]] std::filesystem::path prefix_of(const std::filesystem::path& index);
 
 }  // namespace shrew

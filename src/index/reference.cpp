@@ -50,7 +50,7 @@ Reference::Reference(const IndexShape& shape, const PagedFile& contigs, const Pa
 
 uint64_t Reference::memory_bytes(const Manifest& manifest) {
   return manifest[Part::kContigs].file_bytes() + manifest[Part::kAmbiguousRuns].file_bytes() +
-         manifest.shape.contigs * (sizeof(std::string_view) + sizeof(Position));
+         manifest.shape.contigs * (sizeof(std::string_view) + sizeof(Position) + 1);
 }
 
 std::string_view Reference::name(ContigId contig) const {
@@ -73,6 +73,14 @@ std::optional<ContigId> Reference::find(std::string_view wanted) const {
   for (ContigId contig = 0; contig < contigs(); ++contig)
     if (name(contig) == wanted) return contig;
   return std::nullopt;
+}
+
+void Reference::mark_alt(ContigId contig) {
+  if (is_alt(contig)) return;
+  is_alt_.resize(contigs());
+  is_alt_[contig] = true;
+  ++alt_contigs_;
+  first_alt_position_ = std::min(first_alt_position_, begin(contig));
 }
 
 std::span<const AmbiguousRun> Reference::ambiguous_runs(Position begin, Position end) const {

@@ -35,6 +35,14 @@ class Reference {
   [[nodiscard]] ContigId contig_at(Position position) const;
   [[nodiscard]] std::optional<ContigId> find(std::string_view name) const;
 
+  /// ALT contigs are other versions of stretches of the rest. The index does not record which they are.
+  void mark_alt(ContigId contig);
+  [[nodiscard]] size_t alt_contigs() const { return alt_contigs_; }
+  [[nodiscard]] bool is_alt(ContigId contig) const { return alt_contigs_ > 0 && is_alt_[contig]; }
+  [[nodiscard]] bool is_on_alt(Position position) const {
+    return position >= first_alt_position_ && is_alt_[contig_at(position)];
+  }
+
   /// The ambiguous runs that overlap a range of positions.
   [[nodiscard]] std::span<const AmbiguousRun> ambiguous_runs(Position begin, Position end) const;
   /// Calls `visit(begin, end)` for each piece in order.
@@ -58,6 +66,9 @@ class Reference {
   std::span<const AmbiguousRun> runs_;
   std::vector<std::string_view> lines_;
   std::vector<Position> begins_;  ///< With one more entry, for the end of the axis.
+  std::vector<bool> is_alt_;
+  size_t alt_contigs_ = 0;
+  Position first_alt_position_ = ~Position{0};  ///< They usually come last, which saves most searches.
 };
 
 template <class Visit>

@@ -17,14 +17,15 @@ namespace {
 
 enum class Format { kSam, kBam, kCram };
 
-Format format_of(const std::filesystem::path& path) {
+std::string extension_of(const std::filesystem::path& path) {
   std::string extension = path.extension().string();
   for (char& letter : extension) letter = is_alphabetic(letter) ? static_cast<char>(letter | 0x20) : letter;
-  if (extension == ".bam") return Format::kBam;
-  if (extension == ".cram") return Format::kCram;
-  if (extension == ".sam" || path.empty() || PendingFile::is_written_in_place(path)) return Format::kSam;
-  throw UsageError("cannot tell the format of {} from its name: it must end in .bam, .sam or .cram",
-                   path.string());
+  return extension;
+}
+
+Format format_of(const std::filesystem::path& path) {
+  const std::string extension = extension_of(path);
+  return extension == ".bam" ? Format::kBam : extension == ".cram" ? Format::kCram : Format::kSam;
 }
 
 bool needs_names(Format format, const HeaderOptions& header) {
@@ -124,6 +125,13 @@ void AlignmentWriter::write_header(const HeaderOptions& header) {
 }
 
 AlignmentWriter::~AlignmentWriter() = default;
+
+void AlignmentWriter::require_known_format(const std::filesystem::path& path) {
+  if (format_of(path) == Format::kSam && extension_of(path) != ".sam" && !path.empty() &&
+      !PendingFile::is_written_in_place(path))
+    throw UsageError("cannot tell the format of {} from its name: it must end in .bam, .sam or .cram",
+                     path.string());
+}
 
 uint64_t AlignmentWriter::smallest_memory(const std::filesystem::path& path, const HeaderOptions& header) {
   // Buffers for the file, for a record, and for reading a file of header lines.

@@ -15,12 +15,13 @@ namespace shrew {
 /// Writes SAM, BAM or CRAM. The file appears under its name only when finish() succeeds.
 class AlignmentWriter {
  public:
-  /// The format follows the extension. An empty path or "-" means SAM on standard output, and a device or
-  /// pipe with no known extension gets SAM too. Any other extension is a UsageError.
+  /// The format follows the extension, and is SAM by default. An empty path or "-" means standard output.
   /// The writer stays within `resources.memory`, which is at least smallest_memory().
   AlignmentWriter(const std::filesystem::path& path, const HeaderOptions& header, const Resources& resources);
   ~AlignmentWriter();
 
+  /// Throws a UsageError for a file whose name does not give its format.
+  static void require_known_format(const std::filesystem::path& path);
   /// What a writer needs with no compression threads, header included.
   [[nodiscard]] static uint64_t smallest_memory(const std::filesystem::path& path,
                                                 const HeaderOptions& header);

@@ -19,11 +19,11 @@ class BamParser final : public BinaryParser {
     }
   }
 
-  [[nodiscard]] uint64_t memory_bytes() const override { return 1536 * kKiB + 3 * read_group_lines().size(); }
+  [[nodiscard]] uint64_t memory_bytes() const override { return 2560 * kKiB + 3 * read_group_lines().size(); }
 
  private:
-  static constexpr size_t kBufferBytes = 256 * kKiB;
-  static_assert(kBufferBytes > kMaxTagBytes + 2 * kMaxReadLength);
+  static constexpr size_t kBufferBytes = 512 * kKiB;
+  static_assert(kBufferBytes > kMaxTagBytes + 3 * kMaxReadLength / 2);
 
   /// Buffers `count` bytes, unless the file ends first.
   bool has(size_t count) {

@@ -80,7 +80,7 @@ void BinaryParser::restore(const StoredRecord& stored, ReadRecord& read) {
   }
 
   tags_.clear();
-  if (!tags_.add_read_tags(stored.tags)) throw Malformed("its tags are malformed");
+  if (!tags_.add_read_tags(stored.tags, dropped_)) throw Malformed("its tags are malformed");
   if (keep_titles_) {  // The tags become a comment that -C reads back.
     title_ = stored.name;
     title_.resize(stored.name.size() + most_sam_text(tags_.bytes()));
@@ -93,8 +93,8 @@ void BinaryParser::restore(const StoredRecord& stored, ReadRecord& read) {
           .tags = tags_.bytes(),
           .failed_quality_checks = (stored.flag & BAM_FQCFAIL) != 0,
           .group_hash = group_hash_of_tags(tags_.bytes()),
-          .most_text_bytes = static_cast<uint32_t>(2 * stored.name.size() + tags_.bytes().size() +
-                                                   most_sam_text(tags_.bytes()))};
+          .most_text_bytes = static_cast<uint32_t>(2 * stored.name.size() + stored.tags.size() +
+                                                   most_sam_text(stored.tags))};
 }
 
 }  // namespace shrew

@@ -25,7 +25,9 @@ class BinaryParser : public ReadParser {
   };
 
   BinaryParser(ByteReader& bytes, const ReadSourceOptions& options)
-      : bytes_(bytes), keep_titles_(options.keep_titles) {}
+      : bytes_(bytes),
+        keep_titles_(options.keep_titles),
+        dropped_(options.comments_as_tags ? Dropped::kOwn : Dropped::kOfAnyMapper) {}
 
   /// The next primary record, or false at the end. Calls start_record() for each record, wanted or not.
   /// Throws Malformed.
@@ -44,6 +46,7 @@ class BinaryParser : public ReadParser {
   void restore(const StoredRecord& stored, ReadRecord& read);
 
   bool keep_titles_;
+  Dropped dropped_;
   uint64_t record_number_ = 0;
   std::string read_group_lines_;
   std::string header_line_;

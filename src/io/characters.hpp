@@ -5,6 +5,7 @@
 #include <charconv>
 #include <cstring>
 #include <optional>
+#include <string>
 #include <string_view>
 
 #include "core/sizes.hpp"
@@ -109,6 +110,12 @@ std::optional<Number> parse_number(std::string_view text) {
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
   if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
   return number;
+}
+
+/// Appends `text` as a SAM tag can hold it: with a space for each tab, and '?' for what is not printable.
+inline void append_printable(std::string_view text, std::string& to) {
+  for (const char character : text)
+    to += is_printable({&character, 1}) ? character : character == '\t' ? ' ' : '?';
 }
 
 }  // namespace shrew

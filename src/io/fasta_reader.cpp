@@ -10,7 +10,7 @@ namespace {
 
 constexpr std::string_view kSwapped = "the reference and the reads may be swapped";
 
-/// Why SAM does not allow `name` for a contig. Empty if it does.
+/// Why `name` cannot be that of a contig. Empty if it can.
 std::string fault_in_name(std::string_view name) {
   if (name.empty()) return "the contig has no name";
   if (name.size() > kMaxContigNameLength)
@@ -18,8 +18,6 @@ std::string fault_in_name(std::string_view name) {
   if (!is_graphic(name)) return "SAM allows only printable ASCII in a contig's name";
   if (name[0] == '*' || name[0] == '=')
     return fmt::format("SAM forbids '{}' at the start of a contig's name", name[0]);
-  if (const size_t at = name.find_first_of("\\,\"'`()[]{}<>"); at != std::string_view::npos)
-    return fmt::format("SAM forbids '{}' in a contig's name", name[at]);
   return {};
 }
 
@@ -54,6 +52,8 @@ std::optional<std::string> FastaReader::next_contig() {
   if (state_->first_letters.empty()) scanner.refuse("the contig is empty");
   return std::string(name);
 }
+
+std::string_view FastaReader::title() const { return state_->scanner.title(); }
 
 std::string_view FastaReader::next_letters() {
   if (!state_->first_letters.empty()) return std::exchange(state_->first_letters, {});

@@ -73,13 +73,24 @@ std::string_view take_record(std::string_view& text) {
 }  // namespace
 
 struct FastqWriter::State {
+  using Files = std::vector<std::unique_ptr<GzipFile>>;
+
+  const Files& files_for(bool pairs) {
+    Files& own = files[pairs ? 1 : 0];
+    if (own.empty())
+      for (const auto& path : paths(prefix, pairs)) own.push_back(std::make_unique<GzipFile>(path));
+    return own;
+  }
+
+  std::string prefix;
   std::unique_ptr<PendingFile> standard_output;
-  std::vector<std::unique_ptr<GzipFile>> files;
+  std::array<Files, 2> files;
 };
 
 FastqWriter::FastqWriter(const std::string& prefix, bool paired) : state_(std::make_unique<State>()) {
+  state_->prefix = prefix;
   if (prefix == "-") state_->standard_output = std::make_unique<PendingFile>("-");
-  for (const auto& path : paths(prefix, paired)) state_->files.push_back(std::make_unique<GzipFile>(path));
+  state_->files_for(paired);
 }
 
 FastqWriter::~FastqWriter() = default;
@@ -90,30 +101,40 @@ std::vector<std::filesystem::path> FastqWriter::paths(const std::string& prefix,
   return {prefix + ".fq.gz"};
 }
 
-void FastqWriter::encode(const ReadRecord& read, std::string& encoded) {
-  encoded += '@';
-  encoded += read.title.empty() ? read.name : read.title;
-  encoded += '\n';
-  encoded += read.letters;
-  encoded += "\n+\n";
-  encoded += read.qualities;
-  if (read.qualities.empty()) encoded.append(read.letters.size(), 'I');
-  encoded += '\n';
+void FastqWriter::append_text(std::span<const ReadRecord> reads, std::string& text) {
+  for (const ReadRecord& read : reads) {
+    text += '@';
+    text += read.title.empty() ? read.name : read.title;
+    text += '\n';
+    text += read.letters;
+    text += "\n+\n";
+    text += read.qualities;
+    if (read.qualities.empty()) text.append(read.letters.size(), 'I');
+    text += '\n';
+  }
+}
+
+void FastqWriter::encode(std::span<const ReadRecord> reads, std::string& encoded) const {
+  if (!state_->standard_output) encoded += static_cast<char>(reads.size());
+  append_text(reads, encoded);
 }
 
 void FastqWriter::write(std::string_view encoded) {
   if (state_->standard_output) return state_->standard_output->write(encoded);
-  if (state_->files.size() == 1) return state_->files[0]->write(encoded);
   while (!encoded.empty()) {
-    for (const auto& file : state_->files) file->write(take_record(encoded));
+    const bool is_pair = encoded[0] == 2;
+    encoded.remove_prefix(1);
+    for (const auto& file : state_->files_for(is_pair)) file->write(take_record(encoded));
   }
 }
 
 void FastqWriter::finish() {
   if (state_->standard_output) state_->standard_output->publish();
-  // Neither mate's file appears unless both are complete.
-  for (const auto& file : state_->files) file->finish();
-  for (const auto& file : state_->files) file->publish();
+  // No file appears unless all are complete.
+  for (const State::Files& files : state_->files)
+    for (const auto& file : files) file->finish();
+  for (const State::Files& files : state_->files)
+    for (const auto& file : files) file->publish();
 }
 
 }  // namespace shrew

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <memory>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -10,22 +11,24 @@
 
 namespace shrew {
 
-/// Writes reads to PREFIX.fq.gz, or pairs to PREFIX_1.fq.gz and PREFIX_2.fq.gz. The prefix "-" means plain,
-/// interleaved text on standard output. Files appear under their names only when finish() succeeds.
+/// Writes single reads to PREFIX.fq.gz, and pairs to PREFIX_1.fq.gz and PREFIX_2.fq.gz. The prefix "-" means
+/// plain, interleaved text on standard output. Files appear under their names only when finish() succeeds.
 class FastqWriter {
  public:
   /// The most that a writer holds in memory.
   static constexpr uint64_t kMemoryBytes = 2 * kMiB;
 
+  /// The files of pairs if `paired`, or else that of single reads, are made even if they stay empty.
   FastqWriter(const std::string& prefix, bool paired);
   ~FastqWriter();
 
-  /// The files that a writer would make.
+  /// The files for pairs, or for single reads.
   [[nodiscard]] static std::vector<std::filesystem::path> paths(const std::string& prefix, bool paired);
 
-  /// Appends the FASTQ text of `read` to `encoded`. Mates are appended one after the other.
-  /// A read without qualities gets 'I' for each base.
-  static void encode(const ReadRecord& read, std::string& encoded);
+  /// Appends the FASTQ text of a read or a pair. A read without qualities gets 'I' for each base.
+  static void append_text(std::span<const ReadRecord> reads, std::string& text);
+  /// The same, in a form that only write() understands. Safe to call concurrently.
+  void encode(std::span<const ReadRecord> reads, std::string& encoded) const;
   /// Writes whole encoded reads or pairs. One caller at a time.
   void write(std::string_view encoded);
   void finish();

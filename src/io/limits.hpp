@@ -6,7 +6,9 @@ namespace shrew {
 
 // Input beyond these is refused before memory is spent on it. docs/files.md states them for users.
 
-inline constexpr size_t kMaxReadLength = 10'000;
+inline constexpr size_t kMaxReadLength = 250'000;
+/// A longer read than this is not refused, but passed through unmapped.
+inline constexpr size_t kLongestMappedRead = 10'000;
 /// SAM's own limit.
 inline constexpr size_t kMaxReadNameLength = 254;
 inline constexpr size_t kMaxContigNameLength = 1024;

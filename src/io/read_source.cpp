@@ -1,5 +1,6 @@
 #include "io/read_source.hpp"
 
+#include <algorithm>
 #include <optional>
 #include <utility>
 
@@ -33,6 +34,15 @@ std::optional<std::string_view> pair_name(std::string_view first, std::string_vi
   return std::nullopt;
 }
 
+/// The same where either may be a single read.
+std::optional<std::string_view> name_if_mates(std::string_view first, std::string_view second) {
+  const std::optional<std::string_view> name = pair_name(first, second);
+  // SRR1.1 and SRR1.2 are two spots of an archived run.
+  const bool is_run = name && name->size() > 3 && name->substr(1, 2) == "RR" &&
+                      std::ranges::all_of(name->substr(3), [](char digit) { return is_digit(digit); });
+  return is_run && first != second && first.ends_with(".1") ? std::nullopt : name;
+}
+
 /// One file of reads. Its first read is parsed at once, so that a wrong file is refused before any work.
 class ReadFile {
  public:
@@ -55,9 +65,12 @@ class ReadFile {
 
   /// Moves current() on. False at the end of the file.
   bool advance() {
-    if (!std::exchange(at_start_, false) && !ended_) ended_ = !parser_->next(current_);
+    if (!std::exchange(stays_, false) && !ended_) ended_ = !parser_->next(current_);
     return !ended_;
   }
+
+  /// The next advance() stays at current().
+  void put_back() { stays_ = true; }
 
   [[nodiscard]] const ParsedRead& current() const { return current_; }
   [[nodiscard]] const ByteReader& bytes() const { return bytes_; }
@@ -81,7 +94,7 @@ class ReadFile {
   ByteReader bytes_;
   std::unique_ptr<ReadParser> parser_;
   ParsedRead current_;
-  bool at_start_ = true;
+  bool stays_ = true;
   bool ended_ = false;
 };
 
@@ -104,8 +117,9 @@ bool is_mate(MateRole role) { return role == MateRole::kFirst || role == MateRol
 struct ReadSource::State {
   State(const ReadSourceOptions& options, Observer& observer) : reads(options.reads, options, observer) {
     if (!options.mates.empty()) mates = std::make_unique<ReadFile>(options.mates, options, observer);
-    paired_by_flags = !mates && is_mate(reads.current().role);
-    paired = mates || paired_by_flags || options.interleaved;
+    interleaved = options.interleaved;
+    paired = mates || interleaved || is_mate(reads.current().role);
+    may_pair = paired || reads.current().role != MateRole::kUnstated;
     read_group_lines = reads.parser().read_group_lines();
     for (std::string_view rest = mates ? mates->parser().read_group_lines() : ""; !rest.empty();) {
       const std::string line = std::string(take_field(rest, '\n')) + '\n';
@@ -113,15 +127,7 @@ struct ReadSource::State {
     }
   }
 
-  bool next_single(ReadRecord& read) {
-    if (!reads.advance()) return false;
-    read = reads.current().record;
-    if (is_mate(reads.current().role)) refuse_mixture();
-    read.name = reads.checked_name(single_name(read.name));
-    return true;
-  }
-
-  bool next_from_two_files(ReadRecord& read, ReadRecord& mate) {
+  uint32_t next_from_two_files(ReadRecord& read, ReadRecord& mate) {
     const bool has_read = reads.advance();
     if (has_read != mates->advance()) {
       ReadFile& longer = has_read ? reads : *mates;
@@ -130,7 +136,7 @@ struct ReadSource::State {
                     fmt::format("it has no mate: {} ends after {} records", shorter.bytes().name(),
                                 shorter.parser().record_number()));
     }
-    if (!has_read) return false;
+    if (!has_read) return 0;
     read = reads.current().record;
     mate = mates->current().record;
     const auto name = pair_name(read.name, mate.name);
@@ -138,40 +144,54 @@ struct ReadSource::State {
       mates->refuse(mate.name, fmt::format("its mate in {} has a different name, {}", reads.bytes().name(),
                                            excerpt(read.name)));
     read.name = mate.name = reads.checked_name(*name);
+    return 2;
+  }
+
+  uint32_t next_from_one_file(ReadRecord& read, ReadRecord& mate) {
+    if (!reads.advance()) return 0;
+    read = reads.current().record;
+    if (is_mate(reads.current().role)) return take_flagged_mate(read, mate);
+    if (interleaved && take_mate_by_name(read, mate)) return 2;
+    read.name = reads.checked_name(single_name(read.name));
+    return 1;
+  }
+
+  bool take_mate_by_name(ReadRecord& read, ReadRecord& mate) {
+    keep(read, first_mate);
+    if (!reads.advance()) return false;
+    const auto name = name_if_mates(read.name, reads.current().record.name);
+    if (!name || is_mate(reads.current().role)) {
+      reads.put_back();
+      return false;
+    }
+    mate = reads.current().record;
+    read.name = mate.name = reads.checked_name(*name);
     return true;
   }
 
-  bool next_interleaved(ReadRecord& read, ReadRecord& mate) {
-    if (!reads.advance()) return false;
+  /// A flagged read without its mate is refused, or a file sorted by position would pass for single reads.
+  uint32_t take_flagged_mate(ReadRecord& read, ReadRecord& mate) {
     const MateRole role = reads.current().role;
-    if (is_mate(role) != paired_by_flags) refuse_mixture();
-    read = reads.current().record;
     keep(read, first_mate);
     if (!reads.advance()) reads.refuse(read.name, "it has no mate: the file ends after it");
     mate = reads.current().record;
-
     const auto name = pair_name(read.name, mate.name);
-    if (!name)
-      reads.refuse(mate.name,
-                   fmt::format("it follows {}, but mates must be adjacent and have the same name{}",
-                               excerpt(read.name), paired_by_flags ? "; samtools collate puts them so" : ""));
-    if (is_mate(reads.current().role) != paired_by_flags) refuse_mixture();
-    if (paired_by_flags && reads.current().role == role)
+    if (!name || !is_mate(reads.current().role))
+      reads.refuse(mate.name, fmt::format("it follows {}, but mates must be adjacent and have the same name; "
+                                          "samtools collate puts them so",
+                                          excerpt(read.name)));
+    if (reads.current().role == role)
       reads.refuse(mate.name, "both reads of the pair are flagged as the same mate");
     read.name = mate.name = reads.checked_name(*name);
     if (role == MateRole::kSecond) std::swap(read, mate);
-    return true;
-  }
-
-  [[noreturn]] void refuse_mixture() {
-    reads.refuse(reads.current().record.name,
-                 "the file mixes paired and single reads; split it with samtools view -f 1 and -F 1");
+    return 2;
   }
 
   ReadFile reads;
   std::unique_ptr<ReadFile> mates;
   bool paired = false;
-  bool paired_by_flags = false;
+  bool may_pair = false;
+  bool interleaved = false;
   std::string first_mate;
   std::string read_group_lines;
 };
@@ -189,9 +209,10 @@ ReadSource::~ReadSource() = default;
 
 bool ReadSource::paired() const { return state_->paired; }
 
-bool ReadSource::next(ReadRecord& read, ReadRecord& mate) {
-  if (state_->mates) return state_->next_from_two_files(read, mate);
-  return state_->paired ? state_->next_interleaved(read, mate) : state_->next_single(read);
+bool ReadSource::may_pair() const { return state_->may_pair; }
+
+uint32_t ReadSource::next(ReadRecord& read, ReadRecord& mate) {
+  return state_->mates ? state_->next_from_two_files(read, mate) : state_->next_from_one_file(read, mate);
 }
 
 std::string_view ReadSource::read_group_lines() const { return state_->read_group_lines; }
@@ -199,7 +220,9 @@ std::string_view ReadSource::read_group_lines() const { return state_->read_grou
 double ReadSource::fraction_read() const { return state_->reads.bytes().fraction_read(); }
 
 uint64_t ReadSource::memory_bytes() const {
-  return state_->reads.parser().memory_bytes() + (state_->mates ? state_->mates->parser().memory_bytes() : 0);
+  const uint64_t first_mate_bytes = state_->may_pair ? 2 * kMaxReadLength : 0;
+  return state_->reads.parser().memory_bytes() +
+         (state_->mates ? state_->mates->parser().memory_bytes() : first_mate_bytes);
 }
 
 }  // namespace shrew

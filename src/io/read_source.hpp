@@ -14,7 +14,8 @@ namespace shrew {
 struct ReadSourceOptions {
   std::filesystem::path reads;  ///< "-" is standard input.
   std::filesystem::path mates;  ///< Empty if there is no second file.
-  bool interleaved = false;     ///< BAM and CRAM need not say so: their flags do.
+  /// Neighbours with one name are a pair. BAM and CRAM need not say so: their flags do.
+  bool interleaved = false;
   bool comments_as_tags = false;
   bool keep_titles = false;
   bool phred64 = false;
@@ -28,8 +29,9 @@ class ReadSource final : public ReadStream {
   ReadSource(const ReadSourceOptions& options, Observer& observer);
   ~ReadSource() override;
 
+  [[nodiscard]] bool may_pair() const override;
   [[nodiscard]] bool paired() const override;
-  [[nodiscard]] bool next(ReadRecord& read, ReadRecord& mate) override;
+  [[nodiscard]] uint32_t next(ReadRecord& read, ReadRecord& mate) override;
   [[nodiscard]] double fraction_read() const override;
 
   /// The @RG lines of a BAM or CRAM input, each ending in a line feed.

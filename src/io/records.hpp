@@ -25,9 +25,12 @@ class ReadStream {
  public:
   virtual ~ReadStream() = default;
 
-  [[nodiscard]] virtual bool paired() const = 0;
-  /// The next read, or the next pair if paired(). False at the end of the input.
-  [[nodiscard]] virtual bool next(ReadRecord& read, ReadRecord& mate) = 0;
+  /// Whether it can give pairs. It may give single reads among them.
+  [[nodiscard]] virtual bool may_pair() const = 0;
+  /// Whether the input is said to be of pairs, or starts with one.
+  [[nodiscard]] virtual bool paired() const { return may_pair(); }
+  /// The next read, or the next pair. Returns how many reads that is, and 0 at the end of the input.
+  [[nodiscard]] virtual uint32_t next(ReadRecord& read, ReadRecord& mate) = 0;
   /// How much of the input has been consumed, or a negative number if that is unknown.
   [[nodiscard]] virtual double fraction_read() const = 0;
 };

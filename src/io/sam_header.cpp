@@ -81,6 +81,15 @@ std::string read_header_file(const std::string& path) {
 
 }  // namespace
 
+std::string doubt_about_name(std::string_view name) {
+  if (name.find_first_of("\\,\"'`()[]{}<>") == std::string_view::npos && fits_in_list(name)) return {};
+  return fmt::format(
+      "contig names such as {} hold brackets, quotes or separators, which some tools refuse; hits on a "
+      "contig "
+      "with ',' or ';' in its name are left out of SA and XA",
+      excerpt(name));
+}
+
 SamHeader::SamHeader(const HeaderOptions& options) : options_(options) {
   if (options.read_group.empty()) {
     last_lines_ = options.input_read_groups;
@@ -195,6 +204,7 @@ void SamHeader::emit_text(const std::function<void(std::string_view)>& emit) con
     const bool lacks_md5 = field_value(line, "M5").empty();
     if (line.empty()) line = fmt::format("@SQ\tSN:{}\tLN:{}", described.name, described.length);
     if (lacks_md5 && !described.md5.empty()) line.append("\tM5:").append(described.md5);
+    if (described.is_alt && field_value(line, "AH").empty()) line += "\tAH:*";
     emit(line += '\n');
   }
   emit(last_lines_);

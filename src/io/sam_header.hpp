@@ -13,7 +13,15 @@ struct HeaderContig {
   std::string_view name;
   uint64_t length = 0;
   std::string md5;  ///< Lower-case hex.
+  bool is_alt = false;
 };
+
+/// Whether a contig's name can be told from the separators in SA and XA.
+[[nodiscard]] inline bool fits_in_list(std::string_view name) {
+  return name.find_first_of(",;") == name.npos;
+}
+/// A warning if SAM's specification forbids a contig's name that bwa takes, and otherwise nothing.
+[[nodiscard]] std::string doubt_about_name(std::string_view name);
 
 struct HeaderOptions {
   size_t contig_count = 0;

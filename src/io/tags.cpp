@@ -18,9 +18,10 @@ constexpr size_t kArrayOffset = 8;
 /// Room for any 32-bit number as text.
 constexpr size_t kArrayNumberText = 16;
 
-constexpr std::array<std::string_view, 31> kAlignmentKeys = {
-    "AM", "AS", "CC", "CG", "CP", "H0", "H1", "H2", "HI", "IH", "MC", "MD", "MQ", "NH", "NM", "PG",
-    "PQ", "SA", "SM", "UQ", "X0", "X1", "XA", "XG", "XM", "XO", "XS", "YS", "YT", "ZP", "ms"};
+constexpr std::array<std::string_view, 9> kOwnKeys = {"AS", "MC", "MD", "MQ", "NM", "SA", "XA", "XS", "ZP"};
+constexpr std::array<std::string_view, 23> kOtherMappersKeys = {
+    "AM", "CC", "CG", "CP", "H0", "H1", "H2", "HI", "IH", "NH", "PG", "PQ",
+    "SM", "UQ", "X0", "X1", "XG", "XM", "XO", "YS", "YT", "ms", "pa"};
 
 /// Calls `visit` with a zero of the C++ type that a BAM type letter names. False if it names no number.
 template <class Visit>
@@ -137,6 +138,12 @@ void TagBuffer::add(std::string_view key, std::string_view text) {
   bytes_ += '\0';
 }
 
+void TagBuffer::add_float(std::string_view key, float value) {
+  bytes_ += key;
+  bytes_ += 'f';
+  append_number(value, bytes_);
+}
+
 bool TagBuffer::add_sam_text(std::string_view fields) {
   const size_t before = bytes_.size();
   while (!fields.empty()) {
@@ -197,12 +204,14 @@ bool TagBuffer::add_sam_array(std::string_view text) {
   return visit_number_type(type[0], add_numbers) && valid;
 }
 
-bool TagBuffer::add_read_tags(std::string_view tags) {
-  static_assert(std::ranges::is_sorted(kAlignmentKeys));
+bool TagBuffer::add_read_tags(std::string_view tags, Dropped dropped) {
+  static_assert(std::ranges::is_sorted(kOwnKeys) && std::ranges::is_sorted(kOtherMappersKeys));
   while (!tags.empty()) {
     const std::string_view tag = take_tag(tags);
     if (tag.empty() || !fits_sam(tag)) return false;
-    if (!std::ranges::binary_search(kAlignmentKeys, key_of(tag))) bytes_ += tag;
+    if (std::ranges::binary_search(kOwnKeys, key_of(tag))) continue;
+    if (dropped == Dropped::kOwn || !std::ranges::binary_search(kOtherMappersKeys, key_of(tag)))
+      bytes_ += tag;
   }
   return true;
 }

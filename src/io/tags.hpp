@@ -23,6 +23,10 @@ void append_number(Number number, std::string& to) {
   to.append(reinterpret_cast<const char*>(&number), sizeof number);
 }
 
+/// Which of a read's tags describe an earlier alignment: those that shrew writes anew, or also those of other
+/// mappers.
+enum class Dropped : uint8_t { kOwn, kOfAnyMapper };
+
 /// Auxiliary fields in BAM's binary encoding. Keys have two characters.
 class TagBuffer {
  public:
@@ -32,12 +36,12 @@ class TagBuffer {
   /// `value` fits in 32 bits, signed or not.
   void add(std::string_view key, int64_t value);
   void add(std::string_view key, std::string_view text);
+  void add_float(std::string_view key, float value);
   /// Adds the tab-separated fields of a SAM line. Unless all are valid and distinct, adds none and returns
   /// false.
   [[nodiscard]] bool add_sam_text(std::string_view fields);
-  /// Adds those of the binary `tags` that describe the read, leaving out those that describe some earlier
-  /// alignment of it. Returns false if `tags` is malformed.
-  [[nodiscard]] bool add_read_tags(std::string_view tags);
+  /// Adds the binary `tags` but for the `dropped` ones. Returns false if `tags` is malformed.
+  [[nodiscard]] bool add_read_tags(std::string_view tags, Dropped dropped);
   /// Adds those of the well-formed binary `tags` whose keys are not here yet.
   void add_missing(std::string_view tags);
 

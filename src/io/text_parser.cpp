@@ -67,7 +67,7 @@ class TextParser final : public ReadParser {
   }
 
   [[nodiscard]] uint64_t record_number() const override { return scanner_.record_number(); }
-  [[nodiscard]] uint64_t memory_bytes() const override { return 1 * kMiB; }
+  [[nodiscard]] uint64_t memory_bytes() const override { return 1536 * kKiB; }
 
  private:
   bool gather_record(SequenceScanner::WholeRecord& record) {
@@ -101,12 +101,10 @@ class TextParser final : public ReadParser {
   std::string_view tags_of(std::string_view comment) {
     tags_.clear();
     comment_tags_.clear();
-    if (comment_tags_.add_sam_text(comment) && tags_.add_read_tags(comment_tags_.bytes()))
+    if (comment_tags_.add_sam_text(comment) && tags_.add_read_tags(comment_tags_.bytes(), Dropped::kOwn))
       return tags_.bytes();
-    comment_ = comment;
-    for (char& character : comment_) {
-      if (!is_printable({&character, 1})) character = character == '\t' ? ' ' : '?';
-    }
+    comment_.clear();
+    append_printable(comment, comment_);
     tags_.add("CO", comment_);
     return tags_.bytes();
   }

@@ -16,7 +16,7 @@ struct BatchJob {
   const Index& index;
   const ReadSet& reads;
   const MapOptions& options;
-  bool paired;
+  bool paired;          ///< Reads come in twos, of which the second may be absent.
   uint64_t plan_bytes;  ///< For PruningSearch.
   Stopwatch& stopwatch;
   const ScoreBound& bound;
@@ -25,6 +25,10 @@ struct BatchJob {
   std::function<BatchModels(std::span<const InsertTracker::Observation>)> models_for;
 
   [[nodiscard]] uint32_t mates() const { return paired ? 2 : 1; }
+  [[nodiscard]] uint32_t mates_of(ReadId first) const {
+    return paired && !reads.is_absent(first + 1) ? 2 : 1;
+  }
+  [[nodiscard]] bool is_mappable(ReadId read) const { return reads.length(read) >= options.shortest_read(); }
 };
 
 /// Finds the best place for each read or pair.

@@ -19,9 +19,15 @@ struct RepeatMap {
     return patchy || (frequent & zones) != 0 ? Repeats::kSome : Repeats::kNone;
   }
   [[nodiscard]] Repeats overall() const { return within(0, kZones, kZones); }
+  /// About how many places it has on ALT contigs, if those are more than a few.
+  [[nodiscard]] uint32_t alt_copies() const { return 8 * alt_copies_in_eights; }
+  void set_alt_copies(uint32_t copies) {
+    alt_copies_in_eights = std::min<uint32_t>(divide_up(copies, 8), UINT8_MAX);
+  }
 
   uint16_t frequent = 0;  ///< A bit for each sixteenth of the read whose segment was not followed.
   bool patchy = false;    ///< There were too many good chains to align them all, or too many Ns to find them.
+  uint8_t alt_copies_in_eights = 0;
 
  private:
   [[nodiscard]] static uint16_t zones_of(int begin, int end, uint32_t length) {
@@ -32,11 +38,15 @@ struct RepeatMap {
 
 /// What is known of one read.
 struct Evidence {
-  std::span<const Hit> hits;  ///< Distinct and sorted.
+  std::span<const Hit> hits;  ///< Distinct and sorted. None is on an ALT contig, and the proof covers none.
   uint32_t length = 0;
   uint32_t hash = 0;
   int unseen_loss = 0;  ///< ScoreBound::least_loss.
   RepeatMap repeats;
+  size_t alt_count = 0;  ///< So many hits on ALT contigs follow `hits` in memory.
+
+  [[nodiscard]] std::span<const Hit> all_hits() const { return {hits.data(), hits.size() + alt_count}; }
+  [[nodiscard]] std::span<const Hit> alt_hits() const { return all_hits().subspan(hits.size()); }
 };
 
 }  // namespace shrew

@@ -33,8 +33,8 @@ class AllHitsMapper {
  private:
   [[nodiscard]] uint32_t edits_of(ReadId read) const { return edit_limit(job_.options, reads_.length(read)); }
   [[nodiscard]] SeedLayout segments_of(ReadId read) const {
-    const uint32_t length = reads_.length(read);
-    return length < kShortestMappedRead ? SeedLayout{} : lengths_.in_segments(length, edits_of(read) + 1);
+    return job_.is_mappable(read) ? lengths_.in_segments(reads_.length(read), edits_of(read) + 1)
+                                  : SeedLayout{};
   }
 
   void find_loci(ByRead<Locus>& loci) {
@@ -55,7 +55,7 @@ class AllHitsMapper {
     search.run(matches);
     job_.stopwatch.start(Stage::kLocate);
     matches.for_each_read([&](ThreadId thread, ReadId read, ByRead<PartialMatch>::Block& own) {
-      if (reads_.length(read) < kShortestMappedRead) return;
+      if (!job_.is_mappable(read)) return;
       PartialMatchChoice choice(edits_of(read), low_bits(62), 0, 0, job_.index.forward().sampling_step());
       for (std::span<const PartialMatch> some; !(some = own.next(read)).empty();)
         choice.locate(some, locator, thread);
@@ -118,7 +118,7 @@ class AllHitsMapper {
       primaries[mate] = representatives.finish(reads_.length(read), results_.verdict(read).proven);
     }
     auto& [one, other] = primaries;
-    if (one && other)
+    if (one && other && job_.options.pairs_up)
       one->proper = other->proper =
           model.is_proper(one->hit, reads_.length(first), other->hit, reads_.length(first + 1));
     for (uint32_t mate = 0; mate < 2; ++mate)

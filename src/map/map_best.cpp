@@ -19,9 +19,9 @@ static_assert(InsertModel::kLongest + low_bits(16) < 4 * FileView::kMaxBytes,
 
 /// One thread's view of the hits of one read or pair.
 struct Template {
-  explicit Template(const BatchJob& job)
-      : pairing(job.options.scoring, job.options.least_score, Chance(job.index.shape())) {}
+  explicit Template(const BatchJob& job) : pairing(job.options, Chance(job.index.shape())) {}
 
+  uint32_t mates = 0;
   std::vector<Hit> sorted;
   std::array<std::vector<Hit>, 2> hits;
   std::array<Evidence, 2> evidence;
@@ -81,7 +81,8 @@ class BestHitMapper {
       Template view(job_);
       for (ReadId first = reads_.block(block).begin; first < reads_.block(block).end; first += job_.mates()) {
         if (!is_due(first)) continue;
-        for (uint32_t mate = 0; mate < job_.mates(); ++mate) gather(own, first + mate, mate, view);
+        view.mates = job_.mates_of(first);
+        for (uint32_t mate = 0; mate < view.mates; ++mate) gather(own, first + mate, mate, view);
         visit(thread, first, view);
       }
     });
@@ -94,9 +95,17 @@ class BestHitMapper {
     for (std::span<const Hit> some; !(some = own.next(read)).empty();)
       view.sorted.insert(view.sorted.end(), some.begin(), some.end());
     keep_distinct(view.sorted, length, view.hits[mate]);
-    view.evidence[mate] = {view.hits[mate], length, reads_.hash(read),
+    const std::span<Hit> hits = view.hits[mate];
+    const Reference& reference = job_.index.reference();
+    const auto is_elsewhere = [&](const Hit& hit) { return !reference.is_alt(hit.contig); };
+    const size_t alts = hits.size() - std::ranges::count_if(hits, is_elsewhere);
+    if (alts > 0) std::ranges::stable_partition(hits, is_elsewhere);
+    view.evidence[mate] = {hits.first(hits.size() - alts),
+                           length,
+                           reads_.hash(read),
                            job_.bound.least_loss(state.proof, reads_.count_ambiguous(read, 0, length)),
-                           state.repeats};
+                           state.repeats,
+                           alts};
   }
 
   /// Visits those that are not done yet. Their hits are kept for the next review unless they are done by
@@ -107,7 +116,7 @@ class BestHitMapper {
     const auto is_open = [&](ReadId first) { return step_of(first) != Step::kDone; };
     for_each_template(*hits_, is_open, [&](ThreadId thread, ReadId first, Template& view) {
       visit(thread, first, view);
-      for (uint32_t mate = 0; mate < job_.mates() && is_open(first); ++mate)
+      for (uint32_t mate = 0; mate < view.mates && is_open(first); ++mate)
         for (const Hit& hit : view.hits[mate]) kept->add(thread, hit);
     });
     hits_ = std::move(kept);
@@ -135,14 +144,14 @@ class BestHitMapper {
   void review_with_rescue(bool last_round) {
     const auto weigh = [&](ReadId first, Template& view) {
       if (!last_round && step_of(first) == Step::kSecondRound) return false;
-      view.pairing.weigh(std::span(view.evidence).first(job_.mates()), models_.of(first));
+      view.pairing.weigh(std::span(view.evidence).first(view.mates), models_.of(first));
       return true;
     };
     const auto decide = [&](ThreadId thread, ReadId first, Template& view) {
       step_of(first) = !last_round && plan_second_round(first, view) ? Step::kSecondRound : Step::kDone;
       if (step_of(first) == Step::kDone) place(thread, first, view);
     };
-    if (job_.paired) {
+    if (job_.paired && job_.options.most_rescues > 0) {
       Verifier verifier(engine_, job_.index, reads_);
       review([&](ThreadId thread, ReadId first, Template& view) {
         if (weigh(first, view) && !ask_for_rescue(thread, first, view, verifier)) decide(thread, first, view);
@@ -156,9 +165,9 @@ class BestHitMapper {
 
   bool ask_for_rescue(ThreadId thread, ReadId first, Template& view, Verifier& verifier) {
     bool asked = false;
-    for (int mate = 0; mate < 2; ++mate) {
+    for (int mate = 0; mate < 2 && view.mates == 2; ++mate) {
       const ReadId other = first + 1 - mate;
-      if (reads_.length(other) < kShortestMappedRead) continue;
+      if (!job_.is_mappable(other)) continue;
       view.rescuers.clear();
       view.pairing.add_rescuers(mate, view.rescuers);
       for (const uint32_t number : view.rescuers) {
@@ -179,12 +188,12 @@ class BestHitMapper {
   /// Marks what the reads still need. False if nothing.
   bool plan_second_round(ReadId first, const Template& view) {
     std::array<FirstRound, 2> rounds{};
-    for (uint32_t mate = 0; mate < job_.mates(); ++mate)
+    for (uint32_t mate = 0; mate < view.mates; ++mate)
       rounds[mate] = {rounds_.segments_of(first + mate).count, rounds_.state(first + mate).proof};
-    const std::array<SecondRound, 2> plans = shrew::plan_second_round(std::span(rounds).first(job_.mates()),
-                                                                      view.pairing, job_.bound, job_.options);
+    const std::array<SecondRound, 2> plans =
+        shrew::plan_second_round(std::span(rounds).first(view.mates), view.pairing, job_.bound, job_.options);
     bool planned = false;
-    for (uint32_t mate = 0; mate < job_.mates(); ++mate) {
+    for (uint32_t mate = 0; mate < view.mates; ++mate) {
       rounds_.state(first + mate).second_round = plans[mate];
       if (plans[mate].searches_repeats()) follow(first + mate, Route::kPruningSearch);
       if (plans[mate].short_seeds) follow(first + mate, Route::kShortSeeds);
@@ -195,17 +204,17 @@ class BestHitMapper {
 
   void place(ThreadId thread, ReadId first, Template& view) {
     const bool filter = job_.options.filter;
-    const int mates = static_cast<int>(job_.mates());
+    const int mates = static_cast<int>(view.mates);
     for (int mate = 0; mate < mates; ++mate) {
       const Proof proof = rounds_.state(first + mate).proof;
       results_.verdict(first + mate).proven = proof.claimed_edits();
       if (filter && !is_settled(view.pairing, mate, proof, job_.bound)) return;
     }
     view.placements.clear();
-    add_placements(view.pairing, mates, models_.of(first), view.placements);
+    add_placements(view.pairing, models_.of(first), job_.index.reference(), view.placements);
     for (uint32_t order = 0; order < view.placements.size(); ++order) {
       Placement& placement = view.placements[order];
-      if (filter)
+      if (filter && !job_.index.reference().is_alt(placement.hit.contig))
         placement.mapq = std::min(placement.mapq, proven_mapq(view.pairing, placement.hit.read - first));
       results_.add(thread, first, order, placement);
     }

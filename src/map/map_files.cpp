@@ -1,5 +1,6 @@
 #include "map/map_files.hpp"
 
+#include "batch/alt_contigs.hpp"
 #include "batch/find_index.hpp"
 #include "core/error.hpp"
 #include "io/fastq_writer.hpp"
@@ -8,13 +9,19 @@
 namespace shrew {
 namespace {
 
-void refuse_to_overwrite_inputs(const MapRequest& request, bool paired) {
+void refuse_to_overwrite_inputs(const MapRequest& request, bool may_pair) {
   std::vector<std::filesystem::path> outputs;
   if (!request.output.empty()) outputs.push_back(request.output);
-  if (!request.leftover_prefix.empty())
-    std::ranges::copy(FastqWriter::paths(request.leftover_prefix, paired), std::back_inserter(outputs));
+  if (!request.leftover_prefix.empty()) {
+    const bool may_be_single = request.input.mates.empty();
+    if (may_pair)
+      std::ranges::copy(FastqWriter::paths(request.leftover_prefix, true), std::back_inserter(outputs));
+    if (may_be_single)
+      std::ranges::copy(FastqWriter::paths(request.leftover_prefix, false), std::back_inserter(outputs));
+  }
   std::vector<std::filesystem::path> inputs = {request.reference, request.input.reads};
   if (!request.input.mates.empty()) inputs.push_back(request.input.mates);
+  if (!request.alt_list.empty()) inputs.push_back(request.alt_list);
   refuse_to_overwrite(outputs, inputs);
 }
 
@@ -40,11 +47,12 @@ MapSession::MapSession(const MapRequest& request, const Resources& resources, ui
   input.keep_titles |= !request.leftover_prefix.empty();
   input.most_decoding_bytes = resources.memory / 3;
   source_ = std::make_unique<ReadSource>(input, observer);
-  refuse_to_overwrite_inputs(request, source_->paired());
+  refuse_to_overwrite_inputs(request, source_->may_pair());
   const uint64_t writer_thread_bytes = AlignmentWriter::memory_per_thread(request.output);
 
   Resources for_build = resources;
-  for_build.memory -= std::min(source_->memory_bytes(), resources.memory / 2);
+  if (resources.memory > kProcessBytes)  // A refusal should quote a hopeless budget as it was given.
+    for_build.memory -= std::min(source_->memory_bytes(), resources.memory / 2);
   const std::filesystem::path directory = find_or_build_index(request.reference, for_build, observer);
   const Manifest manifest = Manifest::read(directory);
 
@@ -53,7 +61,8 @@ MapSession::MapSession(const MapRequest& request, const Resources& resources, ui
   JobNeeds needs = mapping_needs();
   needs.small_input = is_small_input(input.reads, input.mates.empty() ? 1 : 2, manifest);
   needs.thread_bytes += writer_thread_bytes;
-  needs.fixed_bytes += extra_bytes + source_->memory_bytes() +
+  if (request.wants_comments) comments_ = ContigComments(directory, resources.memory / 4);
+  needs.fixed_bytes += extra_bytes + source_->memory_bytes() + comments_.memory_bytes() +
                        (request.leftover_prefix.empty() ? 0 : FastqWriter::kMemoryBytes);
 
   header_.input_read_groups = source_->read_group_lines();
@@ -65,13 +74,34 @@ MapSession::MapSession(const MapRequest& request, const Resources& resources, ui
   const Reference& reference = index_->reference();
   header_.contig_count = reference.contigs();
   header_.contig = [&reference](size_t contig) {
-    return HeaderContig{reference.name(contig), reference.length(contig), std::string(reference.md5(contig))};
+    return HeaderContig{reference.name(contig), reference.length(contig), std::string(reference.md5(contig)),
+                        reference.is_alt(contig)};
   };
   writer_resources_.threads = plan_.threads();
   writer_resources_.memory = writer_bytes + plan_.threads() * writer_thread_bytes;
 
   check_against_fasta(directory, *index_, directory != request.reference, observer);
+  mark_alts(directory);
+  for (ContigId contig = 0; contig < reference.contigs(); ++contig) {
+    const std::string doubt = doubt_about_name(reference.name(contig));
+    if (doubt.empty()) continue;
+    observer.warning(doubt);
+    break;
+  }
   plan_.keep_resident(*index_);
+}
+
+void MapSession::mark_alts(const std::filesystem::path& directory) {
+  std::filesystem::path list;
+  if (!request_.ignores_alts) {
+    list = request_.alt_list.empty() ? find_alt_list(directory) : request_.alt_list;
+    if (list.empty()) {
+      warn_of_unmarked_alts(directory, index_->reference(), observer_);
+    } else {
+      mark_alt_contigs(list, index_->reference(), observer_);
+    }
+  }
+  if (request_.on_alts) request_.on_alts(index_->reference().alt_contigs(), list);
 }
 
 std::unique_ptr<AlignmentWriter> MapSession::open_writer() const {
@@ -79,14 +109,11 @@ std::unique_ptr<AlignmentWriter> MapSession::open_writer() const {
 }
 
 MapReport MapSession::run(const RunOutput& output) {
-  MapReport report =
-      run_batches(*index_, plan_, request_.options, *source_, request_.shard, output, observer_);
+  MapOptions options = request_.options;
+  if (request_.wants_comments) options.report.comments = &comments_;
+  MapReport report = run_batches(*index_, plan_, options, *source_, request_.shard, output, observer_);
   MemoryPlan().keep_resident(*index_);
   return report;
-}
-
-void append_fastq(std::span<const ReadRecord> reads, OutputText& text) {
-  for (const ReadRecord& read : reads) FastqWriter::encode(read, text.reads);
 }
 
 MapReport map_files(const MapRequest& request, const Resources& resources, Observer& observer) {
@@ -97,7 +124,9 @@ MapReport map_files(const MapRequest& request, const Resources& resources, Obser
 
   RunOutput output;
   output.leftovers = request.leftovers;
-  output.on_leftover = append_fastq;
+  output.on_leftover = [&](std::span<const ReadRecord> reads, OutputText& text) {
+    if (leftovers) leftovers->encode(reads, text.reads);
+  };
   output.encode = [&](const OutputRecord& record, std::string& text) { writer->encode(record, text); };
   output.write = [&](const OutputText& text) {
     writer->write(text.records);

@@ -18,6 +18,11 @@ struct MapRequest {
   std::string leftover_prefix;
   Leftovers leftovers = Leftovers::kNone;
   Shard shard;
+  std::filesystem::path alt_list;  ///< By default, the one beside the index.
+  bool ignores_alts = false;
+  bool wants_comments = false;  ///< ReportOptions::comments is filled in.
+  /// Hears the number of ALT contigs and the file that lists them, if any, before mapping starts.
+  std::function<void(size_t, const std::filesystem::path&)> on_alts;
   MapOptions options;
 };
 
@@ -37,17 +42,17 @@ class MapSession {
   [[nodiscard]] MapReport run(const RunOutput& output);
 
  private:
+  void mark_alts(const std::filesystem::path& directory);
+
   const MapRequest& request_;
   Observer& observer_;
+  ContigComments comments_;
   HeaderOptions header_;
   Resources writer_resources_;
   MemoryPlan plan_;
   std::unique_ptr<ReadSource> source_;
   std::unique_ptr<Index> index_;
 };
-
-/// A RunOutput::on_leftover.
-void append_fastq(std::span<const ReadRecord> reads, OutputText& text);
 
 /// Runs `shrew map`, or `shrew filter` with --rest.
 MapReport map_files(const MapRequest& request, const Resources& resources, Observer& observer);

@@ -3,19 +3,48 @@
 #include <optional>
 
 #include "align/scoring.hpp"
+#include "batch/contig_comments.hpp"
 #include "map/insert_size.hpp"
 #include "search/pruning_search.hpp"
+#include "search/seed_layout.hpp"
 
 namespace shrew {
 
-/// Shorter reads match by chance, and come out unmapped.
+/// Shorter reads match by chance, and come out unmapped unless MapOptions::least_match says otherwise.
 inline constexpr uint32_t kShortestMappedRead = 20;
+
+/// What becomes of the hits that a read has besides its primary. None of this changes the search.
+struct ReportOptions {
+  struct ListLimits {
+    uint32_t without_alt = 5;
+    uint32_t with_alt = 200;
+  };
+
+  bool five_prime_primary = false;      ///< Of a chimeric read's parts, and not the best.
+  bool uncapped_supplementary = false;  ///< Their MAPQ may exceed the primary's.
+  bool soft_clip_supplementary = false;
+  bool supplementary_as_secondary = false;
+  /// In place of XA, the competitors of a read outside a proper pair get records of their own.
+  bool secondary_records = false;
+  double secondary_share = 0.5;  ///< Of the score of the hit that they compete with.
+  /// If either is given, XA follows BWA-MEM's rule to the letter.
+  std::optional<ListLimits> list_limits;
+  std::optional<double> list_share;
+  bool list_scores = false;                  ///< XB in place of XA.
+  const ContigComments* comments = nullptr;  ///< For XR.
+};
 
 /// Everything that can change the records.
 struct MapOptions {
   Scoring scoring;
   std::optional<int> least_score;
+  /// BWA-MEM's shortest seed: no clipped alignment has fewer net matches, and no mapped read fewer bases.
+  std::optional<uint32_t> least_match;
+
   std::optional<InsertModel> insert_model;  ///< Estimated if not given.
+  bool pairs_up = true;                 ///< Otherwise each read is placed on its own, and no pair is proper.
+  uint32_t most_rescues = 50;           ///< For each read and round.
+  std::optional<int> unpaired_penalty;  ///< By default it follows from the library.
 
   /// Report every end-to-end alignment within `edits`, rather than the best under `scoring`.
   bool all = false;
@@ -28,8 +57,14 @@ struct MapOptions {
   uint32_t text_switch = 8;
   Prunings prunings;
 
-  bool soft_clip_supplementary = false;
-  bool supplementary_as_secondary = false;
+  ReportOptions report;
+
+  [[nodiscard]] uint32_t shortest_seed() const { return least_match.value_or(kBwaSeed); }
+  [[nodiscard]] uint32_t shortest_read() const {
+    constexpr uint32_t kShortestEver = 15;  // The k-mer table of the largest index.
+    return least_match ? std::max(*least_match, kShortestEver) : kShortestMappedRead;
+  }
+  [[nodiscard]] bool uses_insert_size() const { return pairs_up || most_rescues > 0; }
 };
 
 /// As in BWA-MEM, a read is reported from this many net matches.

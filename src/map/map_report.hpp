@@ -20,6 +20,8 @@ struct ReadCounts {
   uint64_t mapped = 0;
   uint64_t proper = 0;
   uint64_t too_short = 0;
+  uint64_t too_long = 0;
+  uint64_t single = 0;           ///< Reads that came without a mate.
   uint64_t further_records = 0;  ///< Supplementary and secondary.
   uint64_t cut_short = 0;        ///< With --all: reads whose search a cap stopped below the edit limit.
   uint64_t handed_on = 0;        ///< By the filter.

@@ -44,7 +44,8 @@ class MapRunner {
         output_(output),
         observer_(observer),
         bound_(options.scoring, index.reference()),
-        feed_(source, shard, source.paired() && !options.insert_model && !options.all),
+        feed_(source, shard,
+              source.may_pair() && !options.insert_model && !options.all && options.uses_insert_size()),
         ordered_(output.write, plan.resident ? plan.engines * kParkedPerResidentThread : plan.threads() - 1) {
   }
 
@@ -60,7 +61,7 @@ class MapRunner {
         throw;
       }
     });
-    if (source_.paired())
+    if (source_.paired() || report_.counts.single < report_.counts.reads)
       report_.insert_model = options_.insert_model.value_or(inserts_.overall().models()[0]);
     report_.uniform_inserts = inserts_.is_uniform();
     report_.resident = plan_.resident;
@@ -151,7 +152,7 @@ class MapRunner {
       return inserts_.models_for(portion.number, batch, observations);
     };
     const BatchJob job{
-        engine,    index_, batch.reads(),      options_,  source_.paired(), plan_bytes(plan_.read_bytes),
+        engine,    index_, batch.reads(),      options_,  source_.may_pair(), plan_bytes(plan_.read_bytes),
         stopwatch, bound_, batch.pair_notes(), models_for};
     Results results(engine, index_, batch.reads(), options_.all);
     options_.all ? map_all(job, results) : map_best(job, results);
@@ -171,7 +172,7 @@ class MapRunner {
   void write_block(const Batch& batch, size_t block, uint64_t number, Results& results,
                    OutputThread& thread) {
     const ReadSet& reads = batch.reads();
-    const uint32_t mates = source_.paired() ? 2 : 1;
+    const uint32_t stride = source_.may_pair() ? 2 : 1;
     ReadId first = reads.block(block).begin;
     uint32_t unmapped = 0;
     const RecordMaker::Sink sink = [&](const OutputRecord& record) {
@@ -184,14 +185,16 @@ class MapRunner {
 
     Results::Block placements(results, block);
     thread.reader.open(batch, block);
-    for (std::array<ReadRecord, 2> storage; first < reads.block(block).end; first += mates) {
+    for (std::array<ReadRecord, 2> storage; first < reads.block(block).end; first += stride) {
+      const uint32_t mates = stride == 2 && reads.is_absent(first + 1) ? 1 : stride;
       const std::span<ReadRecord> inputs = std::span(storage).first(mates);
       for (ReadRecord& input : inputs) input = thread.reader.next();
       unmapped = 0;
       const bool has_records = thread.maker.make(inputs, first, reads, results, placements, sink);
       if (!thread.reader.wanted()) continue;
-      for (ReadId read = first; read < first + mates; ++read)
-        count_read(reads.length(read), results.verdict(read), thread.counts);
+      for (uint32_t mate = 0; mate < mates; ++mate)
+        count_read(inputs[mate].letters.size(), results.verdict(first + mate), thread.counts);
+      thread.counts.single += mates == 1 ? 1 : 0;
       thread.counts.handed_on += has_records ? 0 : mates;
       if (!has_records || (output_.leftovers == Leftovers::kBothUnmapped && unmapped == mates) ||
           (output_.leftovers == Leftovers::kEitherUnmapped && unmapped > 0))
@@ -203,8 +206,10 @@ class MapRunner {
 
   void count_read(uint32_t length, Verdict verdict, ReadCounts& counts) const {
     ++counts.reads;
-    if (length < kShortestMappedRead) {
+    if (length < options_.shortest_read()) {
       ++counts.too_short;
+    } else if (length > kLongestMappedRead) {
+      ++counts.too_long;
     } else if (options_.all && verdict.proven < static_cast<int>(edit_limit(options_, length))) {
       ++counts.cut_short;
     }

@@ -63,11 +63,9 @@ uint8_t mapq_of(const Pairing& pairing, int mate, const Hit& hit) {
   const double phred_per_point = chosen ? pairing.phred_per_point() : pairing.phred_per_point(mate, hit);
   const double seen = odds_of_seen(pairing, mate, hit, phred_per_point);
 
-  // Rescue has looked beside the hits of both reads, so what could beat a proper pair is a pair of unseen
-  // hits.
   Unseen unseen = unseen_beside(pairing, mate, hit);
   const bool paired = chosen && pairing.proper();
-  if (paired) {
+  if (paired && pairing.vouch_for_each_other()) {
     const Unseen other = unseen_beside(pairing, 1 - mate, *pairing.chosen(1 - mate));
     unseen = {unseen.margin + other.margin, std::min(unseen.twin, other.twin)};
   }

@@ -2,23 +2,19 @@
 
 #include <algorithm>
 
-#include "map/map_options.hpp"
-
 namespace shrew {
 namespace {
 
-/// A hit beside its mate is reported from this many net matches, which is BWA-MEM's shortest seed. A weaker
-/// hit is no evidence.
-constexpr int kLeastPairedMatches = 19;
+/// A hit beside its mate is reported from this many net matches. A weaker hit is no evidence.
+constexpr int kLeastPairedMatches = kBwaSeed;
 /// The places at which a mate may lie are worth about this many matches.
 constexpr int kInsertMatches = 8;
 /// The chance that the mate lies beside a lesser part of a chimeric read.
 constexpr double kOtherPartPhred = 10;
 /// Rescue is skipped where it could not come within this of the best choice.
 constexpr double kRescueMarginPhred = 45;
-constexpr size_t kMostRescuers = 10;
-/// Among equally good places, the mate may lie beside any.
-constexpr size_t kMostTiedRescuers = 50;
+/// There may be more among equally good places, as the mate may lie beside any.
+constexpr size_t kUsualRescuers = 10;
 /// Chance lets an alignment run on into an adapter by at most about this many bases.
 constexpr int kMostInAdapter = 8;
 
@@ -38,7 +34,8 @@ void Pairing::weigh(std::span<const Evidence> reads, const PairModel& model) {
     set_phred_per_point(overlap);
     for (int mate = 0; mate < mate_count_; ++mate) set_costs(mate);
     proper_ = false;
-    if (mate_count_ == 2) pair_up();
+    if (mate_count_ == 2) best_cost_ = unpaired_phred();
+    if (pairs_up()) pair_up();
   };
   choose(std::nullopt, 0);
   // Only the choice shows that the reads overlap, or run into their adapters.
@@ -50,14 +47,15 @@ void Pairing::choose_alone(int mate, std::optional<int> fragment) {
   Mate& own = mates_[mate];
   const Evidence& read = *own.read;
   // A read that is too short for the usual score may still have one mismatch.
-  own.least_score = least_score_.value_or(std::clamp(scoring_.perfect(read.length) - scoring_.mismatch_loss(),
-                                                     scoring_.perfect(20), scoring_.perfect(kLeastMatches)));
+  own.least_score =
+      options_.least_score.value_or(std::clamp(scoring_.perfect(read.length) - scoring_.mismatch_loss(),
+                                               scoring_.perfect(20), scoring_.perfect(kLeastMatches)));
   own.best = own.chosen = nullptr;
   own.weights.clear();
   for (const Hit& hit : read.hits) {
     const int in_adapter =
         fragment ? std::clamp(hit.as_sequenced(read.length).second - *fragment, 0, kMostInAdapter) : 0;
-    own.weights.push_back({hit.score - scoring_.perfect(in_adapter), 0, mate_count_ == 1 ? 1.0 : 0.0});
+    own.weights.push_back({hit.score - scoring_.perfect(in_adapter), 0, pairs_up() ? 0.0 : 1.0});
     if (is_better(hit, own.best, read.hash)) own.best = &hit;
     if (is_good_enough(mate, hit) && is_better(hit, own.chosen, read.hash)) own.chosen = &hit;
   }
@@ -79,7 +77,7 @@ void Pairing::set_phred_per_point(int overlap) {
   phred_per_point_ = phred_per_mismatch(errors, bases) / scoring_.mismatch_loss();
   // The best of a single read's hits is often one that hides some of its errors. A mate keeps that in check.
   constexpr double kShareIfSingle = 0.8;
-  if (mate_count_ == 1) phred_per_point_ *= kShareIfSingle;
+  if (!pairs_up()) phred_per_point_ *= kShareIfSingle;
   // Where both reads cover a base, a variant shows twice but is one piece of evidence. Half of all
   // differences are taken to be variants.
   if (overlap > 0) phred_per_point_ *= 1 - 0.5 * overlap / bases;
@@ -107,7 +105,6 @@ void Pairing::set_costs(int mate) {
 
 void Pairing::pair_up() {
   auto& [first, second] = mates_;
-  best_cost_ = unpaired_phred();
   const std::span<const Hit> partners = second.read->hits;
   const uint32_t shorter = std::min(first.read->length, second.read->length);
   const int64_t reach = std::ranges::max(model_->models(), {}, &InsertModel::longest).longest +
@@ -134,8 +131,8 @@ void Pairing::pair_up() {
 
         const double cost = own.cost + other.cost + *penalty;
         // A weak mate may join a read's best hit, but does not draw the read away from it.
-        if (cost > best_cost_ || (own.cost > 0 && cost > unknown[0]) || (other.cost > 0 && cost > unknown[1]))
-          continue;
+        const bool draws_away = (own.cost > 0 && cost > unknown[0]) || (other.cost > 0 && cost > unknown[1]);
+        if (cost > best_cost_ || (draws_away && !options_.unpaired_penalty)) continue;
         const uint64_t lot = lot_of(hit, first.read->hash) ^ lot_of(*partner, ~first.read->hash);
         if (proper_ && cost == best_cost_ && lot > best_lot) continue;
         best_cost_ = cost;
@@ -151,10 +148,13 @@ void Pairing::pair_up() {
 }
 
 double Pairing::unpaired_phred() const {
+  if (options_.unpaired_penalty) return insert_phred() + phred_per_point_ * *options_.unpaired_penalty;
   // Reads with many differences, whose points are worth little, often have no true place at all. So however
   // few pairs are improper, being proper makes up for only so many points.
   constexpr int kMostPairBonus = 15;
-  return std::min(phred_of(model_->improper_share()) + chance_.genome_phred(),
+  // Copies of a repeat swap variants in any genome, so a small one is no reason to break up a pair sooner.
+  constexpr double kLeastGenomePhred = 98;
+  return std::min(phred_of(model_->improper_share()) + std::max(chance_.genome_phred(), kLeastGenomePhred),
                   insert_phred() + phred_per_point_ * scoring_.perfect(kMostPairBonus));
 }
 
@@ -191,13 +191,14 @@ bool Pairing::spans_fragment(const Hit& first, const Hit& second) const {
 bool Pairing::is_good_enough(const Hit& first, const Hit& second) const {
   const bool first_is_good = is_good_enough(0, first);
   const bool second_is_good = is_good_enough(1, second);
-  if (least_score_) return first_is_good && second_is_good;
+  if (first_is_good && second_is_good) return true;
   const auto [weaker, stronger] = std::minmax({local_score(0, first), local_score(1, second)});
-  if (weaker < scoring_.perfect(kLeastPairedMatches)) return false;
+  if (weaker < scoring_.perfect(std::max<int>(kLeastPairedMatches, options_.shortest_seed()))) return false;
+  if (first_is_good || second_is_good) return true;
+  if (options_.least_score) return false;
   // Where the reads overlap they are one piece of evidence, unless that is the whole fragment.
   const int together = stronger + weaker - scoring_.perfect(shared_bases(first, second) + kInsertMatches);
-  return first_is_good || second_is_good || together >= scoring_.perfect(kLeastMatches) ||
-         spans_fragment(first, second);
+  return together >= scoring_.perfect(kLeastMatches) || spans_fragment(first, second);
 }
 
 const Hit* Pairing::best_competitor(int mate, const Hit& hit) const {
@@ -212,6 +213,12 @@ const Hit* Pairing::best_competitor(int mate, const Hit& hit) const {
 void Pairing::add_rescuers(int mate, std::vector<uint32_t>& rescuers) const {
   const Mate& own = mates_[mate];
   const Mate& other = mates_[1 - mate];
+  // The mate of a read that fits an ALT contig best may lie in sequence that only that contig has.
+  const Hit* best = own.best;
+  for (const Hit& hit : own.read->alt_hits())
+    if (best == nullptr || hit.score > best->score) best = &hit;
+  if (best != own.best && !best->rescue_tried && is_good_enough(mate, *best))
+    rescuers.push_back(best - own.read->hits.data());
   if (own.best == nullptr) return;
   // How much worse than the other read's best hit an unseen one must be. Negative if it may be better.
   const int other_best = other.best != nullptr ? other.best->score : 0;
@@ -227,8 +234,8 @@ void Pairing::add_rescuers(int mate, std::vector<uint32_t>& rescuers) const {
       rescuers.push_back(i);
   }
   const auto is_tied = [&](uint32_t i) { return own.weights[i].cost == 0; };
-  const size_t most = std::clamp<size_t>(std::count_if(rescuers.begin() + first, rescuers.end(), is_tied),
-                                         kMostRescuers, kMostTiedRescuers);
+  const size_t tied = std::count_if(rescuers.begin() + first, rescuers.end(), is_tied);
+  const size_t most = std::min<size_t>(std::max(tied, kUsualRescuers), options_.most_rescues);
   if (rescuers.size() - first <= most) return;
   const auto rank = [&](uint32_t i) {
     return std::pair(own.weights[i].cost, lot_of(own.read->hits[i], own.read->hash));

@@ -9,7 +9,7 @@
 
 #include "map/chance.hpp"
 #include "map/evidence.hpp"
-#include "map/insert_size.hpp"
+#include "map/map_options.hpp"
 
 namespace shrew {
 
@@ -22,13 +22,14 @@ class Pairing {
     double support;  ///< The odds of the mate's hits, each times the chance of its lying where it does.
   };
 
-  /// Nothing is placed that scores below `least_score`, or by default below what its length can be held to.
-  Pairing(const Scoring& scoring, std::optional<int> least_score, const Chance& chance)
-      : scoring_(scoring), least_score_(least_score), chance_(chance) {}
+  Pairing(const MapOptions& options, const Chance& chance)
+      : options_(options), scoring_(options.scoring), chance_(chance) {}
 
   /// `reads` is one read or a pair. It and `model` must outlive the calls below.
   void weigh(std::span<const Evidence> reads, const PairModel& model);
 
+  [[nodiscard]] const MapOptions& options() const { return options_; }
+  [[nodiscard]] int mates() const { return mate_count_; }
   [[nodiscard]] const Scoring& scoring() const { return scoring_; }
   [[nodiscard]] const Chance& chance() const { return chance_; }
   [[nodiscard]] const Evidence& read(int mate) const { return *mates_[mate].read; }
@@ -52,10 +53,14 @@ class Pairing {
   [[nodiscard]] const Hit* chosen(int mate) const { return mates_[mate].chosen; }
   /// Whether the chosen hits make a proper pair.
   [[nodiscard]] bool proper() const { return proper_; }
+  /// Whether they do, and rescue has looked beside both. Then only a pair of unseen hits could beat them.
+  [[nodiscard]] bool vouch_for_each_other() const { return proper_ && options_.most_rescues > 0; }
   /// Whether they both cover the whole of one fragment that is shorter than the reads.
   [[nodiscard]] bool spans_fragment() const { return proper_ && spans_fragment(*chosen(0), *chosen(1)); }
   [[nodiscard]] bool is_good_enough(int mate, const Hit& hit) const {
-    return local_score(mate, hit) >= mates_[mate].least_score;
+    const int score = local_score(mate, hit);
+    return score >= mates_[mate].least_score && (score >= scoring_.perfect(options_.shortest_seed()) ||
+                                                 hit.bases() == static_cast<int>(read(mate).length));
   }
   [[nodiscard]] int local_score(int mate, const Hit& hit) const {
     return hit.local_score(scoring_, read(mate).length);
@@ -79,6 +84,7 @@ class Pairing {
     int least_score = 0;
   };
 
+  [[nodiscard]] bool pairs_up() const { return mate_count_ == 2 && options_.pairs_up; }
   void choose_alone(int mate, std::optional<int> fragment);
   void set_phred_per_point(int overlap);
   void set_costs(int mate);
@@ -89,8 +95,8 @@ class Pairing {
   [[nodiscard]] bool is_good_enough(const Hit& first, const Hit& second) const;
   [[nodiscard]] double unpaired_phred() const;
 
+  const MapOptions& options_;
   Scoring scoring_;
-  std::optional<int> least_score_;
   Chance chance_;
   const PairModel* model_ = nullptr;
   std::array<Mate, 2> mates_;

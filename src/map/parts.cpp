@@ -1,7 +1,12 @@
+// Cuts a read into the parts that get a record each. The chosen hit comes first, and then the likeliest hit
+// for any bases that are still free. A hit on an ALT contig is a part only if nothing else fits its bases as
+// well. Invariant: ALT contigs never change the other parts or their MAPQ.
+
 #include "map/parts.hpp"
 
 #include <algorithm>
 
+#include "map/alternatives.hpp"
 #include "map/mapq.hpp"
 
 namespace shrew {
@@ -9,54 +14,78 @@ namespace {
 
 using Role = Placement::Role;
 
-constexpr size_t kMostSupplementary = 8;
-constexpr size_t kMostAlternatives = 5;
+/// For the ALT contigs, and for the rest.
+constexpr size_t kMostParts = 9;
 
-class ReadPlacer {
+/// The parts of a read among the hits that one Pairing has weighed.
+class Parts {
  public:
-  ReadPlacer(const Pairing& pairing, int mate, std::vector<Placement>& placements)
-      : pairing_(pairing),
-        mate_(mate),
-        read_(pairing.read(mate)),
-        placements_(placements),
-        first_(placements.size()) {}
+  Parts(const Pairing& pairing, int mate) : pairing_(pairing), mate_(mate), read_(pairing.read(mate)) {}
 
-  void run() {
-    const Hit* primary = pairing_.chosen(mate_);
-    place(*primary, Role::kPrimary);
+  [[nodiscard]] std::span<const Hit* const> hits() const { return std::span(hits_).first(count_); }
+
+  void choose() {
+    if (pairing_.chosen(mate_) == nullptr) return;
+    add(*pairing_.chosen(mate_));
     if (read_.hits.size() == 1) return;
-    for (const Hit* part = nullptr;
-         placed().size() <= kMostSupplementary && (part = next_part()) != nullptr;) {
-      place(*part, Role::kSupplementary);
+    for (const Hit* part = nullptr; count_ < kMostParts && (part = next_part()) != nullptr;) {
+      add(*part);
       // As in BWA-MEM, the best part is the primary wherever the mate lies. A tie, such as a poly-G tail
       // gives, is not worth that.
-      if (part->score > primary->score && placements_.back().mapq > 3) {
-        primary = part;
-        std::swap(placed().front(), placed().back());
-        std::swap(placed().front().role, placed().back().role);
-      }
+      if (part->score > hits_[0]->score && mapqs_[count_ - 1] > 3) make_primary(count_ - 1);
     }
-    for (Placement& part : placed())
-      if (part.hit.score <= primary->score) part.mapq = std::min(part.mapq, placed().front().mapq);
-    add_alternatives(*primary);
+    const ReportOptions& options = pairing_.options().report;
+    if (options.five_prime_primary) {
+      const auto start = [&](const Hit* part) { return part->as_sequenced(read_.length).first; };
+      make_primary(std::ranges::min_element(hits(), {}, start) - hits().begin());
+    }
+    for (size_t i = 1; i < count_ && !options.uncapped_supplementary; ++i)
+      if (hits_[i]->score <= hits_[0]->score) mapqs_[i] = std::min(mapqs_[i], mapqs_[0]);
+  }
+
+  /// The hits from `first_alt` on are those on ALT contigs.
+  void choose_alts(size_t first_alt) {
+    const auto is_beaten = [&](const Hit& hit) {
+      return std::ranges::any_of(read_.hits.first(first_alt), [&](const Hit& other) {
+        return other.score >= hit.score && compete(hit, other, read_.length);
+      });
+    };
+    while (count_ < kMostParts) {
+      const Hit* best = nullptr;
+      for (const Hit& hit : read_.hits.subspan(first_alt))
+        if (is_better(hit, best, read_.hash) && is_free(hit) && !is_beaten(hit)) best = &hit;
+      if (best == nullptr) return;
+      add(*best);
+    }
+  }
+
+  [[nodiscard]] bool covers(const Hit& hit) const {
+    return std::ranges::any_of(hits(), [&](const Hit* part) { return compete(*part, hit, read_.length); });
+  }
+
+  [[nodiscard]] Placement placement(size_t part, Role role) const {
+    const Hit* const next = pairing_.best_competitor(mate_, *hits_[part]);
+    return {*hits_[part], role, mapqs_[part], false,
+            next != nullptr ? next->aligned_score(pairing_.scoring(), read_.length) : 0};
   }
 
  private:
-  [[nodiscard]] std::span<Placement> placed() const { return std::span(placements_).subspan(first_); }
-
-  void place(const Hit& hit, Role role) {
-    const Hit* const next = pairing_.best_competitor(mate_, hit);
-    placements_.push_back({hit, role, mapq_of(pairing_, mate_, hit), false,
-                           next != nullptr ? next->aligned_score(pairing_.scoring(), read_.length) : 0});
+  void add(const Hit& hit) {
+    hits_[count_] = &hit;
+    mapqs_[count_++] = mapq_of(pairing_, mate_, hit);
   }
 
-  /// The likeliest hit for bases that no part covers yet.
+  void make_primary(size_t part) {
+    std::swap(hits_[0], hits_[part]);
+    std::swap(mapqs_[0], mapqs_[part]);
+  }
+
+  /// Whether it is good enough, and for bases that no part covers yet.
+  [[nodiscard]] bool is_free(const Hit& hit) const {
+    return pairing_.is_good_enough(mate_, hit) && !covers(hit);
+  }
+
   [[nodiscard]] const Hit* next_part() const {
-    const auto is_free = [&](const Hit& hit) {
-      return pairing_.is_good_enough(mate_, hit) &&
-             std::ranges::none_of(
-                 placed(), [&](const Placement& part) { return compete(part.hit, hit, read_.length); });
-    };
     const Hit* best = nullptr;
     for (const Hit& hit : read_.hits)
       if (is_better(hit, best, read_.hash) && is_free(hit)) best = &hit;
@@ -64,79 +93,77 @@ class ReadPlacer {
 
     const Hit* likeliest = best;
     for (const Hit& hit : read_.hits)
-      if (odds(hit, *likeliest) > 1 && compete(hit, *best, read_.length) && is_free(hit)) likeliest = &hit;
+      if (pairing_.odds(mate_, hit, *likeliest, pairing_.phred_per_point()) > 1 &&
+          compete(hit, *best, read_.length) && is_free(hit))
+        likeliest = &hit;
     return likeliest;
-  }
-
-  [[nodiscard]] double odds(const Hit& hit, const Hit& other) const {
-    return pairing_.odds(mate_, hit, other, pairing_.phred_per_point());
-  }
-
-  /// Adds the competitors for which `qualifies` holds, unless they are too many to list.
-  template <class Qualifies>
-  bool add_all_or_none(const Hit& primary, Qualifies qualifies) {
-    const size_t first = placements_.size();
-    for (const Hit& hit : read_.hits) {
-      if (&hit == &primary || !compete(hit, primary, read_.length) || !qualifies(hit)) continue;
-      placements_.push_back({hit, Role::kAlternative, 0, false, 0});
-      if (placements_.size() - first <= kMostAlternatives) continue;
-      placements_.resize(first);
-      return false;
-    }
-    return true;
-  }
-
-  /// The odds of the likeliest competitor that XA has no room for.
-  [[nodiscard]] double odds_beyond_list(const Hit& primary) const {
-    std::array<double, kMostAlternatives + 1> likeliest{};
-    for (const Hit& hit : read_.hits) {
-      if (&hit == &primary || !compete(hit, primary, read_.length)) continue;
-      double& least = *std::ranges::min_element(likeliest);
-      least = std::max(least, odds(hit, primary));
-    }
-    return std::ranges::min(likeliest);
-  }
-
-  /// As in BWA-MEM, those within a fifth of the primary's score. Where they are too many, it still names the
-  /// likeliest of those that are the reason for a low MAPQ.
-  void add_alternatives(const Hit& primary) {
-    constexpr double kSeriousOdds = 0.05;
-    const size_t first = placements_.size();
-    const auto is_close = [&](const Hit& hit) {
-      return 5 * pairing_.local_score(mate_, hit) >= 4 * pairing_.local_score(mate_, primary) ||
-             odds(hit, primary) > kSeriousOdds;
-    };
-    if (!add_all_or_none(primary, is_close)) {
-      const double least = std::max(kSeriousOdds, odds_beyond_list(primary));
-      add_all_or_none(primary, [&](const Hit& hit) { return odds(hit, primary) > least; });
-    }
-    std::stable_sort(
-        placements_.begin() + first, placements_.end(),
-        [](const Placement& one, const Placement& other) { return one.hit.score > other.hit.score; });
   }
 
   const Pairing& pairing_;
   const int mate_;
   const Evidence& read_;
-  std::vector<Placement>& placements_;
-  const size_t first_;
+  std::array<const Hit*, kMostParts> hits_{};
+  std::array<uint8_t, kMostParts> mapqs_{};
+  size_t count_ = 0;
 };
+
+/// Adds the `parts` of one read and those that it has on ALT contigs, each with its alternatives.
+void place_read(const Pairing& pairing, int mate, const Parts& parts, const PairModel& model,
+                const Reference& reference, std::vector<Placement>& placements) {
+  const Evidence& read = pairing.read(mate);
+  const size_t first = placements.size();
+  const auto place = [&](const Parts& from, size_t part, const Pairing& weighed, int its_mate,
+                         bool with_alts) {
+    placements.push_back(
+        from.placement(part, placements.size() == first ? Role::kPrimary : Role::kSupplementary));
+    if (!pairing.options().report.secondary_records && read.all_hits().size() > 1)
+      add_alternatives(weighed, its_mate, *from.hits()[part], with_alts, reference, placements);
+  };
+  if (read.alt_count == 0) {
+    for (size_t part = 0; part < parts.hits().size(); ++part) place(parts, part, pairing, mate, false);
+    return;
+  }
+
+  // A hit on an ALT contig is weighed against all others, and without its mate.
+  const Evidence whole{read.all_hits(), read.length, read.hash, read.unseen_loss, read.repeats};
+  Pairing alone(pairing.options(), pairing.chance());
+  alone.weigh({&whole, 1}, model);
+  Parts alts(alone, 0);
+  alts.choose_alts(read.hits.size());
+  // The copies on ALT contigs are listed with whichever hit is the best.
+  for (size_t part = 0; part < parts.hits().size(); ++part)
+    place(parts, part, pairing, mate, !alts.covers(*parts.hits()[part]));
+  for (size_t part = 0; part < alts.hits().size(); ++part) place(alts, part, alone, 0, true);
+}
 
 }  // namespace
 
-void add_placements(const Pairing& pairing, int mates, const PairModel& model,
+void add_placements(const Pairing& pairing, const PairModel& model, const Reference& reference,
                     std::vector<Placement>& placements) {
+  const size_t first = placements.size();
+  std::array<std::optional<Parts>, 2> parts;
   std::array<size_t, 2> primaries{};
   int placed = 0;
-  for (int mate = 0; mate < mates; ++mate) {
-    if (pairing.chosen(mate) == nullptr) continue;
-    primaries[placed++] = placements.size();
-    ReadPlacer(pairing, mate, placements).run();
+  bool is_plain_pair = pairing.proper();
+  for (int mate = 0; mate < pairing.mates(); ++mate) {
+    Parts& own = parts[mate].emplace(pairing, mate);
+    own.choose();
+    is_plain_pair = is_plain_pair && own.hits().size() == 1 && pairing.weight(mate, *own.hits()[0]).cost == 0;
+    primaries[mate] = placements.size();
+    place_read(pairing, mate, own, model, reference, placements);
+    placed += placements.size() > primaries[mate] ? 1 : 0;
   }
-  if (placed < 2 || !model.is_proper(placements[primaries[0]].hit, pairing.read(0).length,
-                                     placements[primaries[1]].hit, pairing.read(1).length))
+  // A proper pair has none, unless a read of it is chimeric or would fit better elsewhere.
+  if (pairing.options().report.secondary_records && !is_plain_pair)
+    for (int mate = 0; mate < pairing.mates(); ++mate)
+      if (const std::optional<Parts>& own = parts[mate])
+        add_secondaries(pairing, mate, own->hits(), placements);
+
+  if (placed < 2 || !pairing.options().pairs_up ||
+      !model.is_proper(placements[primaries[0]].hit, pairing.read(0).length, placements[primaries[1]].hit,
+                       pairing.read(1).length))
     return;
-  for (Placement& placement : std::span(placements).subspan(primaries[0])) placement.proper = true;
+  for (Placement& placement : std::span(placements).subspan(first)) placement.proper = true;
 }
 
 }  // namespace shrew

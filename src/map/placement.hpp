@@ -9,8 +9,8 @@ struct Placement {
   enum class Role : uint8_t {
     kPrimary,
     kSupplementary,
-    kAlternative,  ///< Listed in the primary's XA.
-    kSecondary,    ///< A record of its own, with --all.
+    kAlternative,  ///< Listed in the XA of the primary or supplementary before it.
+    kSecondary,    ///< A record of its own. These come last.
   };
 
   Hit hit;

@@ -14,6 +14,8 @@
 // or clip loses at least segment_loss() for each segment that it breaks, so b segments lose b times that.
 // Chains and bands are made so wide that gaps which exceed them lose as much, up to kWideBand.
 //
+// Neither bound says anything of ALT contigs. Their loci are chained apart, and do not count against a limit.
+//
 // An N breaks a segment for less. One in the read loses a match in any alignment, and its segment is left out
 // of b. Those in the reference cannot be located, so the bound allows for as many as lie close together
 // anywhere. The bound on edits does not cover alignments over them.

@@ -3,7 +3,10 @@
 #include <fmt/format.h>
 #include <htslib/sam.h>
 
+#include <cmath>
+
 #include "align/ungapped.hpp"
+#include "io/sam_header.hpp"
 
 namespace shrew {
 
@@ -15,9 +18,14 @@ bool RecordMaker::make(std::span<const ReadRecord> inputs, ReadId first, const R
   first_ = first;
   for (size_t mate = 0; mate < inputs.size(); ++mate) proven_[mate] = results.verdict(first + mate).proven;
 
-  aligned_count_ = 0;
+  aligned_count_ = listed_bytes_ = 0;
   std::optional<Placement> placement;
   while ((placement = block.next(first, text_)) && placement->role != Role::kSecondary) {
+    if (placement->role == Role::kAlternative) {
+      align(*placement, reads, results, passing_);
+      list_alternative(passing_, aligned_[aligned_count_ - 1]);
+      continue;
+    }
     if (aligned_count_ == aligned_.size()) aligned_.emplace_back();
     align(*placement, reads, results, aligned_[aligned_count_++]);
   }
@@ -25,8 +33,8 @@ bool RecordMaker::make(std::span<const ReadRecord> inputs, ReadId first, const R
   emit_first_records(sink);
   // There may be any number of these, so they are not held.
   for (; placement; placement = block.next(first, text_)) {
-    align(*placement, reads, results, secondary_);
-    emit(secondary_.mate, &secondary_, sink);
+    align(*placement, reads, results, passing_);
+    emit(passing_.mate, &passing_, sink);
   }
   return true;
 }
@@ -34,7 +42,6 @@ bool RecordMaker::make(std::span<const ReadRecord> inputs, ReadId first, const R
 /// The mapper has placed only what it has proven. Whether that is within the edit limit shows only now.
 bool RecordMaker::is_settled() const {
   for (const Aligned& aligned : all_aligned()) {
-    if (aligned.placement.role == Role::kAlternative) continue;
     // A clipped end counts as the mismatches that would cost as much.
     uint32_t edits = aligned.differences.edits;
     for (const uint32_t element : aligned.alignment.cigar)
@@ -66,6 +73,7 @@ void RecordMaker::align(const Placement& placement, const ReadSet& reads, const 
 
   const TextSpan span = results.span_of(hit);
   into.placement = placement;
+  into.alternatives.clear();
   into.mate = static_cast<int>(hit.read - first_);
   into.differences.find(into.alignment, read_, inputs_[into.mate].letters, hit.strand, text_, span,
                         reference_, options_.scoring);
@@ -98,35 +106,50 @@ void RecordMaker::emit(int mate, const Aligned* own, const Sink& sink) {
   if (own == nullptr) {
     record.flag |= BAM_FUNMAP;
   } else {
-    const Placement& placement = own->placement;
-    record.contig = static_cast<int32_t>(placement.hit.contig);
-    record.position = own->begin;
-    record.mapq = placement.mapq;
-    record.cigar = own->alignment.cigar;
-    if (own->reversed()) record.flag |= BAM_FREVERSE;
-    if (placement.role == Role::kSecondary) record.flag |= BAM_FSECONDARY;
-    if (placement.role == Role::kSupplementary) {
-      record.flag |= options_.supplementary_as_secondary ? BAM_FSECONDARY : BAM_FSUPPLEMENTARY;
-      cigar_ = own->alignment.cigar;
-      for (uint32_t& element : cigar_)
-        if (op_of(element) == kSoftClipOp && !options_.soft_clip_supplementary)
-          element = cigar_element(kHardClipOp, length_of(element));
-      record.cigar = cigar_;
-    }
-    tags_.add("NM", own->differences.edits);
-    tags_.add("MD", own->differences.md);
-    tags_.add("AS", own->differences.score);
-    if (!options_.all) tags_.add("XS", placement.next_best);
+    describe_alignment(*own, record);
   }
   if (inputs_.size() == 2) describe_mate(mate, own, record);
   if (own != nullptr && aligned_count_ > 1 && own->placement.role != Role::kSecondary) {
     list_other_parts(*own);
-    if (own->placement.role == Role::kPrimary) list_alternatives(*own);
+    compare_with_alt(*own);
   }
+  const ReportOptions& report = options_.report;
+  if (own != nullptr && !own->alternatives.empty())
+    tags_.add(report.list_scores ? "XB" : "XA", own->alternatives);
+  if (report.comments != nullptr && record.contig >= 0)
+    if (const std::string_view comment = report.comments->of(record.contig, reference_); !comment.empty())
+      tags_.add("XR", comment);
   tags_.add("ZP", proven_[mate]);
   if (options_.filter) tags_.add("PG", "shrew");
   record.tags = tags_.bytes();
   sink(record);
+}
+
+void RecordMaker::describe_alignment(const Aligned& own, OutputRecord& record) {
+  const Placement& placement = own.placement;
+  const ReportOptions& report = options_.report;
+  record.contig = static_cast<int32_t>(placement.hit.contig);
+  record.position = own.begin;
+  record.mapq = placement.mapq;
+  record.cigar = own.alignment.cigar;
+  if (own.reversed()) record.flag |= BAM_FREVERSE;
+  if (placement.role != Role::kPrimary) {
+    const bool secondary = placement.role == Role::kSecondary || report.supplementary_as_secondary;
+    record.flag |= secondary ? BAM_FSECONDARY : BAM_FSUPPLEMENTARY;
+    // A hit on an ALT contig keeps all its bases, since tools turn it into a primary.
+    if (!report.soft_clip_supplementary && !reference_.is_alt(placement.hit.contig)) {
+      cigar_ = own.alignment.cigar;
+      for (uint32_t& element : cigar_)
+        if (op_of(element) == kSoftClipOp) element = cigar_element(kHardClipOp, length_of(element));
+      record.cigar = cigar_;
+    }
+  }
+  const bool is_bare = placement.role == Role::kSecondary && !options_.all;
+  if (is_bare) record.letters = record.qualities = {};
+  tags_.add("NM", own.differences.edits);
+  tags_.add("MD", own.differences.md);
+  tags_.add("AS", own.differences.score);
+  if (!options_.all && !is_bare) tags_.add("XS", placement.next_best);
 }
 
 void RecordMaker::describe_mate(int mate, const Aligned* own, OutputRecord& record) {
@@ -162,25 +185,42 @@ void RecordMaker::describe_mate(int mate, const Aligned* own, OutputRecord& reco
 void RecordMaker::list_other_parts(const Aligned& own) {
   tag_text_.clear();
   for (const Aligned& part : all_aligned()) {
-    if (&part == &own || part.mate != own.mate || part.placement.role == Role::kAlternative) continue;
-    fmt::format_to(std::back_inserter(tag_text_), "{},{},{},", reference_.name(part.placement.hit.contig),
-                   part.begin + 1, part.reversed() ? '-' : '+');
+    const std::string_view contig = reference_.name(part.placement.hit.contig);
+    if (&part == &own || part.mate != own.mate || !fits_in_list(contig)) continue;
+    fmt::format_to(std::back_inserter(tag_text_), "{},{},{},", contig, part.begin + 1,
+                   part.reversed() ? '-' : '+');
     append_cigar_text(part.alignment.cigar, tag_text_);
     fmt::format_to(std::back_inserter(tag_text_), ",{},{};", part.placement.mapq, part.differences.edits);
   }
   if (!tag_text_.empty()) tags_.add("SA", tag_text_);
 }
 
-void RecordMaker::list_alternatives(const Aligned& own) {
-  tag_text_.clear();
+/// pa: the share that it has of the score of a better hit on an ALT contig.
+void RecordMaker::compare_with_alt(const Aligned& own) {
+  if (reference_.is_alt(own.placement.hit.contig)) return;
   for (const Aligned& other : all_aligned()) {
-    if (other.mate != own.mate || other.placement.role != Role::kAlternative) continue;
-    fmt::format_to(std::back_inserter(tag_text_), "{},{}{},", reference_.name(other.placement.hit.contig),
-                   other.reversed() ? '-' : '+', other.begin + 1);
-    append_cigar_text(other.alignment.cigar, tag_text_);
-    fmt::format_to(std::back_inserter(tag_text_), ",{};", other.differences.edits);
+    if (other.mate != own.mate || !reference_.is_alt(other.placement.hit.contig) ||
+        other.differences.score <= 0 ||
+        !compete(own.placement.hit, other.placement.hit, inputs_[own.mate].letters.size()))
+      continue;
+    const double share = static_cast<double>(own.differences.score) / other.differences.score;
+    return tags_.add_float("pa", static_cast<float>(std::round(1000 * share) / 1000));
   }
-  if (!tag_text_.empty()) tags_.add("XA", tag_text_);
+}
+
+void RecordMaker::list_alternative(const Aligned& other, Aligned& part) {
+  constexpr size_t kMostListedBytes = 128 * kKiB;  // For one read or pair, whatever -h allows.
+  const std::string_view contig = reference_.name(other.placement.hit.contig);
+  if (!fits_in_list(contig) || listed_bytes_ > kMostListedBytes) return;
+  std::string& text = part.alternatives;
+  const size_t before = text.size();
+  fmt::format_to(std::back_inserter(text), "{},{}{},", contig, other.reversed() ? '-' : '+', other.begin + 1);
+  append_cigar_text(other.alignment.cigar, text);
+  fmt::format_to(std::back_inserter(text), ",{}", other.differences.edits);
+  if (options_.report.list_scores)
+    fmt::format_to(std::back_inserter(text), ",{},{}", other.differences.score, other.placement.mapq);
+  text += ';';
+  listed_bytes_ += text.size() - before;
 }
 
 }  // namespace shrew

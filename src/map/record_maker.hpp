@@ -35,17 +35,20 @@ class RecordMaker {
     Differences differences;
     int64_t begin;  ///< In its contig.
     int64_t end;
+    std::string alternatives;  ///< XA.
 
     [[nodiscard]] bool reversed() const { return placement.hit.strand == kReverseStrand; }
   };
 
   void align(const Placement& placement, const ReadSet& reads, const Results& results, Aligned& into);
   [[nodiscard]] bool is_settled() const;
+  void list_alternative(const Aligned& other, Aligned& part);
   void emit_first_records(const Sink& sink);
   void emit(int mate, const Aligned* own, const Sink& sink);
+  void describe_alignment(const Aligned& own, OutputRecord& record);
   void describe_mate(int mate, const Aligned* own, OutputRecord& record);
   void list_other_parts(const Aligned& own);
-  void list_alternatives(const Aligned& own);
+  void compare_with_alt(const Aligned& own);
   [[nodiscard]] std::span<const Aligned> all_aligned() const {
     return std::span(aligned_).first(aligned_count_);
   }
@@ -57,11 +60,13 @@ class RecordMaker {
   std::span<const ReadRecord> inputs_;
   ReadId first_ = 0;
   std::array<int8_t, 2> proven_{};
+  /// The primaries and supplementaries.
   std::vector<Aligned> aligned_;  ///< Longer than aligned_count_, so that its buffers are used again.
   size_t aligned_count_ = 0;
   std::array<const Aligned*, 2> primaries_{};
 
-  Aligned secondary_;
+  Aligned passing_;  ///< An alternative or a secondary.
+  size_t listed_bytes_ = 0;
   Traceback traceback_;
   std::vector<Base> read_;
   std::vector<Base> text_;

@@ -3,6 +3,7 @@
 
 #include "map/rounds.hpp"
 
+#include "search/alt_copies.hpp"
 #include "search/match_choice.hpp"
 #include "search/rare_segments.hpp"
 
@@ -26,8 +27,10 @@ constexpr LocateLimits kShortSeedLimits = {200, 500};
 constexpr CandidatePicker::Rules kShortSeedRules = {.vote_margin = 8, .most_picked = 64, .most_tied = 128};
 /// Shared by the short seeds of a read that are too frequent as they are.
 constexpr uint32_t kAdaptiveRows = 1000;
-/// A diagonal with fewer net matches than this, or than a seed has, is not aligned.
-constexpr uint32_t kLeastSeedMatches = 19;
+/// Chains on ALT contigs are picked among themselves, and enough of them to fill XA.
+constexpr CandidatePicker::Rules kAltRules = {.vote_margin = 3, .most_picked = 256, .most_tied = 1024};
+/// What the rare segments of one strand may have there.
+constexpr uint32_t kRareAltLoci = 2048;
 
 /// With this cap, the loci of a read are few enough to be sorted at once.
 uint64_t effort_of(const MapOptions& options) { return std::min<uint64_t>(options.text_switch, 16); }
@@ -40,6 +43,15 @@ std::pair<uint32_t, uint32_t> bases_of_segment(uint32_t length, uint32_t segment
   return strand == kForwardStrand ? std::pair(begin, end) : std::pair(length - end, length - begin);
 }
 
+/// Returns how many of the sorted `loci` lie on no ALT contig. Both parts stay sorted.
+size_t put_alts_last(std::span<Locus> loci, const Reference& reference) {
+  if (reference.alt_contigs() == 0) return loci.size();
+  const auto is_elsewhere = [&](const Locus& locus) {
+    return !reference.is_on_alt(locus.diagonal + locus.offset);
+  };
+  return std::stable_partition(loci.begin(), loci.end(), is_elsewhere) - loci.begin();
+}
+
 void widen(std::span<Candidate> candidates, int band) {
   for (Candidate& candidate : candidates)
     candidate.band = std::max<uint32_t>(candidate.band, band_number(band));
@@ -49,14 +61,14 @@ void widen(std::span<Candidate> candidates, int band) {
 
 SeedLayout Rounds::segments_of(ReadId read) const {
   const uint32_t length = reads_.length(read);
-  return length < kShortestMappedRead ? SeedLayout{}
-                                      : lengths_.in_segments(length, lengths_.default_segments(length));
+  return job_.is_mappable(read) ? lengths_.in_segments(length, lengths_.default_segments(length))
+                                : SeedLayout{};
 }
 
 SeedLayout Rounds::short_seeds_of(ReadId read) const {
   const SecondRound& plan = states_[read].second_round;
   if (!plan.short_seeds) return {};
-  SeedLayout layout = lengths_.overlapping(reads_.length(read));
+  SeedLayout layout = lengths_.overlapping(reads_.length(read), job_.options.shortest_seed());
   layout.skipped = plan.explained(layout.read_length);
   return layout;
 }
@@ -79,20 +91,28 @@ Proof Rounds::proof_of(ReadId read, uint32_t segments, UnfollowedSeeds unfollowe
 Verifier::Rules Rounds::verifier_rules() const {
   const MapOptions& options = job_.options;
   return {options.scoring,
-          static_cast<int>(std::min(kLeastSeedMatches, lengths_.least_segment_seed())),
+          static_cast<int>(std::min({kBwaSeed, options.shortest_seed(), lengths_.least_segment_seed()})),
           options.least_score.value_or(options.scoring.perfect(kLeastMatches)),
           {}};
 }
 
 template <class Pick>
-void Rounds::verify(ByRead<Locus>& loci, const Verifier::Sink& sink, Pick pick) {
+void Rounds::verify(ByRead<Locus>& loci, const Verifier::Sink& sink,
+                    SeedLayout (Rounds::*layout_of)(ReadId) const, Pick pick) {
   job_.stopwatch.start(Stage::kVerify);
   Verifier verifier(engine_, job_.index, reads_);
   std::vector<CandidatePicker> pickers(engine_.threads(), CandidatePicker(job_.index.reference()));
   loci.for_each_read([&](ThreadId thread, ReadId read, ByRead<Locus>::Block& own) {
-    const std::span<const Locus> all = own.next(read);
+    const std::span<Locus> all = own.next(read);
     if (all.empty()) return;
-    for (const Candidate& candidate : pick(read, all, pickers[thread])) verifier.add(thread, candidate);
+    CandidatePicker& picker = pickers[thread];
+    const uint32_t seeds = (this->*layout_of)(read).count;
+    const size_t before_alts = put_alts_last(all, job_.index.reference());
+    for (const Candidate& candidate : pick(read, all.first(before_alts), seeds, picker))
+      verifier.add(thread, candidate);
+    for (const Candidate& candidate :
+         picker.pick(all.subspan(before_alts), seeds, 2 * kNarrowBand, kAltRules))
+      verifier.add(thread, candidate);
   });
   Verifier::Rules rules = verifier_rules();
   rules.useless_loss = [&](ReadId read) { return states_[read].second_round.useless_loss; };
@@ -102,15 +122,16 @@ void Rounds::verify(ByRead<Locus>& loci, const Verifier::Sink& sink, Pick pick) 
 void Rounds::first(const Verifier::Sink& sink) {
   ByRead<Locus> loci(engine_, reads_);
   locate_segments(loci);
-  verify(loci, sink, [&](ReadId read, std::span<const Locus> own, CandidatePicker& picker) {
-    ReadState& state = states_[read];
-    const std::span<Candidate> picked =
-        picker.pick(own, segments_of(read).count, job_.bound.band_for(state.proof), kSegmentRules);
-    state.repeats.patchy |= picker.was_crowded();
-    state.proof.leave_out(picker.most_votes_left_out());
-    widen(picked, job_.bound.band_for(state.proof));
-    return picked;
-  });
+  verify(loci, sink, &Rounds::segments_of,
+         [&](ReadId read, std::span<const Locus> own, uint32_t seeds, CandidatePicker& picker) {
+           ReadState& state = states_[read];
+           const std::span<Candidate> picked =
+               picker.pick(own, seeds, job_.bound.band_for(state.proof), kSegmentRules);
+           state.repeats.patchy |= picker.was_crowded();
+           state.proof.leave_out(picker.most_votes_left_out());
+           widen(picked, job_.bound.band_for(state.proof));
+           return picked;
+         });
 }
 
 void Rounds::locate_segments(ByRead<Locus>& loci) {
@@ -125,8 +146,10 @@ void Rounds::locate_segments(ByRead<Locus>& loci) {
   Locator locator(engine_, job_.index);
   matches.for_each_read([&](ThreadId thread, ReadId read, ByRead<SeedMatch>::Block& own) {
     const SeedLayout layout = segments_of(read);
-    const UnfollowedSeeds unfollowed =
-        locate_rarest_segments(own.next(read), layout, limits, locator, thread);
+    const std::span<const SeedMatch> found = own.next(read);
+    const UnfollowedSeeds unfollowed = locate_rarest_segments(found, layout, limits, locator, thread);
+    if (job_.index.reference().alt_contigs() > 0)
+      states_[read].repeats.set_alt_copies(mean_alt_copies(found, layout.count));
     const Proof proof = states_[read].proof = proof_of(read, layout.count, unfollowed);
     states_[read].repeats.patchy = 2 * proof.broken <= proof.edits;  // Ns spoil most of its segments.
     for (const Strand strand : kStrands) {
@@ -150,12 +173,13 @@ void Rounds::second(const Verifier::Sink& sink) {
     job_.stopwatch.start(Stage::kLocate);
     locator.run(loci);
   }
-  verify(loci, sink, [&](ReadId read, std::span<const Locus> own, CandidatePicker& picker) {
-    const std::span<Candidate> picked =
-        picker.pick(own, short_seeds_of(read).count, 2 * kNarrowBand, kShortSeedRules);
-    if (states_[read].second_round.rare_segments > 0) widen(picked, job_.bound.band_for(states_[read].proof));
-    return picked;
-  });
+  verify(loci, sink, &Rounds::short_seeds_of,
+         [&](ReadId read, std::span<const Locus> own, uint32_t seeds, CandidatePicker& picker) {
+           const std::span<Candidate> picked = picker.pick(own, seeds, 2 * kNarrowBand, kShortSeedRules);
+           if (states_[read].second_round.rare_segments > 0)
+             widen(picked, job_.bound.band_for(states_[read].proof));
+           return picked;
+         });
 }
 
 void Rounds::run_pruning_search(Locator& locator) {
@@ -185,8 +209,9 @@ void Rounds::run_pruning_search(Locator& locator) {
   matches.for_each_read([&](ThreadId thread, ReadId read, ByRead<PartialMatch>::Block& own) {
     const int8_t edits = states_[read].second_round.search_edits;
     if (edits < 0) return;
-    PartialMatchChoice choice(edits, kMostPartialRows, reads_.hash(read), Locus::kNoSeed,
-                              job_.index.forward().sampling_step());
+    PartialMatchChoice choice(
+        edits, kMostPartialRows + std::min(2 * states_[read].repeats.alt_copies(), kRareAltLoci / 2),
+        reads_.hash(read), Locus::kNoSeed, job_.index.forward().sampling_step());
     for (std::span<const PartialMatch> some; !(some = own.next(read)).empty();)
       choice.locate(some, locator, thread);
     states_[read].proof.strengthen(Proof::of_edits(choice.proven()));
@@ -201,7 +226,8 @@ void Rounds::find_rare_segments(Locator& locator) {
     if (wanted == 0) continue;
     const uint64_t rows = std::min(kRareSegmentLimits.per_seed, kRareSegmentLimits.per_read / wanted);
     search.add(read / kBlockReads % engine_.threads(), read, wanted,
-               effort_of(job_.options) * rows / (plan.beyond_proof ? kEffortDivisorBeyondProof : 1));
+               effort_of(job_.options) * rows / (plan.beyond_proof ? kEffortDivisorBeyondProof : 1) +
+                   std::min(states_[read].repeats.alt_copies(), kRareAltLoci / wanted));
   }
   std::vector<std::array<uint8_t, 2>> found(states_.size());
   search.run([&](ReadId read, Strand strand, uint8_t count) { found[read][strand] = count; });

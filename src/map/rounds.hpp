@@ -42,7 +42,8 @@ class Rounds {
   void find_rare_segments(Locator& locator);
   void find_short_seeds(Locator& locator);
   template <class Pick>
-  void verify(ByRead<Locus>& loci, const Verifier::Sink& sink, Pick pick);
+  void verify(ByRead<Locus>& loci, const Verifier::Sink& sink, SeedLayout (Rounds::*layout_of)(ReadId) const,
+              Pick pick);
 
   const BatchJob& job_;
   Engine& engine_;

@@ -70,7 +70,7 @@ class RoundPlanner {
 
   /// A read that shows no sign of a repeat vouches for its mate, unless the pair fits badly.
   [[nodiscard]] bool pair_is_sure() const {
-    if (!pairing_.proper()) return false;
+    if (!pairing_.vouch_for_each_other()) return false;
     const int wanted_margin = kWantedMargin * scoring_.mismatch_loss();
     if (pairing_.proven_margin(0) + pairing_.proven_margin(1) >= wanted_margin) return true;
     const auto stands_alone = [&](int mate) {

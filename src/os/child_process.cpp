@@ -26,7 +26,8 @@ void close_once(int& descriptor) {
 }  // namespace
 
 ChildProcess::ChildProcess(const std::vector<std::string>& command, const std::filesystem::path& scratch_dir)
-    : name_(command.front()), messages_(File::scratch(scratch_dir, Caching::kCached)) {
+    : name_(std::filesystem::path(command.front()).filename()),
+      messages_(File::scratch(scratch_dir, Caching::kCached)) {
   std::array<int, 2> input{-1, -1};
   std::array<int, 2> output{-1, -1};
   int failure = ::pipe(input.data()) == 0 && ::pipe(output.data()) == 0 ? 0 : errno;

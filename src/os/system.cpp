@@ -11,6 +11,7 @@
 #include <cstdlib>
 #include <fstream>
 #include <limits>
+#include <sstream>
 #include <string>
 
 #include "core/error.hpp"
@@ -166,6 +167,24 @@ void prepare_process() {
   std::signal(SIGBUS, report_bus_error);
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
+}
+
+void end_by_broken_pipe() {
+  std::signal(SIGPIPE, SIG_DFL);
+  std::raise(SIGPIPE);
+}
+
+std::vector<std::filesystem::path> programs_on_path(std::string_view name) {
+  const char* const search_path = std::getenv("PATH");
+  std::istringstream directories(search_path != nullptr ? search_path : "/usr/bin:/bin");
+  std::vector<std::filesystem::path> programs;
+  for (std::string directory; std::getline(directories, directory, ':');) {
+    const std::filesystem::path program = std::filesystem::path(directory.empty() ? "." : directory) / name;
+    std::error_code ignored;
+    if (std::filesystem::is_regular_file(program, ignored) && ::access(program.c_str(), X_OK) == 0)
+      programs.push_back(program);
+  }
+  return programs;
 }
 
 }  // namespace shrew

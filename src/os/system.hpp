@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <optional>
+#include <vector>
 
 #include "core/sizes.hpp"
 
@@ -32,7 +33,12 @@ void drop_from_cache(const std::filesystem::path& path);
 void touch(const std::filesystem::path& path);
 
 /// Sets up a program: keeps the allocator from hoarding memory, and turns a bus error in a mapped file, a
-/// closed pipe and a file size limit into a message and exit status 1.
+/// closed pipe and a file size limit into errors, so that unfinished outputs can be removed.
 void prepare_process();
+/// Ends the process by SIGPIPE, which shells expect of a program whose reader has gone.
+void end_by_broken_pipe();
+
+/// The programs of this name on the PATH, in its order.
+[[nodiscard]] std::vector<std::filesystem::path> programs_on_path(std::string_view name);
 
 }  // namespace shrew

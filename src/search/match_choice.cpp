@@ -13,7 +13,8 @@ namespace {
 class SeedsByCost {
  public:
   struct Seed {
-    uint32_t cost;
+    uint32_t cost;  ///< Of its occurrences outside ALT contigs.
+    uint32_t alt_copies;
     uint32_t begin;  ///< Of its matches.
     uint32_t end;
   };
@@ -23,19 +24,25 @@ class SeedsByCost {
     for (uint32_t i = 0; i < matches.size(); ++i) {
       const SeedMatch& match = matches[i];
       if (i == 0 || match.seed != matches[i - 1].seed || match.strand != matches[i - 1].strand)
-        seeds_[count_++] = {0, i, i};
-      // A row that has to walk costs a few steps more than a sample, and deepens the batch by whole sweeps.
-      const uint32_t cost = match.count * (match.walk_steps > 0 ? 2 : 1);
-      seeds_[count_ - 1].cost += cost;
-      ++seeds_[count_ - 1].end;
-      total += cost;
+        seeds_[count_++] = {0, 0, i, i};
+      Seed& seed = seeds_[count_ - 1];
+      ++seed.end;
+      if (match.walk_steps == SeedMatch::kAltCopies) {
+        seed.cost -= match.count * cost_of_one(matches[i - 1]);
+        seed.alt_copies += match.count;
+      } else {
+        seed.cost += match.count * cost_of_one(match);
+        total += match.count * cost_of_one(match);
+      }
     }
     if (total > limits.per_seed)
       std::ranges::sort(std::span(seeds_).first(count_), {},
                         [](Seed seed) { return std::pair(seed.cost, seed.begin); });
-    for (uint64_t spent = 0; followed_ < count_; ++followed_) {
-      spent += seeds_[followed_].cost;
-      if (seeds_[followed_].cost > limits.per_seed || spent > limits.per_read) break;
+    for (uint64_t spent = 0, alt_copies = 0; followed_ < count_; ++followed_) {
+      const Seed& seed = seeds_[followed_];
+      spent += seed.cost;
+      alt_copies += seed.alt_copies;
+      if (seed.cost > limits.per_seed || spent > limits.per_read || alt_copies > kMostAltLoci) break;
     }
   }
 
@@ -50,11 +57,12 @@ class SeedsByCost {
       for (const SeedMatch& match : matches_.subspan(seed.begin, seed.end - seed.begin)) {
         const LocusLabel label{
             match.read, match.strand,
-            static_cast<uint8_t>(match.seed | (seed.cost <= telling_cost ? Locus::kTelling : 0)),
+            static_cast<uint8_t>(match.seed |
+                                 (telling_cost > 0 && seed.cost <= telling_cost ? Locus::kTelling : 0)),
             static_cast<int32_t>(layout.end(match.seed) - layout.length + match.unmatched)};
         if (match.walk_steps == 0) {
           locator.add_samples(thread, {match.first, match.count}, label);
-        } else {
+        } else if (match.walk_steps != SeedMatch::kAltCopies) {
           locator.add_rows(thread, {match.first, match.count}, match.walk_steps, label);
         }
       }
@@ -62,6 +70,9 @@ class SeedsByCost {
   }
 
  private:
+  /// A row that has to walk costs a few steps more than a sample, and deepens the batch by whole sweeps.
+  [[nodiscard]] static uint32_t cost_of_one(const SeedMatch& match) { return match.walk_steps > 0 ? 2 : 1; }
+
   std::span<const SeedMatch> matches_;
   std::array<Seed, 2 * kMaxSeeds> seeds_;
   size_t count_ = 0;

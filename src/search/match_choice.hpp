@@ -15,6 +15,9 @@ struct LocateLimits {
   uint64_t per_read;
 };
 
+/// Positions on ALT contigs count against this limit alone.
+inline constexpr uint64_t kMostAltLoci = 12'000;
+
 /// Which of a read's segments have been left unlocated, by strand.
 using UnfollowedSeeds = std::array<SegmentMask, 2>;
 

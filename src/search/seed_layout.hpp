@@ -16,6 +16,9 @@ inline constexpr uint32_t kCarriedBases = 14;
 /// No seed of the default segments is shorter, even in the smallest index.
 inline constexpr uint32_t kLeastSegmentSeed = kCarriedBases + 1;
 
+/// The shortest exact match that BWA-MEM starts from by default.
+inline constexpr uint32_t kBwaSeed = 19;
+
 /// Segment `index` of the `count` that tile a read of `length` begins here.
 [[nodiscard]] constexpr uint32_t segment_begin(uint32_t length, uint32_t count, uint32_t index) {
   return length * index / count;
@@ -65,12 +68,17 @@ class SeedLengths {
   }
 
   /// Short seeds that overlap, for a read whose segments are all broken. Where that takes no more than one in
-  /// three bases, every exact match that BWA-MEM would start from holds one of them.
-  [[nodiscard]] SeedLayout overlapping(uint32_t read_length) const {
+  /// three bases, every exact match that BWA-MEM would start from holds one of them. With a smaller
+  /// `least_match` they get shorter and denser, until chance gives each some dozens of occurrences.
+  [[nodiscard]] SeedLayout overlapping(uint32_t read_length, uint32_t least_match) const {
     constexpr uint32_t kShortestSeed = 14;
-    constexpr uint32_t kBwaSeed = 19;
-    const uint32_t length = std::min({std::max(kShortestSeed, rare_ + 2), longest_, read_length});
-    const uint32_t stride = std::clamp(read_length / 25, 2U, std::max(length + 3, kBwaSeed + 1) - length);
+    const uint32_t shortest = std::max(longest_ - kCarriedBases, std::max(rare_, 3U) - 2);
+    const uint32_t length = std::min(
+        {std::max(kShortestSeed, rare_ + 2), longest_, read_length, std::max(least_match, shortest)});
+    const uint32_t stride =
+        least_match < kBwaSeed
+            ? std::clamp(read_length / 25, 1U, std::max(length, least_match) + 1 - length)
+            : std::clamp(read_length / 25, 2U, std::max(length + 3, kBwaSeed + 1) - length);
     return {read_length, std::min<uint32_t>(divide_up(read_length - length, stride) + 1, kMaxSeeds - 1),
             length, length};
   }

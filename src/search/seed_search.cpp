@@ -3,6 +3,7 @@
 
 #include "search/seed_search.hpp"
 
+#include "search/alt_copies.hpp"
 #include "sweep/sweep.hpp"
 
 namespace shrew {
@@ -61,7 +62,8 @@ class SeedSearch {
         most_occurrences_(most_occurrences),
         matches_(matches),
         lookups_(engine, index.file(Part::kKmers)),
-        steps_(engine, forward_.bwt_file()) {}
+        steps_(engine, forward_.bwt_file()),
+        alt_copies_(engine, index, matches) {}
 
   void add(ThreadId thread, const ReadSet& reads, ReadId read, const SeedLayout& layout) {
     const uint32_t carried = layout.length - std::min(layout.length, kmer_length_);
@@ -107,6 +109,7 @@ class SeedSearch {
         });
     steps_.run([](const SeedTask& task) { return FmIndex::needs(task.rows()); },
                [&](ThreadId thread, const SeedTask& task, FileView& bwt) { step(thread, task, bwt); });
+    alt_copies_.run();
   }
 
  private:
@@ -141,8 +144,15 @@ class SeedSearch {
   }
 
   void report(ThreadId thread, SeedTask task, Interval interval, int walk_steps) {
-    matches_.add(thread, {interval.first, interval.count, task.read(), task.strand(), task.seed(),
-                          task.bases_left(), static_cast<uint8_t>(walk_steps)});
+    const SeedMatch match{interval.first,
+                          interval.count,
+                          task.read(),
+                          task.strand(),
+                          task.seed(),
+                          task.bases_left(),
+                          static_cast<uint8_t>(walk_steps)};
+    matches_.add(thread, match);
+    alt_copies_.add(thread, match, task.rows().count);
   }
 
   const FmIndex& forward_;
@@ -153,6 +163,7 @@ class SeedSearch {
   ByRead<SeedMatch>& matches_;
   Sweep<SeedTask> lookups_;
   Sweep<SeedTask> steps_;
+  AltCopyCounter alt_copies_;
 };
 
 }  // namespace

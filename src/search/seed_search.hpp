@@ -12,6 +12,8 @@ namespace shrew {
 struct SeedMatch {
   /// Stands for any larger count as well.
   static constexpr uint64_t kMostCount = KmerEntry::kSaturated;
+  /// The `walk_steps` of a note that follows a match: `count` of that one's occurrences lie on ALT contigs.
+  static constexpr uint8_t kAltCopies = 255;
 
   uint64_t first : kCoordinateBits;
   uint64_t count : 64 - kCoordinateBits;
@@ -35,6 +37,7 @@ struct SeedMatch {
 /// An interval of one row starts early, and is done as soon as that row is sampled.
 ///
 /// `layout_of` gives a read's seeds, if any. Samples are not noted for intervals above `most_occurrences`.
+/// If the reference has ALT contigs, frequent matches get a note of their copies there.
 void find_seeds(Engine& engine, const Index& index, const ReadSet& reads,
                 const std::function<SeedLayout(ReadId)>& layout_of, uint32_t most_occurrences,
                 ByRead<SeedMatch>& matches);

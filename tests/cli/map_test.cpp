@@ -193,13 +193,13 @@ TEST_F(MapCommand, BadInputLeavesNoOutput) {
   expect_refusal("shrew map 1.fq ref.fa -o out.bam", "swapped");
   expect_refusal("shrew map ref.fa missing.fq -o out.bam", "missing.fq: No such file");
   expect_refusal("cp 1.fq in.sam; shrew map ref.fa in.sam -o ./in.sam", "in.sam");
-  dir.write("long.fq", fastq_text({{"r", genome.substr(0, 10'001)}}));
-  expect_refusal("shrew map ref.fa long.fq -o out.bam", "10000");
+  dir.write("long.fq", fastq_text({{"r", random_letters(random, 250'001)}}));
+  expect_refusal("shrew map ref.fa long.fq -o out.bam", "250000");
 }
 
 TEST_F(MapCommand, WrongUsageHasStatusTwo) {
   for (const std::string options :
-       {"--memory lots", "-t 0", "--shard 3/2", "-I x", "-k 19", "-o out.txt", "-R ID:a", "-p 2.fq"})
+       {"--memory lots", "-t 0", "--shard 3/2", "-I x", "-k 0", "-o out.txt", "-R ID:a", "-a --all"})
     expect_refusal("shrew map ref.fa 1.fq " + options, "shrew: ", 2);
   expect_refusal("shrew", "a command is needed", 2);
 }
@@ -208,7 +208,6 @@ TEST_F(MapCommand, OutputTroubleIsReportedInTheSystemsWords) {
   output_of("shrew index ref.fa");
   expect_refusal("shrew map ref.fa 1.fq 2.fq > /dev/full", "No space left on device");
   expect_refusal("ulimit -f 20; shrew map ref.fa 1.fq 2.fq -o out.bam", "File too large");
-  expect_refusal("while cat 1.fq; do :; done | shrew map ref.fa - --memory 200M | head -c 10", "Broken pipe");
 }
 
 TEST_F(MapCommand, LossOfAMappedFileIsAMessageAndNoBusError) {

@@ -39,10 +39,10 @@ std::string read_as_reads(const std::filesystem::path& path, size_t choices) {
   Observer silent;
   ReadSource source(options, silent);
   std::string letters;
-  for (ReadRecord read, mate; source.next(read, mate);) {
+  for (ReadRecord read, mate; const uint32_t count = source.next(read, mate);) {
     check(read);
     letters.append(read.letters) += ' ';
-    if (!source.paired()) continue;
+    if (count == 1) continue;
     check(mate);
     letters.append(mate.letters) += ' ';
   }

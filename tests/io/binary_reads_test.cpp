@@ -49,7 +49,9 @@ TEST_P(BinaryReads, RefusesBrokenPairs) {
               HasSubstr("samtools collate"));
   EXPECT_THAT(refusal_of_reads(converted(unaligned("a", 77) + unaligned("a", 77))), HasSubstr("same mate"));
   EXPECT_THAT(refusal_of_reads(converted(unaligned("a", 4) + unaligned("b", 77))),
-              HasSubstr("record 2 ('b'): the file mixes paired and single reads"));
+              HasSubstr("record 2 ('b'): it has no mate"));
+  EXPECT_THAT(refusal_of_reads(converted(unaligned("a", 77) + unaligned("a", 4))),
+              HasSubstr("samtools collate"));
 }
 
 TEST_P(BinaryReads, RefusesWhatIsTruncatedOrTooLarge) {
@@ -57,7 +59,7 @@ TEST_P(BinaryReads, RefusesWhatIsTruncatedOrTooLarge) {
   for (size_t size = 6; size < whole.size(); ++size)
     EXPECT_THAT(refusal_of_reads(whole.substr(0, size)), HasSubstr("truncated")) << size;
   EXPECT_THAT(refusal_of_reads(converted(unaligned("a", 4, random_letters(kMaxReadLength + 1) + "\t*"))),
-              HasSubstr("record 1 ('a'): the read is longer than the limit of 10000"));
+              HasSubstr("record 1 ('a'): the read is longer than the limit of 250000"));
   EXPECT_THAT(refusal_of_reads(converted(unaligned("a", 4, "A\tI\tCO:Z:" + std::string(kMaxTagBytes, 'x')))),
               HasSubstr("tags exceed the limit"));
   EXPECT_THAT(refusal_of_reads(converted("@RG\tID:" + std::string(kMaxHeaderLinesBytes, 'x') + "\n")),
@@ -76,7 +78,7 @@ TEST_F(BinaryInput, ALargeContainerInCramIsAllowedForOrRefused) {
       "samtools cat -o growing.cram small.cram large.cram");
   const auto read_all = [&](std::string_view name, uint64_t most_bytes) {
     ReadSource source({.reads = dir_ / name, .most_decoding_bytes = most_bytes}, *this);
-    for (ReadRecord read, mate; source.next(read, mate);) {
+    for (ReadRecord read, mate; source.next(read, mate) > 0;) {
     }
     return source.memory_bytes();
   };

@@ -70,7 +70,6 @@ TEST_F(LongRecords, RefusesWhatIsNoReference) {
 
 TEST_F(LongRecords, RefusesNamesThatSamForbids) {
   EXPECT_THAT(refusal(">\nAC\n"), HasSubstr("record 1: the contig has no name"));
-  EXPECT_THAT(refusal(">a,b\nAC\n"), HasSubstr("SAM forbids ','"));
   EXPECT_THAT(refusal(">*a\nAC\n"), HasSubstr("SAM forbids '*'"));
   EXPECT_THAT(refusal(">\u00e9\nAC\n"), HasSubstr("ASCII"));
   EXPECT_THAT(refusal(">" + std::string(kMaxContigNameLength + 1, 'a') + "\nAC\n"),

@@ -14,8 +14,10 @@ TEST_F(FastqWriting, SplitsPairsBetweenTwoFiles) {
   for (size_t length = 0; length < 900; ++length) {
     const std::string letters = random_letters(length);
     std::string encoded;
-    FastqWriter::encode({.name = "r", .title = "r/1 x", .letters = letters, .qualities = letters}, encoded);
-    FastqWriter::encode({.name = "r", .letters = "AC"}, encoded);
+    const std::array<ReadRecord, 2> pair = {
+        {{.name = "r", .title = "r/1 x", .letters = letters, .qualities = letters},
+         {.name = "r", .letters = "AC"}}};
+    writer.encode(pair, encoded);
     writer.write(encoded);
     firsts += fmt::format("@r/1 x\n{0}\n+\n{0}\n", letters);
     seconds += "@r\nAC\n+\nII\n";

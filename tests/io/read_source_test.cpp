@@ -67,6 +67,17 @@ TEST_F(TextReads, AnInterleavedReadOutlastsTheParsingOfItsMate) {
   EXPECT_TRUE(reads_in(fastq, {.interleaved = true}) == expected);
 }
 
+TEST_F(TextReads, InterleavedReadsWithoutAMateAreSingle) {
+  ReadSource source(
+      {.reads = dir_.write("reads", named({"a/1", "b/1", "b/2", "b", "SRR7.1", "SRR7.2", "SRR7.2", "c"})),
+       .interleaved = true},
+      *this);
+  Lines found;
+  for (ReadRecord read, mate; const uint32_t count = source.next(read, mate);)
+    found.push_back(fmt::format("{} {}", count, read.name));
+  EXPECT_THAT(found, ElementsAre("1 a", "2 b", "1 b", "1 SRR7.1", "2 SRR7.2", "1 c"));
+}
+
 TEST_F(TextReads, RefusesMatesThatDoNotMatch) {
   EXPECT_THAT(refusal_of([&] {
                 pairs_in({"a", "b"}, {"a"});
@@ -77,9 +88,6 @@ TEST_F(TextReads, RefusesMatesThatDoNotMatch) {
                 pairs_in({"a", "S.2"}, {"a", "S.3"});
               }),
               AllOf(HasSubstr("record 2 ('S.3')"), HasSubstr("different name, 'S.2'")));
-  EXPECT_THAT(refusal_of_reads(named({"a", "a", "b"}), {.interleaved = true}),
-              HasSubstr("record 3 ('b'): it has no mate"));
-  EXPECT_THAT(refusal_of_reads(named({"a", "b"}), {.interleaved = true}), HasSubstr("it follows 'a'"));
   EXPECT_THAT(refusal_of_reads(named({"a"}), {.mates = dir_ / "." / "reads"}),
               HasSubstr("both as the reads and as their mates"));
 }
@@ -103,8 +111,8 @@ TEST_F(TextReads, EnforcesItsLimitsExactly) {
     return named({"a"}) + fmt::format("@r\n{0}\n+\n{0}\n", random_letters(length));
   };
   EXPECT_EQ(reads_in(of_length(kMaxReadLength)).size(), 2U);
-  EXPECT_THAT(refusal_of_reads(of_length(kMaxReadLength + 1)), HasSubstr("limit of 10000 bases"));
-  EXPECT_THAT(refusal_of_reads(">chr1\n" + random_letters(50'000)), HasSubstr("may be swapped"));
+  EXPECT_THAT(refusal_of_reads(of_length(kMaxReadLength + 1)), HasSubstr("limit of 250000 bases"));
+  EXPECT_THAT(refusal_of_reads(">chr1\n" + random_letters(500'000)), HasSubstr("may be swapped"));
   EXPECT_EQ(reads_in(named({std::string(254, 'n') + "/1"})).size(), 1U);
   EXPECT_THAT(refusal_of_reads(named({std::string(255, 'n')})), HasSubstr("limit of 254"));
   EXPECT_THAT(refusal_of_reads(named({"a", "b " + std::string(kMaxTitleBytes, 'c')})),

@@ -77,7 +77,8 @@ TEST_F(UniqueGenome, ChimeraGetsASupplementaryRecord) {
   EXPECT_EQ(records[1].tags.at("SA"), "a,1001,+," + records[0].cigar + ",60,0;");
 
   const SamRecord marked =
-      map_one(letters, {.soft_clip_supplementary = true, .supplementary_as_secondary = true}).at(1);
+      map_one(letters, {.report = {.soft_clip_supplementary = true, .supplementary_as_secondary = true}})
+          .at(1);
   EXPECT_EQ(marked.flag, 0x110);
   EXPECT_EQ(marked.letters, reverse_complement(letters));
 }

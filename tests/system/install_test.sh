@@ -16,6 +16,8 @@ for prefix in "$work/moved elsewhere" "$work/tarball" "$work/deb/usr"; do
   rm -rf ref.fa.shrew example
   "$prefix/bin/shrew" map ref.fa 1.fq 2.fq --memory 64M -o out.bam -v 1
   [ "$(samtools view -c -f 2 out.bam)" -gt 1900 ] || fail "$prefix does not map"
+  [ "$("$prefix/libexec/shrew/bwa" mem -v 1 ref.fa 1.fq 2.fq | samtools view -c -f 2)" -gt 1900 ] ||
+    fail "the link in $prefix does not map"
 
   cmake -S "$prefix/share/doc/shrew/examples/map_reads" -B example "-DCMAKE_PREFIX_PATH=$prefix" > /dev/null
   cmake --build example > /dev/null

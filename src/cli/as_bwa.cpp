@@ -1,0 +1,47 @@
+#include "cli/as_bwa.hpp"
+
+#include <array>
+
+#include "cli/commands.hpp"
+
+namespace shrew {
+
+std::vector<CommandEntry> bwa_commands() {
+  std::vector<CommandEntry> commands;
+  commands.push_back({"index", "Build shrew's index of a reference", make_bwa_index_command()});
+  commands.push_back({"mem", "Map reads with shrew", make_mem_command()});
+  return commands;
+}
+
+std::string bwa_usage() {
+  // The number in front is that of the bwa whose options are all taken, which is what pipelines test for.
+  return "\n"
+         "Program: bwa (shrew, started through a link of that name)\n"
+         "Version: 0.7.18-shrew-" SHREW_VERSION
+         "\n\n"
+         "Usage:   bwa index [-p PREFIX] REF.fa\n"
+         "         bwa mem [options] PREFIX READS [MATES]\n\n"
+         "'bwa mem --help' lists the options, and 'shrew --help' the other commands.\n";
+}
+
+void refuse_other_bwa_command(std::string_view name) {
+  struct Alternative {
+    std::string_view commands;  ///< Each between spaces.
+    std::string_view advice;
+  };
+  constexpr std::array kAlternatives = {
+      Alternative{" aln samse sampe ",
+                  "map in one step with 'bwa mem', or end to end with 'shrew map --all'"},
+      Alternative{" bwasw bwtsw2 dbwtsw ", "use 'bwa mem', or 'shrew sw' for local alignments"},
+      Alternative{" fastmap maxk ", "'shrew smem' finds super-maximal exact matches"},
+      Alternative{" shm ", "the index is mapped from disk, and processes share it without that"},
+      Alternative{" fa2pac pac2bwt pac2bwtgen bwtupdate bwt2sa ", "'bwa index' builds the whole index"},
+      Alternative{" pemerge ", "shrew does not merge reads"}};
+  for (const auto& [commands, advice] : kAlternatives)
+    if (commands.find(fmt::format(" {} ", name)) != std::string_view::npos)
+      throw UsageError(
+          "this bwa is a link to shrew, which has no '{}': {}; or run the real bwa by its full path", name,
+          advice);
+}
+
+}  // namespace shrew

@@ -1,0 +1,161 @@
+#include "cli/bwa_options.hpp"
+
+#include <fmt/ranges.h>
+
+namespace shrew {
+namespace {
+
+constexpr int64_t kHuge = std::numeric_limits<int32_t>::max();
+
+/// N or N,N.
+std::pair<int, int> parse_two(const std::string& text, int64_t least, int64_t most) {
+  const std::vector<std::string_view> parts = Arguments::split_numbers(text);
+  if (parts.size() > 2) throw UsageError("'{}' is more than two numbers", text);
+  return {Arguments::parse_number(parts.front(), least, most),
+          Arguments::parse_number(parts.back(), least, most)};
+}
+
+}  // namespace
+
+void BwaOptions::declare(Arguments& arguments) {
+  declare_scoring(arguments);
+  declare_pairing(arguments);
+  declare_records(arguments);
+  declare_effort(arguments);
+}
+
+void BwaOptions::declare_scoring(Arguments& arguments) {
+  MapOptions& options = request_.options;
+  // Pipelines give bwa a huge penalty to forbid something, for which the kernel's largest does as well.
+  const int64_t most = spelling_ == Spelling::kBwa ? kHuge : Scoring::kMostPenalty;
+  const auto penalties = [&](const std::string& name, const std::string& help, Penalties& into, int least) {
+    arguments.option(name, "N[,N]", help, [&into, least, most](const std::string& text) {
+      const auto [first, second] = parse_two(text, least, most);
+      into = {std::min(first, +Scoring::kMostPenalty), std::min(second, +Scoring::kMostPenalty)};
+    });
+  };
+  arguments.section("Scoring, as in bwa mem");
+  arguments.number("-A", "Score of a match, which scales -T -B -O -E -L unless they are given [1]",
+                   options.scoring.match, 1, Scoring::kMostMatch);
+  arguments.number("-B", "Penalty for a mismatch [4]", mismatch_, 1, most);
+  penalties("-O", "Penalty for opening a deletion and an insertion [6,6]", gap_open_, 0);
+  penalties("-E", "Penalty for each base of a deletion and an insertion [1,1]", gap_extend_, 1);
+  penalties("-L", "Penalty for clipping the 5' and the 3' end [5,5]", clip_, 0);
+  arguments.number(
+      "-T",
+      "The least score to report [30, or less for short reads]; one read of a proper pair may have less",
+      options.least_score, spelling_ == Spelling::kBwa ? -kHuge : 0, 1'000'000);
+  arguments.number("-k", "The shortest match to report, and the shortest read; lower it for primers [19]",
+                   options.least_match, 1, kLongestMappedRead);
+  arguments.option("-x", "intractg|pacbio|ont2d", "Preset scores", [this](const std::string& name) {
+    if (name != "intractg" && name != "pacbio" && name != "pbref" && name != "ont2d")
+      throw UsageError("'{}' is not intractg, pacbio or ont2d", name);
+    preset_ = name;
+  });
+}
+
+void BwaOptions::declare_pairing(Arguments& arguments) {
+  MapOptions& options = request_.options;
+  arguments.section("Pairs, as in bwa mem");
+  arguments.flag("-S,--no-rescue", "Do not look for a read beside its mate", skips_rescue_);
+  arguments.flag("-P,--no-pairing", "Place each read on its own, and flag no pair as proper", skips_pairing_);
+  arguments.number("-U", "Penalty for leaving two reads unpaired [from the library, at most 15]",
+                   options.unpaired_penalty, 0, kHuge);
+  arguments.number("-m", "The most places beside which a mate is looked for [50]", options.most_rescues, 0,
+                   kHuge);
+}
+
+void BwaOptions::declare_records(Arguments& arguments) {
+  ReportOptions& report = request_.options.report;
+  arguments.section("Records, as in bwa mem");
+  arguments.flag("-5,--five-prime",
+                 "The part of a chimeric read nearest its 5' end is the primary; implies -q",
+                 report.five_prime_primary);
+  arguments.flag("-q,--keep-mapq", "Do not cap the MAPQ of a supplementary record by the primary's",
+                 report.uncapped_supplementary);
+  arguments.flag("-Y,--soft-clip", "Soft-clip supplementary records", report.soft_clip_supplementary);
+  arguments.flag("-M,--mark-secondary", "Flag supplementary records as secondary",
+                 report.supplementary_as_secondary);
+  arguments.flag("-a,--secondary",
+                 "Write the other hits of a read outside a proper pair as records, and no XA",
+                 report.secondary_records);
+  arguments.option(
+      "-D", "SHARE", "What they need of the best score [0.5]",
+      [&report](const std::string& text) { report.secondary_share = Arguments::parse_real(text); });
+  arguments.option(
+      spelling_ == Spelling::kBwa ? "-h,--xa-limit" : "--xa-limit", "N[,N]",
+      "The most hits in XA, without and with one on an ALT contig [5,200]",
+      [&report](const std::string& text) {
+        const auto [without_alt, with_alt] = parse_two(text, 0, kHuge);
+        report.list_limits = {static_cast<uint32_t>(without_alt), static_cast<uint32_t>(with_alt)};
+      });
+  arguments.option("-z", "SHARE", "What hits in XA need of the best score [0.8]",
+                   [&report](const std::string& text) { report.list_share = Arguments::parse_real(text); });
+  arguments.flag("-u", "Write XB, with scores, in place of XA", report.list_scores);
+  arguments.flag("-V", "Write the comment of a contig's FASTA title as XR", request_.wants_comments);
+}
+
+void BwaOptions::declare_effort(Arguments& arguments) {
+  arguments.section("Accepted for bwa mem's sake, with no effect");
+  arguments.option("-K", "N", "Batch size; the output is always deterministic", [](const std::string&) {});
+  for (const auto& [name, help] :
+       {std::pair<std::string, std::string>("-c", "Occurrences of a seed; see --text-switch"),
+        {"-w", "Band; gaps of up to 100 bases are found"},
+        {"-d", "Z-drop"},
+        {"-r", "Reseeding"},
+        {"-s", "Reseeding"},
+        {"-y", "Reseeding"},
+        {"-W", "Chaining"},
+        {"-G", "Chaining"},
+        {"-N", "Chaining"},
+        {"-X", "The overlap from which hits compete; it is a half"},
+        {"-Q", "The MAPQ formula"},
+        {"-F", "Debugging"}}) {
+    arguments.option(name, "N", help, [this, option = name](const std::string& text) {
+      (void)Arguments::parse_real(text);  // Or a file name could go missing here.
+      without_effect_.insert(option);
+    });
+  }
+  arguments.flag("-1", "Input on one thread", [this] { without_effect_.insert("-1"); });
+}
+
+void BwaOptions::apply_preset() {
+  const auto unless_given = [](auto& option, auto value) { option = option.value_or(value); };
+  if (preset_ == "intractg") {
+    unless_given(mismatch_, 9);
+    unless_given(gap_open_, std::pair(16, 16));
+  } else {
+    unless_given(mismatch_, 1);
+    unless_given(gap_open_, std::pair(1, 1));
+    unless_given(clip_, std::pair(0, 0));
+    unless_given(request_.options.least_match, preset_ == "ont2d" ? 14U : 17U);
+  }
+}
+
+void BwaOptions::apply(Console& console) {
+  MapOptions& options = request_.options;
+  if (!preset_.empty()) apply_preset();
+  Scoring& scoring = options.scoring;
+  const int scale = preset_.empty() ? scoring.match : 1;
+  const auto set = [&](const Penalties& given, int& first, int& second) {
+    std::tie(first, second) = given.value_or(std::pair(first * scale, second * scale));
+  };
+  scoring.mismatch = std::min(mismatch_.value_or(scoring.mismatch * scale), +Scoring::kMostPenalty);
+  set(gap_open_, scoring.deletion_open, scoring.insertion_open);
+  set(gap_extend_, scoring.deletion_extend, scoring.insertion_extend);
+  set(clip_, scoring.clip_5_prime, scoring.clip_3_prime);
+  if (options.least_score) options.least_score = std::max(0, *options.least_score);
+
+  options.pairs_up = !skips_pairing_;
+  if (skips_rescue_) options.most_rescues = 0;
+  options.report.uncapped_supplementary |= options.report.five_prime_primary;
+
+  if (options.all && options.least_score) throw UsageError("-T does not apply to --all, whose limit is -e");
+  if (options.all && (options.report.secondary_records || options.least_match))
+    throw UsageError("-a and -k do not apply to --all, which reports every hit within -e");
+  if (!without_effect_.empty())
+    console.note(fmt::format("these options only tune bwa's own algorithm, and have no effect here: {}",
+                             fmt::join(without_effect_, " ")));
+}
+
+}  // namespace shrew

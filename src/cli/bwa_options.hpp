@@ -1,0 +1,42 @@
+#pragma once
+
+#include <set>
+
+#include "cli/arguments.hpp"
+#include "cli/console.hpp"
+#include "map/map_files.hpp"
+
+namespace shrew {
+
+/// The options that `map` and `mem` take from `bwa mem`, and that `filter` lacks.
+class BwaOptions {
+ public:
+  BwaOptions(MapRequest& request, Spelling spelling) : request_(request), spelling_(spelling) {}
+
+  void declare(Arguments& arguments);
+  /// Works out what depends on several options, and notes those that have no effect.
+  void apply(Console& console);
+
+ private:
+  /// A penalty that a preset gives, or else -A scales, unless it is given itself.
+  using Penalties = std::optional<std::pair<int, int>>;
+
+  void declare_scoring(Arguments& arguments);
+  void declare_pairing(Arguments& arguments);
+  void declare_records(Arguments& arguments);
+  void declare_effort(Arguments& arguments);
+  void apply_preset();
+
+  MapRequest& request_;
+  const Spelling spelling_;
+  std::string preset_;
+  std::optional<int> mismatch_;
+  Penalties gap_open_;
+  Penalties gap_extend_;
+  Penalties clip_;
+  bool skips_rescue_ = false;
+  bool skips_pairing_ = false;
+  std::set<std::string> without_effect_;
+};
+
+}  // namespace shrew
