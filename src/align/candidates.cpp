@@ -34,7 +34,12 @@ void CandidatePicker::chain(std::span<const Locus> loci, int band) {
     end = begin + on_first_diagonal(loci.subspan(begin));
     while (!near(loci[first_near], locus)) ++first_near;
     std::bitset<Locus::kTelling> seeds;
-    Chain chain{&locus, 0, Locus::kNoSeed, 0, loci[end - 1].seed >= Locus::kTelling};
+    Chain chain{&locus,
+                0,
+                Locus::kNoSeed,
+                0,
+                loci[end - 1].seed >= Locus::kTelling,
+                loci[end - 1].seed == Locus::kNoSeed};
     for (size_t i = first_near; i < loci.size() && near(locus, loci[i]); ++i) {
       const uint8_t seed = loci[i].seed % Locus::kTelling;
       if (loci[i].seed == Locus::kNoSeed || seeds[seed]) continue;
@@ -83,7 +88,10 @@ std::span<Candidate> CandidatePicker::pick(std::span<const Locus> loci, uint32_t
     if (chain.always_picked || (chain.votes >= least_votes && enough_votes++ % stride == 0) ||
         is_other_part(chain)) {
       const bool wide = chain.votes == best.votes && chain.votes > 0 && widened++ < kMostWidened;
-      picked_.push_back(candidate_at(*chain.locus, reference_, band_number(wide ? kWideBand : kNarrowBand)));
+      const bool proves = rules.proves || chain.has_no_seed;
+      picked_.push_back(
+          candidate_at(*chain.locus, reference_, wide || proves ? band_number(kNarrowBand) : 0));
+      picked_.back().is_among_best = wide;
     } else {
       most_votes_left_out_ = std::max<uint32_t>(most_votes_left_out_, chain.votes);
     }

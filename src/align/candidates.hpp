@@ -10,9 +10,11 @@ namespace shrew {
 /// A diagonal that is worth a look in the text.
 struct Candidate {
   int64_t diagonal : 42;
-  uint64_t reach : 18;  ///< If not 0, the read is somewhere on this many diagonals from `diagonal` on.
+  uint64_t reach : 17;  ///< If not 0, the read is somewhere on this many diagonals from `diagonal` on.
   uint64_t strand : 1;
-  uint64_t band : 3;  ///< The number in kBands of the widest band that it may need.
+  uint64_t band : 3;  ///< The number in kBands of the band that it gets if gaps could improve it.
+  /// If it shows promise without gaps, it then gets kWideBand, and otherwise at least kNarrowBand.
+  uint64_t is_among_best : 1;
   ReadId read;
   ContigId contig;
 
@@ -21,8 +23,13 @@ struct Candidate {
 static_assert(sizeof(Candidate) == 16);
 
 [[nodiscard]] inline Candidate candidate_at(const Locus& locus, const Reference& reference, uint32_t band) {
-  return {locus.diagonal, 0,          locus.strand,
-          band,           locus.read, reference.contig_at(locus.diagonal + locus.offset)};
+  return {locus.diagonal,
+          0,
+          locus.strand,
+          band,
+          false,
+          locus.read,
+          reference.contig_at(locus.diagonal + locus.offset)};
 }
 
 /// Chains a read's loci, and picks the diagonals of the better chains. A chain is the seeds that lie within a
@@ -34,12 +41,13 @@ class alignas(64) CandidatePicker {
     uint32_t vote_margin;  ///< A chain with this many votes less than the best is left out.
     uint32_t most_picked;  ///< Beyond this many, so are the chains with the fewest votes.
     uint32_t most_tied;    ///< Beyond about this many, so are some of those with the most.
+    bool proves;           ///< A proof rests on every locus, and not only on those without a seed.
   };
 
   explicit CandidatePicker(const Reference& reference) : reference_(reference) {}
 
-  /// `loci` are those of one read's `seeds` seeds, sorted. The best few candidates get the widest band, and
-  /// the others kNarrowBand. The result is valid until the next call.
+  /// `loci` are those of one read's `seeds` seeds, sorted. The best candidates and those that a proof rests
+  /// on get kNarrowBand, and the others the narrowest. The result is valid until the next call.
   [[nodiscard]] std::span<Candidate> pick(std::span<const Locus> loci, uint32_t seeds, int chain_band,
                                           const Rules& rules);
   /// The most votes of a chain that the last pick() left out.
@@ -54,6 +62,7 @@ class alignas(64) CandidatePicker {
     uint8_t first_seed;
     uint8_t last_seed;
     bool always_picked;
+    bool has_no_seed;
   };
 
   [[nodiscard]] size_t on_first_diagonal(std::span<const Locus> loci) const;

@@ -11,7 +11,7 @@ namespace shrew {
 
 /// The bands in which a candidate can be aligned. A band of b finds gaps that add up to b bases.
 inline constexpr std::array<int, 6> kBands = {3, 8, 16, 32, 64, 100};
-/// Every candidate gets at least this band, if gaps could improve it.
+/// Every candidate that a proof rests on gets at least this band, if gaps could improve it.
 inline constexpr int kNarrowBand = 16;
 /// A read's best candidates get this one.
 inline constexpr int kWideBand = kBands.back();

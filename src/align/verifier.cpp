@@ -16,8 +16,11 @@ namespace {
 constexpr int kLeastRescueMatches = 12;
 /// A clipped end of this many bases may hold another stretch of the same diagonal.
 constexpr uint32_t kLeastOtherStretch = 25;
-/// Longer reads use only two of the bands, which bounds the memory of those that wait for a full vector.
-constexpr size_t kLongRead = 2000;
+/// Longer reads use only two of the bands and are not screened, which bounds the memory of those that wait
+/// for a full vector.
+constexpr size_t kLongRead = 1000;
+/// A diagonal with so many net matches holds more than its seed, and is worth a band that no proof needs.
+constexpr int kPromisingMatches = 25;
 
 }  // namespace
 
@@ -26,7 +29,10 @@ class alignas(64) Verifier::ThreadScorer {
  public:
   ThreadScorer(const Verifier& verifier, ThreadId thread, const Rules& rules, const Sink& sink)
       : verifier_(verifier), thread_(thread), rules_(rules), scoring_(rules.scoring), sink_(sink) {
-    for (const int band : kBands) waiting_.push_back({BandScorer(scoring_, band), {}});
+    for (const int band : kBands) {
+      screened_.push_back({BandScorer(scoring_, band), {}});
+      waiting_.push_back({BandScorer(scoring_, band), {}});
+    }
   }
 
   void score(const Candidate& candidate, FileView& view) {
@@ -42,12 +48,15 @@ class alignas(64) Verifier::ThreadScorer {
       found.diagonal = candidate.diagonal + offset;
       fetch(found, 0, view);
       score_diagonal(found, kLeastRescueMatches, view);
-      found.band = band_number(kNarrowBand);
+      found.is_among_best = false;
     }
   }
 
   void finish() {
-    for (Waiting& waiting : waiting_) flush(waiting);
+    for (size_t band = 0; band < kBands.size(); ++band) {
+      screen(band);
+      flush(waiting_[band]);
+    }
   }
 
  private:
@@ -64,7 +73,8 @@ class alignas(64) Verifier::ThreadScorer {
   [[nodiscard]] bool is_useless(const Candidate& candidate, FileView& view) {
     const int loss = rules_.useless_loss ? rules_.useless_loss(candidate.read) : 0;
     if (loss == 0 || verifier_.reads_.has_ambiguous(candidate.read)) return false;
-    const int band = std::min(kBands[candidate.band], scoring_.widest_gap_below(loss));
+    const int widest = candidate.is_among_best ? kWideBand : std::max(kNarrowBand, kBands[candidate.band]);
+    const int band = std::min(widest, scoring_.widest_gap_below(loss));
     fetch(candidate, band, view);
     return std::memchr(text_.data(), kAmbiguousReference, text_.size()) == nullptr &&
            must_lose(read_, text_, band, scoring_, loss);
@@ -105,15 +115,35 @@ class alignas(64) Verifier::ThreadScorer {
     }
 
     // The cost grows with the band, so each candidate gets the narrowest that could matter.
-    int gap = std::min(kBands[candidate.band],
+    const bool promising = hit.aligned_score(scoring_, read_.size()) >= scoring_.perfect(kPromisingMatches) ||
+                           verifier_.reads_.has_ambiguous(candidate.read);
+    const int worthwhile = !promising ? 0 : candidate.is_among_best ? kWideBand : kNarrowBand;
+    int gap = std::min(std::max(kBands[candidate.band], worthwhile),
                        scoring_.widest_gap_below(scoring_.perfect(read_.size()) - hit.score));
     if (gap == 0) return sink_(thread_, hit);
-    if (read_.size() > kLongRead) gap = gap <= kNarrowBand ? kNarrowBand : kWideBand;
-    Waiting& waiting = waiting_[band_number(gap)];
+    const bool is_long = read_.size() > kLongRead;
+    if (is_long) gap = gap <= kNarrowBand ? kNarrowBand : kWideBand;
+    Waiting& waiting = (is_long ? waiting_ : screened_)[band_number(gap)];
     fetch(candidate, waiting.scorer.band(), view);
     waiting.ungapped[waiting.scorer.size()] = hit;
     waiting.scorer.add(read_, text_, hit.strand, hit.score);
-    if (waiting.scorer.full()) flush(waiting);
+    if (waiting.scorer.full()) is_long ? flush(waiting) : screen(band_number(gap));
+  }
+
+  /// Gaps improve few hits, and only those need the pass that finds where they start.
+  void screen(size_t band) {
+    Waiting& screened = screened_[band];
+    Waiting& waiting = waiting_[band];
+    const std::span<const BandScorer::Result> results = screened.scorer.run_for_scores();
+    for (size_t i = 0; i < results.size(); ++i) {
+      if (results[i].score <= screened.ungapped[i].score) {
+        sink_(thread_, screened.ungapped[i]);
+        continue;
+      }
+      waiting.ungapped[waiting.scorer.size()] = screened.ungapped[i];
+      waiting.scorer.add_from(screened.scorer, i);
+      if (waiting.scorer.full()) flush(waiting);
+    }
   }
 
   void flush(Waiting& waiting) {
@@ -145,6 +175,7 @@ class alignas(64) Verifier::ThreadScorer {
   const Sink& sink_;
   std::vector<Base> read_;
   std::vector<Base> text_;
+  std::vector<Waiting> screened_;  ///< By band.
   std::vector<Waiting> waiting_;
   std::unique_ptr<DiagonalFinder> finder_;
 };

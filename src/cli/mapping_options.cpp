@@ -52,6 +52,11 @@ nlohmann::ordered_json details_of(const MapReport& report) {
     details["mapped_by_stage"][std::string(kRouteNames[route])] = counts.mapped_by_route[route];
   for (size_t stage = 0; stage < kStageNames.size(); ++stage)
     details["stage_seconds"][std::string(kStageNames[stage])] = report.stage_seconds[stage];
+  const SerialSeconds& serial = report.serial_seconds;
+  details["serial_seconds"] = {{"inflate", serial.inflate},
+                               {"parse", serial.parse},
+                               {"insert_size", serial.insert_size},
+                               {"write", serial.write}};
   details["reads_by_mapq"] = counts.by_mapq;
   if (const std::optional<InsertModel>& model = report.insert_model)
     details["insert_size"] = {{"orientation", name_of(model->orientation)},

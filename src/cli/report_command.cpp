@@ -15,7 +15,7 @@ constexpr std::array kSummedKeys = {"seconds",         "cpu_seconds",   "index_b
                                     "too_short",       "cut_short",     "handed_on",        "further_records",
                                     "mapped_by_stage", "stage_seconds", "reads_by_mapq"};
 /// Reports from an older release lack these.
-constexpr std::array kNewerSummedKeys = {"too_long", "single_reads"};
+constexpr std::array kNewerSummedKeys = {"too_long", "single_reads", "serial_seconds"};
 constexpr std::array kLargestKeys = {"memory_budget_bytes", "peak_memory_bytes", "threads"};
 
 /// A report is shallow, and has no negative number.
@@ -90,7 +90,8 @@ class ReportCommand final : public Command {
       try {
         const Report& report = reports.emplace_back(Report::parse(file, accept_plain_value));
         for (const char* key : kSummedKeys) add_numbers(sum[key], report.at(key));
-        for (const char* key : kNewerSummedKeys) add_numbers(sum[key], report.value(key, Report(0U)));
+        for (const char* key : kNewerSummedKeys)
+          if (report.contains(key)) add_numbers(sum[key], report[key]);
         for (const char* key : kLargestKeys) sum[key] = std::max(sum[key], report.at(key));
         (void)combined_insert_size({&report, 1});
       } catch (const std::exception&) {

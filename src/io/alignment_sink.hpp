@@ -19,6 +19,8 @@ class AlignmentSink {
   /// Comes once, before any write().
   virtual void write_header(const SamHeader& header) = 0;
   virtual void write(std::string_view encoded) = 0;
+  /// See AlignmentWriter::compress_waiting.
+  virtual void compress_waiting() {}
   /// Writes whatever is held back, and the format's end-of-file mark.
   virtual void finish() = 0;
 };

@@ -182,6 +182,8 @@ void AlignmentWriter::encode_sam_line(std::string_view line, std::string_view ta
 
 void AlignmentWriter::write(std::string_view encoded) { state_->sink->write(encoded); }
 
+void AlignmentWriter::compress_waiting() { state_->sink->compress_waiting(); }
+
 void AlignmentWriter::finish() {
   state_->sink->finish();
   state_->file.publish();

@@ -36,9 +36,11 @@ class AlignmentWriter {
   /// The same for a line of SAM text from HeaderOptions::other_program, without its line feed. `tags` come
   /// from a TagBuffer and are added unless the line has them. The read group replaces the line's own.
   void encode_sam_line(std::string_view line, std::string_view tags, std::string& encoded) const;
-  /// Writes whole encoded records. One caller at a time. BAM is compressed here, on whichever of oneTBB's
-  /// threads are idle.
+  /// Writes whole encoded records. One caller at a time.
   void write(std::string_view encoded);
+  /// Compresses BAM that write() has taken, which that would otherwise have to do later. Safe to call
+  /// concurrently, and during a write().
+  void compress_waiting();
   void finish();
 
  private:

@@ -1,13 +1,12 @@
 #include "io/bam_sink.hpp"
 
 #include <htslib/bgzf.h>
-#include <tbb/global_control.h>
-#include <tbb/parallel_for.h>
-#include <tbb/task_arena.h>
 
 #include <algorithm>
 #include <array>
+#include <condition_variable>
 #include <limits>
+#include <mutex>
 #include <vector>
 
 #include "core/error.hpp"
@@ -20,16 +19,14 @@ namespace {
 
 /// Unsorted output is read once, by a sort, so speed counts for more than size.
 constexpr int kCompressionLevel = 1;
-constexpr size_t kBlocksPerThread = 8;
+constexpr size_t kBlocksPerThread = 24;
 
-/// Compresses with htslib's bgzf_compress but not on its thread pool, which would compete with oneTBB for
-/// the cores and hold an unstated number of blocks.
+/// Compresses with htslib's bgzf_compress but not on its thread pool, which would compete with the
+/// mapper's for the cores and hold an unstated number of blocks. Blocks go round a ring: the writer fills
+/// them, any thread compresses them in place, and the writer sends them to the file in order.
 class BamSink final : public AlignmentSink {
  public:
-  BamSink(PendingFile& file, unsigned threads)
-      : file_(file), threads_(static_cast<int>(threads)), blocks_(threads * kBlocksPerThread) {
-    waiting_.reserve(round_bytes());
-  }
+  BamSink(PendingFile& file, unsigned threads) : file_(file), ring_(threads * kBlocksPerThread) {}
 
   void encode(const OutputRecord& record, std::string& encoded) const override {
     const bam1_t& bam = to_htslib(record);
@@ -69,68 +66,97 @@ class BamSink final : public AlignmentSink {
       write({"\0", 1});
       write_number(contig.length);
     }
-    compress_waiting();  // Records start in a block of their own, so that tools can swap the header.
+    if (ring_[filled_ % ring_.size()].size > 0)
+      close_block();  // Records start in a block of their own, so that tools can swap the header.
   }
 
   void write(std::string_view encoded) override {
     while (!encoded.empty()) {
-      const std::string_view part = encoded.substr(0, round_bytes() - waiting_.size());
-      encoded.remove_prefix(part.size());
-      waiting_ += part;
-      if (waiting_.size() == round_bytes()) compress_waiting();
+      Block& block = ring_[filled_ % ring_.size()];
+      const size_t count = encoded.copy(&block.bytes[block.size], BGZF_BLOCK_SIZE - block.size);
+      encoded.remove_prefix(count);
+      block.size += count;
+      if (block.size == BGZF_BLOCK_SIZE) close_block();
     }
   }
 
+  void compress_waiting() override {
+    for (std::unique_lock lock(mutex_); claimed_ < filled_;) compress_next(lock);
+  }
+
   void finish() override {
-    compress_waiting();
-    compress({}, blocks_[0]);  // An empty block marks the end of the file.
-    file_.write(blocks_[0].view());
+    if (ring_[filled_ % ring_.size()].size > 0) close_block();
+    close_block();  // An empty block marks the end of the file.
+    send_until(0);
   }
 
  private:
   struct Block {
-    [[nodiscard]] std::string_view view() const { return {bytes.data(), size}; }
-
     std::array<char, BGZF_MAX_BLOCK_SIZE> bytes;
-    size_t size;
+    size_t size = 0;
+    bool is_compressed = false;
+    bool has_failed = false;
   };
-
-  [[nodiscard]] size_t round_bytes() const { return blocks_.size() * BGZF_BLOCK_SIZE; }
 
   void write_number(uint32_t number) { write({reinterpret_cast<const char*>(&number), sizeof number}); }
 
-  void compress(std::string_view bytes, Block& block) const {
-    block.size = block.bytes.size();
-    if (bgzf_compress(block.bytes.data(), &block.size, bytes.data(), bytes.size(), kCompressionLevel) != 0)
-      throw Error("cannot compress {}", file_.name());
+  void close_block() {
+    {
+      const std::scoped_lock lock(mutex_);
+      ++filled_;
+    }
+    send_until(ring_.size() - 1);
   }
 
-  void compress_waiting() {
-    const size_t count = divide_up(waiting_.size(), BGZF_BLOCK_SIZE);
-    const auto compress_block = [this](size_t block) {
-      compress(std::string_view(waiting_).substr(block * BGZF_BLOCK_SIZE, BGZF_BLOCK_SIZE), blocks_[block]);
-    };
-    if (threads_.max_concurrency() == 1) {
-      for (size_t block = 0; block < count; ++block) compress_block(block);
-    } else {
-      threads_.execute([&] { tbb::parallel_for(size_t{0}, count, compress_block); });
+  /// Sends what is ready, and works or waits until at most so many full blocks are left.
+  void send_until(size_t most_left) {
+    for (std::unique_lock lock(mutex_); sent_ < filled_;) {
+      Block& block = ring_[sent_ % ring_.size()];
+      if (block.is_compressed) {
+        lock.unlock();
+        if (block.has_failed) throw Error("cannot compress {}", file_.name());
+        file_.write({block.bytes.data(), block.size});
+        block.size = 0;
+        block.is_compressed = false;
+        lock.lock();
+        ++sent_;
+      } else if (filled_ - sent_ <= most_left) {
+        return;
+      } else if (claimed_ < filled_) {
+        compress_next(lock);
+      } else {
+        compressed_.wait(lock);
+      }
     }
-    for (size_t block = 0; block < count; ++block) file_.write(blocks_[block].view());
-    waiting_.clear();
+  }
+
+  void compress_next(std::unique_lock<std::mutex>& lock) {
+    Block& block = ring_[claimed_++ % ring_.size()];
+    lock.unlock();
+    std::array<char, BGZF_MAX_BLOCK_SIZE> compressed;
+    size_t size = compressed.size();
+    block.has_failed =
+        bgzf_compress(compressed.data(), &size, block.bytes.data(), block.size, kCompressionLevel) != 0;
+    block.size = block.has_failed ? 0 : size;
+    std::memcpy(block.bytes.data(), compressed.data(), block.size);
+    lock.lock();
+    block.is_compressed = true;
+    compressed_.notify_one();
   }
 
   PendingFile& file_;
-  tbb::task_arena threads_;
-  std::vector<Block> blocks_;
-  std::string waiting_;
+  std::vector<Block> ring_;
+  std::mutex mutex_;
+  std::condition_variable compressed_;
+  uint64_t filled_ = 0;
+  uint64_t claimed_ = 0;
+  uint64_t sent_ = 0;
 };
 
 }  // namespace
 
 std::unique_ptr<AlignmentSink> make_bam_sink(PendingFile& file, unsigned threads) {
-  // oneTBB prints a warning when it is asked for more threads than it will give.
-  const size_t allowed = tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
-  return std::make_unique<BamSink>(file, std::min<size_t>(threads, allowed));
+  return std::make_unique<BamSink>(file, threads);
 }
 
 }  // namespace shrew

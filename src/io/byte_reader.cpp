@@ -187,7 +187,18 @@ void ByteReader::identify_content() {
   }
 }
 
+void ByteReader::inflate_ahead() {
+  if (!inflater_ || !file_bytes_) return;  // A thread that waits on a pipe could not be stopped.
+  offset_ahead_ = htell(stream());
+  ahead_ = std::make_unique<ReadAhead>([this](std::span<char> into) {
+    const size_t count = inflater_->read(into);
+    offset_ahead_ = htell(stream());
+    return count;
+  });
+}
+
 size_t ByteReader::read_past_start(std::span<char> into) {
+  if (ahead_) return ahead_->read(into);
   return inflater_ ? inflater_->read(into) : read_stream(stream(), name_, into.data(), into.size());
 }
 
@@ -201,10 +212,12 @@ size_t ByteReader::read(std::span<char> into) {
 double ByteReader::fraction_read() const {
   if (!file_bytes_) return -1;
   if (*file_bytes_ == 0) return 1;
-  return std::min(1.0, static_cast<double>(htell(stream())) / static_cast<double>(*file_bytes_));
+  const uint64_t offset = ahead_ ? offset_ahead_.load() : htell(stream());
+  return std::min(1.0, static_cast<double>(offset) / static_cast<double>(*file_bytes_));
 }
 
 void ByteReader::refuse(uint64_t record, std::string_view record_name, std::string_view cause) {
+  ahead_.reset();
   // Reading on from a pipe could wait for ever.
   const std::string_view damage = inflater_ && file_bytes_ ? inflater_->look_for_damage() : ""sv;
   if (!damage.empty()) cause = damage;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <filesystem>
 #include <memory>
 #include <optional>
@@ -7,7 +8,7 @@
 #include <string>
 #include <string_view>
 
-#include "core/sizes.hpp"
+#include "io/read_ahead.hpp"
 
 struct hFILE;
 
@@ -31,6 +32,9 @@ class ByteReader {
   /// Returns the number of bytes read, which is 0 only at the end. Broken gzip throws Malformed, after all
   /// that came before the break has been delivered.
   [[nodiscard]] size_t read(std::span<char> into);
+  /// From now on, a compressed file is inflated on a thread of its own, in ReadAhead::kMemoryBytes more.
+  void inflate_ahead();
+  [[nodiscard]] double seconds_ahead() const { return ahead_ ? ahead_->seconds() : 0; }
   /// How much of the file has been consumed, or a negative number for a pipe.
   [[nodiscard]] double fraction_read() const;
 
@@ -60,6 +64,8 @@ class ByteReader {
   std::string start_;
   size_t start_delivered_ = 0;
   Content content_ = Content::kText;
+  std::atomic<uint64_t> offset_ahead_ = 0;  ///< In the file, whose stream then belongs to the other thread.
+  std::unique_ptr<ReadAhead> ahead_;
 };
 
 }  // namespace shrew

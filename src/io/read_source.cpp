@@ -74,6 +74,7 @@ class ReadFile {
 
   [[nodiscard]] const ParsedRead& current() const { return current_; }
   [[nodiscard]] const ByteReader& bytes() const { return bytes_; }
+  [[nodiscard]] ByteReader& bytes() { return bytes_; }
   [[nodiscard]] const ReadParser& parser() const { return *parser_; }
 
   [[noreturn]] void refuse(std::string_view name, std::string_view cause) {
@@ -218,6 +219,16 @@ uint32_t ReadSource::next(ReadRecord& read, ReadRecord& mate) {
 std::string_view ReadSource::read_group_lines() const { return state_->read_group_lines; }
 
 double ReadSource::fraction_read() const { return state_->reads.bytes().fraction_read(); }
+
+void ReadSource::inflate_ahead() {
+  state_->reads.bytes().inflate_ahead();
+  if (state_->mates) state_->mates->bytes().inflate_ahead();
+}
+
+double ReadSource::seconds_ahead() const {
+  return std::max(state_->reads.bytes().seconds_ahead(),
+                  state_->mates ? state_->mates->bytes().seconds_ahead() : 0);
+}
 
 uint64_t ReadSource::memory_bytes() const {
   const uint64_t first_mate_bytes = state_->may_pair ? 2 * kMaxReadLength : 0;

@@ -3,6 +3,8 @@
 #include <bitset>
 #include <cmath>
 
+#include "map/stopwatch.hpp"
+
 namespace shrew {
 
 BatchModels InsertTracker::models_for(uint64_t number, const Batch& batch,
@@ -10,6 +12,7 @@ BatchModels InsertTracker::models_for(uint64_t number, const Batch& batch,
   std::unique_lock lock(mutex_);
   turn_changed_.wait(lock, [&] { return turn_ == number || abandoned_; });
   if (abandoned_) throw Abandoned();
+  const CpuTimer timer(seconds_);
 
   const std::span<const PairNote> notes = batch.pair_notes();
   BatchModels result;

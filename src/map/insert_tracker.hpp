@@ -43,6 +43,8 @@ class InsertTracker {
   [[nodiscard]] PairModel overall() const;
   /// Whether the first InsertModel of overall() does justice to all of the input.
   [[nodiscard]] bool is_uniform() const;
+  /// The CPU time of all batches' turns.
+  [[nodiscard]] double seconds() const { return seconds_; }
 
  private:
   void observe(uint8_t group, const SurePair& pair);
@@ -51,6 +53,7 @@ class InsertTracker {
   std::condition_variable turn_changed_;
   uint64_t turn_ = 0;
   bool abandoned_ = false;
+  double seconds_ = 0;
 
   /// By read group. The first hears the pairs of all, and serves those that have no model of their own.
   std::array<Library, kMostReadGroups> libraries_;

@@ -99,7 +99,7 @@ class BestHitMapper {
     const Reference& reference = job_.index.reference();
     const auto is_elsewhere = [&](const Hit& hit) { return !reference.is_alt(hit.contig); };
     const size_t alts = hits.size() - std::ranges::count_if(hits, is_elsewhere);
-    if (alts > 0) std::ranges::stable_partition(hits, is_elsewhere);
+    if (alts > 0) std::stable_partition(hits.begin(), hits.end(), is_elsewhere);
     view.evidence[mate] = {hits.first(hits.size() - alts),
                            length,
                            reads_.hash(read),
@@ -176,8 +176,8 @@ class BestHitMapper {
         for (const InsertModel& model : models_.of(first).models()) {
           const auto [strand, from, to] =
               model.range_beside({rescuer, reads_.length(first + mate)}, mate, reads_.length(other));
-          verifier.add(thread, {from, static_cast<uint64_t>(to - from + 1), strand, band_number(kWideBand),
-                                other, rescuer.contig});
+          verifier.add(thread, {from, static_cast<uint64_t>(to - from + 1), strand, band_number(kNarrowBand),
+                                true, other, rescuer.contig});
         }
       }
       if (view.pairing.chosen(1 - mate) == nullptr && !view.rescuers.empty()) follow(other, Route::kRescue);

@@ -4,6 +4,7 @@
 #include "batch/find_index.hpp"
 #include "core/error.hpp"
 #include "io/fastq_writer.hpp"
+#include "io/read_ahead.hpp"
 #include "os/pending_file.hpp"
 
 namespace shrew {
@@ -61,6 +62,7 @@ MapSession::MapSession(const MapRequest& request, const Resources& resources, ui
   JobNeeds needs = mapping_needs();
   needs.small_input = is_small_input(input.reads, input.mates.empty() ? 1 : 2, manifest);
   needs.thread_bytes += writer_thread_bytes;
+  needs.own_batch_bytes += ReadAhead::kMemoryBytes;  // For two files from two threads on.
   if (request.wants_comments) comments_ = ContigComments(directory, resources.memory / 4);
   needs.fixed_bytes += extra_bytes + source_->memory_bytes() + comments_.memory_bytes() +
                        (request.leftover_prefix.empty() ? 0 : FastqWriter::kMemoryBytes);
@@ -111,7 +113,9 @@ std::unique_ptr<AlignmentWriter> MapSession::open_writer() const {
 MapReport MapSession::run(const RunOutput& output) {
   MapOptions options = request_.options;
   if (request_.wants_comments) options.report.comments = &comments_;
+  if (plan_.engines > 1) source_->inflate_ahead();
   MapReport report = run_batches(*index_, plan_, options, *source_, request_.shard, output, observer_);
+  report.serial_seconds.inflate = source_->seconds_ahead();
   MemoryPlan().keep_resident(*index_);
   return report;
 }
@@ -132,6 +136,7 @@ MapReport map_files(const MapRequest& request, const Resources& resources, Obser
     writer->write(text.records);
     if (leftovers) leftovers->write(text.reads);
   };
+  output.help_write = [&] { writer->compress_waiting(); };
   MapReport report = session.run(output);
   if (leftovers) leftovers->finish();
   writer->finish();

@@ -38,11 +38,20 @@ struct ReadCounts {
   void double_insert_bins();
 };
 
+/// The CPU time of what only one thread can do at a time.
+struct SerialSeconds {
+  double inflate = 0;  ///< Where each file has a thread for it. Otherwise it is part of `parse`.
+  double parse = 0;
+  double insert_size = 0;
+  double write = 0;
+};
+
 struct MapReport {
   ReadCounts counts;
   std::optional<InsertModel> insert_model;  ///< For pairs: the commonest orientation, over the whole input.
   bool uniform_inserts = true;              ///< No other orientation or library was seen.
   StageSeconds stage_seconds{};  ///< Wall time, averaged over threads that run batches of their own.
+  SerialSeconds serial_seconds;
   bool resident = false;
   unsigned threads = 0;
   uint64_t batches = 0;

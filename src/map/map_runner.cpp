@@ -46,8 +46,12 @@ class MapRunner {
         bound_(options.scoring, index.reference()),
         feed_(source, shard,
               source.may_pair() && !options.insert_model && !options.all && options.uses_insert_size()),
-        ordered_(output.write, plan.resident ? plan.engines * kParkedPerResidentThread : plan.threads() - 1) {
-  }
+        ordered_(
+            [this](const OutputText& text) {
+              const CpuTimer timer(report_.serial_seconds.write);
+              output_.write(text);
+            },
+            plan.resident ? plan.engines * kParkedPerResidentThread : plan.threads() - 1) {}
 
   MapReport run() {
     Workers(plan_.engines).run([&](ThreadId) {
@@ -64,6 +68,7 @@ class MapRunner {
     if (source_.paired() || report_.counts.single < report_.counts.reads)
       report_.insert_model = options_.insert_model.value_or(inserts_.overall().models()[0]);
     report_.uniform_inserts = inserts_.is_uniform();
+    report_.serial_seconds.insert_size = inserts_.seconds();
     report_.resident = plan_.resident;
     report_.threads = plan_.threads();
     report_.index_bytes_read = index_.bytes_fetched();
@@ -125,6 +130,7 @@ class MapRunner {
   bool fill(Batch& batch, double most_bases, Portion& portion) {
     batch.clear();
     const std::scoped_lock lock(mutex_);
+    const CpuTimer timer(report_.serial_seconds.parse);
     const auto wants_more = [&] {
       const size_t blocks = batch.reads().blocks();
       if (blocks == 0) return true;
@@ -202,6 +208,7 @@ class MapRunner {
       if (thread.text.size() >= OrderedOutput::kPartBytes) ordered_.write_part(number, thread.text);
     }
     ordered_.finish_block(number, thread.text);
+    if (output_.help_write) output_.help_write();
   }
 
   void count_read(uint32_t length, Verdict verdict, ReadCounts& counts) const {

@@ -20,6 +20,8 @@ struct RunOutput {
   std::function<void(const OutputRecord&, std::string&)> encode;
   /// Called in input order, by one thread at a time.
   std::function<void(const OutputText&)> write;
+  /// If there is one, each thread calls it after it has handed over a block. It takes work off `write`.
+  std::function<void()> help_write;
   Leftovers leftovers = Leftovers::kNone;
   /// Appends a read or pair that is set aside to the text of its block. Called concurrently.
   std::function<void(std::span<const ReadRecord>, OutputText&)> on_leftover;

@@ -15,6 +15,8 @@ constexpr double kOtherPartPhred = 10;
 constexpr double kRescueMarginPhred = 45;
 /// There may be more among equally good places, as the mate may lie beside any.
 constexpr size_t kUsualRescuers = 10;
+/// For a read whose hits are all too weak to report, as those of chance are.
+constexpr size_t kWeakRescuers = 3;
 /// Chance lets an alignment run on into an adapter by at most about this many bases.
 constexpr int kMostInAdapter = 8;
 
@@ -235,7 +237,8 @@ void Pairing::add_rescuers(int mate, std::vector<uint32_t>& rescuers) const {
   }
   const auto is_tied = [&](uint32_t i) { return own.weights[i].cost == 0; };
   const size_t tied = std::count_if(rescuers.begin() + first, rescuers.end(), is_tied);
-  const size_t most = std::min<size_t>(std::max(tied, kUsualRescuers), options_.most_rescues);
+  const size_t wanted = is_good_enough(mate, *own.best) ? std::max(tied, kUsualRescuers) : kWeakRescuers;
+  const size_t most = std::min<size_t>(wanted, options_.most_rescues);
   if (rescuers.size() - first <= most) return;
   const auto rank = [&](uint32_t i) {
     return std::pair(own.weights[i].cost, lot_of(own.read->hits[i], own.read->hash));

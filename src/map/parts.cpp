@@ -12,8 +12,6 @@
 namespace shrew {
 namespace {
 
-using Role = Placement::Role;
-
 /// For the ALT contigs, and for the rest.
 constexpr size_t kMostParts = 9;
 
@@ -63,7 +61,7 @@ class Parts {
     return std::ranges::any_of(hits(), [&](const Hit* part) { return compete(*part, hit, read_.length); });
   }
 
-  [[nodiscard]] Placement placement(size_t part, Role role) const {
+  [[nodiscard]] Placement placement(size_t part, Placement::Role role) const {
     const Hit* const next = pairing_.best_competitor(mate_, *hits_[part]);
     return {*hits_[part], role, mapqs_[part], false,
             next != nullptr ? next->aligned_score(pairing_.scoring(), read_.length) : 0};
@@ -114,8 +112,8 @@ void place_read(const Pairing& pairing, int mate, const Parts& parts, const Pair
   const size_t first = placements.size();
   const auto place = [&](const Parts& from, size_t part, const Pairing& weighed, int its_mate,
                          bool with_alts) {
-    placements.push_back(
-        from.placement(part, placements.size() == first ? Role::kPrimary : Role::kSupplementary));
+    placements.push_back(from.placement(
+        part, placements.size() == first ? Placement::Role::kPrimary : Placement::Role::kSupplementary));
     if (!pairing.options().report.secondary_records && read.all_hits().size() > 1)
       add_alternatives(weighed, its_mate, *from.hits()[part], with_alts, reference, placements);
   };

@@ -42,7 +42,7 @@ struct Proof {
     *this = {static_cast<int8_t>(std::max(-1, edits - votes)),
              static_cast<uint8_t>(std::max(0, broken - votes))};
   }
-  /// ZP. Every candidate is aligned in at least kNarrowBand.
+  /// ZP. Its candidates are aligned in at least kNarrowBand.
   [[nodiscard]] int8_t claimed_edits() const { return std::min<int8_t>(edits, kNarrowBand); }
   /// Adds what another search has proven.
   void strengthen(Proof other) { *this = {std::max(edits, other.edits), std::max(broken, other.broken)}; }

@@ -17,18 +17,20 @@ namespace {
 /// interval of the pruning search.
 constexpr LocateLimits kSegmentLimits = {32, 48};
 constexpr CandidatePicker::Rules kSegmentRules = {
-    .vote_margin = 3, .most_picked = 64, .most_tied = UINT32_MAX};
+    .vote_margin = 3, .most_picked = 64, .most_tied = UINT32_MAX, .proves = true};
 /// Likewise, for each of the rare segments of the second round, and for all those of one strand.
 constexpr LocateLimits kRareSegmentLimits = {48, 384};
 constexpr uint64_t kEffortDivisorBeyondProof = 8;
 constexpr uint32_t kDefaultMaxPartials = 200;
 constexpr uint64_t kMostPartialRows = 128;
 constexpr LocateLimits kShortSeedLimits = {200, 500};
-constexpr CandidatePicker::Rules kShortSeedRules = {.vote_margin = 8, .most_picked = 64, .most_tied = 128};
+constexpr CandidatePicker::Rules kShortSeedRules = {
+    .vote_margin = 8, .most_picked = 64, .most_tied = 128, .proves = false};
 /// Shared by the short seeds of a read that are too frequent as they are.
 constexpr uint32_t kAdaptiveRows = 1000;
 /// Chains on ALT contigs are picked among themselves, and enough of them to fill XA.
-constexpr CandidatePicker::Rules kAltRules = {.vote_margin = 3, .most_picked = 256, .most_tied = 1024};
+constexpr CandidatePicker::Rules kAltRules = {
+    .vote_margin = 3, .most_picked = 256, .most_tied = 1024, .proves = false};
 /// What the rare segments of one strand may have there.
 constexpr uint32_t kRareAltLoci = 2048;
 
@@ -54,7 +56,8 @@ size_t put_alts_last(std::span<Locus> loci, const Reference& reference) {
 
 void widen(std::span<Candidate> candidates, int band) {
   for (Candidate& candidate : candidates)
-    candidate.band = std::max<uint32_t>(candidate.band, band_number(band));
+    if (kBands[candidate.band] >= kNarrowBand)
+      candidate.band = std::max<uint32_t>(candidate.band, band_number(band));
 }
 
 }  // namespace
@@ -68,7 +71,11 @@ SeedLayout Rounds::segments_of(ReadId read) const {
 SeedLayout Rounds::short_seeds_of(ReadId read) const {
   const SecondRound& plan = states_[read].second_round;
   if (!plan.short_seeds) return {};
-  SeedLayout layout = lengths_.overlapping(reads_.length(read), job_.options.shortest_seed());
+  // Scattered Ns leave few stretches of the usual length.
+  constexpr uint32_t kSeedBetweenNs = 15;
+  const uint32_t length = reads_.length(read);
+  const bool has_many_ns = 25 * reads_.count_ambiguous(read, 0, length) > length;
+  SeedLayout layout = lengths_.overlapping(length, std::min(job_.options.shortest_seed(), has_many_ns ? kSeedBetweenNs : kBwaSeed));
   layout.skipped = plan.explained(layout.read_length);
   return layout;
 }
@@ -240,9 +247,10 @@ void Rounds::find_rare_segments(Locator& locator) {
 void Rounds::find_short_seeds(Locator& locator) {
   job_.stopwatch.start(Stage::kShortSeeds);
   ByRead<SeedMatch> matches(engine_, reads_);
+  // No samples are noted on the way: the ends of seeds so short would bring in three times their loci by
+  // chance.
   find_seeds(
-      engine_, job_.index, reads_, [&](ReadId read) { return short_seeds_of(read); },
-      kShortSeedLimits.per_seed, matches);
+      engine_, job_.index, reads_, [&](ReadId read) { return short_seeds_of(read); }, 0, matches);
   AdaptiveSeeds adaptive(engine_, job_.index, reads_, locator);
   matches.for_each_read([&](ThreadId thread, ReadId read, ByRead<SeedMatch>::Block& own) {
     locate_rarest_seeds(own.next(read), short_seeds_of(read), kShortSeedLimits, locator, adaptive,

@@ -91,7 +91,7 @@ class RoundPlanner {
   /// The pruning search only helps where the first round has left segments or loci out.
   [[nodiscard]] int8_t search_edits(int mate, int wanted) const {
     const int segments = static_cast<int>(reads_[mate].segments);
-    const int proven = reads_[mate].proof.edits;
+    const int8_t proven = reads_[mate].proof.edits;
     wanted = std::min(wanted, segments - 1);
     const bool left_much_out =
         pairing_.read(mate).repeats.overall() != Repeats::kNone || proven < segments - 2;

@@ -5,7 +5,7 @@
 #include <functional>
 #include <string_view>
 
-#include "core/sizes.hpp"
+#include "os/system.hpp"
 
 namespace shrew {
 
@@ -22,6 +22,19 @@ enum class Stage : uint8_t {
 inline constexpr std::array<std::string_view, 8> kStageNames = {
     "input", "segments", "locate", "verify", "pair", "pruning_search", "short_seeds", "output"};
 using StageSeconds = std::array<double, kStageNames.size()>;
+
+/// Adds the CPU time that this thread takes during its life to a total.
+class CpuTimer {
+ public:
+  explicit CpuTimer(double& total) : total_(total) {}
+  CpuTimer(const CpuTimer&) = delete;
+  CpuTimer& operator=(const CpuTimer&) = delete;
+  ~CpuTimer() { total_ += thread_cpu_seconds() - start_; }
+
+ private:
+  double& total_;
+  const double start_ = thread_cpu_seconds();
+};
 
 /// Splits the time of one thread of control among the stages.
 class Stopwatch {

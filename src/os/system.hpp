@@ -20,6 +20,7 @@ namespace shrew {
 
 [[nodiscard]] uint64_t peak_resident_bytes();
 [[nodiscard]] double cpu_seconds();
+[[nodiscard]] double thread_cpu_seconds();
 [[nodiscard]] bool standard_error_is_terminal();
 
 /// When `path`, or the link that it is, last changed in any way, in nanoseconds. Copying and renaming count.

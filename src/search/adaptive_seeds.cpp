@@ -1,6 +1,7 @@
 // The adaptive seeds of Kielbasa et al. (2011): a seed is lengthened by backward search until it has few
-// enough occurrences to locate them all. One that can grow no further is a maximal match, and an even sample
-// of its occurrences stands for it. Invariant: every seed gives at least one locus, and at most its limit.
+// enough occurrences. It then grows for one more sampling step, noting the samples on its way. That finds all
+// occurrences that match so far, and a share of those that drop out, with no walk. Invariant: every seed
+// gives at least one locus, and about its limit at most.
 
 #include "search/adaptive_seeds.hpp"
 
@@ -11,48 +12,72 @@ namespace {
 
 /// Each further base costs a sweep, and what is still frequent at this length is a tie anyway.
 constexpr uint8_t kLongestSeed = 64;
+/// So few rows are located at once.
+constexpr uint64_t kFewRows = 4;
 
 }  // namespace
 
-void AdaptiveSeeds::add(ThreadId thread, const LocusLabel& label, uint16_t most_rows) {
-  const uint32_t length = index_.shape().start_kmer_length;
-  const uint32_t begin = label.offset - length;
-  if (const std::optional<uint64_t> kmer = reads_.word(label.read, label.strand, begin, length))
-    go_on(thread,
-          {index_.start_kmer(*kmer).rows(Direction::kForward), label.read, static_cast<uint16_t>(begin),
-           most_rows, static_cast<uint8_t>(length), label.seed, label.strand});
+void AdaptiveSeeds::add(ThreadId thread, const LocusLabel& label, uint8_t length, uint16_t most_rows) {
+  const uint32_t known = index_.shape().start_kmer_length;
+  const uint32_t begin = label.offset - known;
+  if (const std::optional<uint64_t> kmer = reads_.word(label.read, label.strand, begin, known)) {
+    const Interval rows = index_.start_kmer(*kmer).rows(Direction::kForward);
+    steps_.add(thread, FmIndex::offset_of(rows.first),
+               {rows, label.read, static_cast<uint16_t>(begin), most_rows, static_cast<uint8_t>(known),
+                length, 0, label.seed, label.strand});
+  }
 }
 
 void AdaptiveSeeds::run() {
   steps_.run([](const Task& task) { return FmIndex::needs(task.rows); },
              [&](ThreadId thread, Task task, FileView& bwt) {
-               const Base base = reads_.base(task.read, task.strand, task.begin - 1);
-               const Interval longer =
-                   base == kAmbiguous ? Interval{} : index_.forward().extend(bwt, task.rows, base).rows;
-               if (longer.count == 0) return locate(thread, task);
-               task.rows = longer;
-               --task.begin;
-               ++task.length;
-               go_on(thread, task);
+               if (step(thread, task, bwt)) steps_.add(thread, FmIndex::offset_of(task.rows.first), task);
              },
              [&](const Task& task) { reads_.prefetch(task.read); });
 }
 
-void AdaptiveSeeds::go_on(ThreadId thread, const Task& task) {
-  if (task.rows.count <= task.most_rows || task.begin == 0 || task.length == kLongestSeed)
-    return locate(thread, task);
-  steps_.add(thread, FmIndex::offset_of(task.rows.first), task);
+bool AdaptiveSeeds::step(ThreadId thread, Task& task, FileView& bwt) {
+  const Base base = task.begin > 0 ? reads_.base(task.read, task.strand, task.begin - 1) : kAmbiguous;
+  const FmIndex::Extension longer = index_.forward().extend(bwt, task.rows, base % kBaseCount);
+  const LocusLabel label{task.read, task.strand, task.seed, task.begin};
+  const uint32_t steps_missing = index_.forward().sampling_step() - task.noted;
+  const bool is_rare = task.rows.count <= task.most_rows && task.length >= task.least_length;
+  const bool is_maximal =
+      base == kAmbiguous || longer.rows.count == 0 || (!is_rare && task.length >= kLongestSeed);
+
+  if (is_maximal && task.rows.count > task.most_rows) {
+    locate_some(thread, task, longer.samples);
+    return false;
+  }
+  if (is_maximal || (is_rare && (task.rows.count <= kFewRows || task.most_rows >= kMostRows))) {
+    locator_.add_rows(thread, task.rows, steps_missing, label);
+    return false;
+  }
+  if (is_rare) {
+    locator_.add_samples(thread, longer.samples, label);
+    ++task.noted;
+    if (steps_missing == 1) return false;
+  }
+  task.rows = longer.rows;
+  --task.begin;
+  ++task.length;
+  return true;
 }
 
-void AdaptiveSeeds::locate(ThreadId thread, const Task& task) {
+/// Evenly spaced, as neighbouring rows are near copies of each other. Samples are preferred, which need no
+/// walk.
+void AdaptiveSeeds::locate_some(ThreadId thread, const Task& task, Interval samples) {
   const LocusLabel label{task.read, task.strand, task.seed, task.begin};
-  const uint32_t steps = index_.forward().sampling_step();
-  if (task.rows.count <= task.most_rows) return locator_.add_rows(thread, task.rows, steps, label);
-  // Evenly spaced, as neighbouring rows are near copies of each other.
-  const uint64_t stride = divide_up(task.rows.count, task.most_rows);
-  for (uint64_t row = scramble(reads_.hash(task.read) + task.seed) % stride; row < task.rows.count;
-       row += stride)
-    locator_.add_rows(thread, {task.rows.first + row, 1}, steps, label);
+  const bool has_samples = samples.count >= task.most_rows / 2U && samples.count > 0;
+  const Interval from = has_samples ? samples : task.rows;
+  const uint64_t stride = divide_up(from.count, task.most_rows);
+  for (uint64_t at = scramble(reads_.hash(task.read) + task.seed) % stride; at < from.count; at += stride) {
+    if (has_samples) {
+      locator_.add_samples(thread, {from.first + at, 1}, label);
+    } else {
+      locator_.add_rows(thread, {from.first + at, 1}, index_.forward().sampling_step(), label);
+    }
+  }
 }
 
 }  // namespace shrew

@@ -7,13 +7,17 @@ namespace shrew {
 /// Seeds that grow to the left until they are rare, for reads from repeats.
 class AdaptiveSeeds {
  public:
+  /// The most that is worth locating for one seed. A read that can afford this has too few seeds for them to
+  /// make up for each other, so they lose no occurrence on the way.
+  static constexpr uint64_t kMostRows = 100;
+
   /// Their occurrences go to `locator`.
   AdaptiveSeeds(Engine& engine, const Index& index, const ReadSet& reads, Locator& locator)
       : index_(index), reads_(reads), locator_(locator), steps_(engine, index.forward().bwt_file()) {}
 
-  /// The seed of `label` ends at `label.offset`, and is known to occur with at least the bases of a start
-  /// k-mer. Up to `most_rows` of its occurrences are located.
-  void add(ThreadId thread, const LocusLabel& label, uint16_t most_rows);
+  /// The seed of `label` has `length` bases and ends at `label.offset`. It is known to occur with at least
+  /// the bases of a start k-mer. Up to `most_rows` of its occurrences are located.
+  void add(ThreadId thread, const LocusLabel& label, uint8_t length, uint16_t most_rows);
   void run();
 
  private:
@@ -23,12 +27,15 @@ class AdaptiveSeeds {
     uint16_t begin;
     uint16_t most_rows;
     uint8_t length;
+    uint8_t least_length;
+    uint8_t noted;  ///< The steps at which its samples have been taken.
     uint8_t seed;
     Strand strand;
   };
 
-  void go_on(ThreadId thread, const Task& task);
-  void locate(ThreadId thread, const Task& task);
+  /// False once the seed is finished.
+  [[nodiscard]] bool step(ThreadId thread, Task& task, FileView& bwt);
+  void locate_some(ThreadId thread, const Task& task, Interval samples);
 
   const Index& index_;
   const ReadSet& reads_;

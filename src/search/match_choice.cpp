@@ -100,7 +100,8 @@ void locate_rarest_seeds(std::span<const SeedMatch> matches, const SeedLayout& l
   for (const SeedsByCost::Seed seed : seeds.unfollowed()) {
     const SeedMatch& match = matches[seed.begin];
     adaptive.add(thread, {match.read, match.strand, match.seed, static_cast<int32_t>(layout.end(match.seed))},
-                 std::min(limits.per_seed / 2, divide_up(adaptive_rows, seeds.unfollowed().size())));
+                 layout.length,
+                 std::min(AdaptiveSeeds::kMostRows, divide_up(adaptive_rows, seeds.unfollowed().size())));
   }
 }
 

@@ -115,7 +115,7 @@ class SeedSearch {
  private:
   [[nodiscard]] bool notes_samples(SeedTask task) const {
     const uint64_t count = task.rows().count;
-    return task.noted() > 0 || count == 1 || (task.noted() == 0 && count <= most_occurrences_);
+    return task.noted() > 0 || (count <= most_occurrences_ && (count == 1 || task.noted() == 0));
   }
 
   void step(ThreadId thread, SeedTask task, FileView& bwt) {

@@ -158,7 +158,8 @@ class ByBlock<Record>::Block {
   }
 
   void split(ChunkPool& pool) {
-    parts_ = std::make_unique<ChunkQueues>(pool, 1, kBlockSplit, sizeof(Record));
+    // The parts are read at once, so they take the room that other results must leave.
+    parts_ = std::make_unique<ChunkQueues>(pool, 1, kBlockSplit, sizeof(Record), Reuse::kOften);
     for (ChunkList& list : lists_)
       list.consume(each_record([&](const Record& record) {
         const uint32_t part = (record.read - first_read_) / (reads_ / kBlockSplit);

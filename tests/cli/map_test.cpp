@@ -32,6 +32,21 @@ TEST_F(MapCommand, RecordsDoNotDependOnThreadsBudgetOrIoMode) {
     EXPECT_EQ(output_of((map + options).append(digest)), expected) << options;
 }
 
+TEST_F(MapCommand, ThreadsShareInflatingAndCompressing) {
+  write_pairs(simulate_pairs(random, genome, 12'000, 1));
+  output_of("gzip -1k 1.fq 2.fq; shrew index ref.fa");
+  const auto report = nlohmann::json::parse(
+      output_of("shrew map ref.fa 1.fq.gz 2.fq.gz -t 4 --memory 2G -o out.bam --report /dev/stdout"));
+  EXPECT_GT(report["serial_seconds"]["inflate"], 0);
+  EXPECT_TRUE(output_of("samtools view out.bam; rm out.bam") ==
+              output_of("shrew map ref.fa 1.fq 2.fq -t 1 | samtools view"));
+
+  const std::string map = " > bad.gz; shrew map ref.fa bad.gz -t 4 --memory 2G -o out.bam";
+  expect_refusal("head -c -5000 1.fq.gz" + map, "truncated");
+  expect_refusal("{ head -c -8 1.fq.gz; printf 12345678; }" + map, "corrupt");
+  expect_refusal("sed '8002s/./1/' 1.fq | gzip -1" + map, "record 2001");
+}
+
 TEST_F(MapCommand, InterleavedPipeGivesTheSameRecords) {
   EXPECT_TRUE(records_of("paste -d '\\n' <(paste - - - - <1.fq) <(paste - - - - <2.fq) | tr '\\t' '\\n' | "
                          "gzip | shrew map -p ref.fa -") == records_of("shrew map ref.fa 1.fq 2.fq"));

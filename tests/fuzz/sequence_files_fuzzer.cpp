@@ -39,7 +39,8 @@ std::string read_as_reads(const std::filesystem::path& path, size_t choices) {
   Observer silent;
   ReadSource source(options, silent);
   std::string letters;
-  for (ReadRecord read, mate; const uint32_t count = source.next(read, mate);) {
+  uint32_t count = 0;
+  for (ReadRecord read, mate; (count = source.next(read, mate)) > 0;) {
     check(read);
     letters.append(read.letters) += ' ';
     if (count == 1) continue;

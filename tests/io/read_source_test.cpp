@@ -73,7 +73,8 @@ TEST_F(TextReads, InterleavedReadsWithoutAMateAreSingle) {
        .interleaved = true},
       *this);
   Lines found;
-  for (ReadRecord read, mate; const uint32_t count = source.next(read, mate);)
+  uint32_t count = 0;
+  for (ReadRecord read, mate; (count = source.next(read, mate)) > 0;)
     found.push_back(fmt::format("{} {}", count, read.name));
   EXPECT_THAT(found, ElementsAre("1 a", "2 b", "1 b", "1 SRR7.1", "2 SRR7.2", "1 c"));
 }
