@@ -1,9 +1,10 @@
 #!/usr/bin/python3
 """Runs shrew and its peers in turn, and rewrites the tables and the plot of docs/benchmarks.md.
 
-    bench/speed.py DIR [--minibwa PROGRAM] [--strobealign PROGRAM] [--only peers|budgets|scale]
+    bench/speed.py DIR [--minibwa PROGRAM] [--strobealign PROGRAM] [--only peers|budgets|scale|kinds] [--wgs DIR]
 
 The genomes, reads and indexes are made in DIR, and kept. That takes 35 GB, and some hours the first time.
+--wgs names a directory with real human reads_1.fq.gz and reads_2.fq.gz, for one row of the kinds of read.
 """
 import argparse
 import hashlib
@@ -24,6 +25,8 @@ from timing import MIB, Run, measure, median
 
 BENCH = Path(__file__).resolve().parent
 BUDGETS = ("64M", "128M", "192M", "512M", "1G", "2G", "4G")
+TABLES = ("peers", "kinds", "budgets", "scale")
+ECOLI = "/usr/share/doc/bowtie/examples/genomes/NC_008253.fna.gz"
 READ_SETS = ("typical", "hard", "short")
 
 
@@ -51,7 +54,8 @@ class Bench:
         self.sam: Path = arguments.directory / "output.sam"
         self.programs = {"shrew": arguments.shrew, "minibwa": arguments.minibwa, "strobealign": arguments.strobealign}
         subprocess.run([BENCH / "make_data.sh", "large", self.large, *READ_SETS], check=True)
-        subprocess.run([BENCH / "make_data.sh", "human", self.human, "typical"], check=True)
+        if {"peers", "scale"} & set(arguments.only or ["peers"]):
+            subprocess.run([BENCH / "make_data.sh", "human", self.human, "typical"], check=True)
 
     def run(self, job: Job) -> Run:
         """A resident index starts in the page cache. The first run of any other has the cache watched."""
@@ -127,6 +131,38 @@ class Bench:
                         + f" | {median(runs).peak_rss // MIB} | {median(runs).peak_with_cache // MIB} |")
         return "\n".join(rows)
 
+    def foreign_reads(self, name: str, genome: str, pairs: int) -> list[str]:
+        """From a genome that has nothing to do with the reference."""
+        files = [self.large / f"{name}_{mate}.fq" for mate in (1, 2)]
+        if not Path(f"{files[-1]}.gz").exists():
+            subprocess.run(["wgsim", "-S", "1", "-N", str(pairs), "-1", "150", "-2", "150", genome, *files],
+                           capture_output=True, check=True)
+            subprocess.run(["gzip", "-1f", *files], check=True)
+        return read_files(self.large, name)
+
+    def kinds(self) -> str:
+        plasmodium = self.arguments.directory / "plasmodium"
+        subprocess.run([BENCH / "make_data.sh", "plasmodium", plasmodium, "hard"], check=True)
+        kinds = {"1,000,000 `typical`": read_files(self.large, "typical"),
+                 "1,000,000 from E. coli": self.foreign_reads("ecoli", ECOLI, 500_000),
+                 "200,000 from P. falciparum": self.foreign_reads("pf", str(plasmodium / "ref.fa"), 100_000)}
+        if self.arguments.wgs:
+            for mate in (1, 2):
+                reads = (self.arguments.wgs / f"reads_{mate}.fq.gz").read_bytes()
+                (self.large / f"wgs_{mate}.fq.gz").write_bytes(3 * reads)
+            kinds["Real human reads, three times over"] = read_files(self.large, "wgs")
+        peer = "minibwa" if self.arguments.minibwa else "bwa mem"
+        rows = [f"| Reads | {peer}, s | 4G, s | Speed | 192M, s | Speed | Index read, GB |", "|---|" + "--:|" * 6]
+        for name, files in kinds.items():
+            jobs = [Job(peer, self.large, files), Job("shrew", self.large, files, "4G"),
+                    Job("shrew", self.large, files, "192M", resident=False)]
+            for job in jobs * self.arguments.runs:
+                self.run(job)
+            theirs, *own = (median(job.runs) for job in jobs)
+            cells = [f"{run.seconds:.1f} | {theirs.seconds / run.seconds:.1f}" for run in own]
+            rows.append(f"| {name} | {theirs.seconds:.1f} | {' | '.join(cells)} | {gigabytes(own[1])} |")
+        return "\n".join(rows)
+
     def scale(self) -> str:
         few, many = ([str(self.arguments.directory / f"{name}_{mate}.fq.gz") for mate in (1, 2)]
                      for name in ("few", "many"))
@@ -190,8 +226,9 @@ def main() -> None:
     parser.add_argument("--minibwa", type=Path, metavar="PROGRAM")
     parser.add_argument("--strobealign", type=Path, metavar="PROGRAM")
     parser.add_argument("--shrew", type=Path, default=SHREW, metavar="PROGRAM")
-    parser.add_argument("--only", action="append", choices=("peers", "budgets", "scale"))
-    parser.add_argument("--runs", type=int, default=3, help="of each mapper in the table of peers")
+    parser.add_argument("--only", action="append", choices=TABLES)
+    parser.add_argument("--wgs", type=Path, metavar="DIR")
+    parser.add_argument("--runs", type=int, default=3, help="of each job in the tables of peers and kinds")
     parser.add_argument("--docs", type=Path, default=BENCH.parent / "docs")
     arguments = parser.parse_args()
     for program in ("bwa", "bowtie2", "minimap2", "fincore", arguments.shrew, arguments.minibwa, arguments.strobealign):
@@ -199,7 +236,7 @@ def main() -> None:
             raise SystemExit(f"cannot run {program}; tools/install-packages.sh bench installs Debian's programs")
 
     bench = Bench(arguments)
-    for name, make_table in (("peers", bench.peers), ("budgets", bench.budgets), ("scale", bench.scale)):
+    for name, make_table in zip(TABLES, (bench.peers, bench.kinds, bench.budgets, bench.scale)):
         if not arguments.only or name in arguments.only:
             table = make_table()
             print(table, end="\n\n", flush=True)

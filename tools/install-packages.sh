@@ -14,7 +14,8 @@ declare -A groups=(
   [cross]="g++-aarch64-linux-gnu mmdebstrap qemu-user"
   [lint]="libbenchmark-dev libparasail-dev libwfa2-dev clang-format clang-tidy shellcheck mypy flake8"
   [bench]="bwa bowtie bowtie2 minimap2 samtools bcftools dwgsim seqan-apps time procps util-linux-extra
-           python3 python3-matplotlib art-nextgen-simulation-tools freebayes delly python3-pairtools"
+           python3 python3-matplotlib art-nextgen-simulation-tools freebayes delly python3-pairtools
+           bowtie-examples"
 )
 
 if [ "${1-}" = --list ]; then

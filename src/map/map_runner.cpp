@@ -15,8 +15,9 @@ namespace {
 constexpr size_t kResidentBlocks = 4;
 /// Where threads run batches of their own, this many finished blocks of each may wait for a slower one.
 constexpr size_t kParkedPerResidentThread = 6;
-/// What the segments of a batch take in the queues, where they stay for many sweeps.
-constexpr double kUsualQueueBytesPerBase = 1.35;
+/// What the segments of a batch take in the queues, once those of the wrong strand have died. A few spill
+/// before that, which costs less than a smaller batch.
+constexpr double kUsualQueueBytesPerBase = 1.05;
 constexpr double kMostOverflow = 6;
 
 /// The memory that grows with a batch goes to the reads, to the stages' notes on each, and to search plans.
@@ -250,6 +251,8 @@ JobNeeds mapping_needs() {
   // The verifier's buffers are freed before the output's are needed, and are no larger.
   needs.thread_bytes =
       2 * kBlockSortBytes + Batch::kMostBlockTextBytes + 2 * OrderedOutput::kTextBytes + Traceback::kOwnBytes;
+  needs.read_percent = 33;
+  needs.least_bytes_per_read = ReadSet::kUsualBytesPerRead * kMiB / read_set_bytes(kMiB);
   needs.least_read_bytes = 3 * kMiB;  // An epoch must fit one batch.
   needs.own_batch_bytes = (kResidentBlocks + Batch::kEpochBlocks) * Batch::kMostBlockTextBytes +
                           kParkedPerResidentThread * OrderedOutput::kTextBytes;
