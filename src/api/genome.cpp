@@ -107,12 +107,12 @@ Genome::Genome(const std::filesystem::path& index, const Budget& budget) : state
   const Resources resources{
       budget.memory, budget.threads > 0 ? budget.threads : usable_cores(),
       budget.scratch_dir.empty() ? default_scratch_dir({}, directory) : budget.scratch_dir};
-  state_->plan = plan_memory(directory, manifest, mapping_needs(), resources);
+  const std::filesystem::path alt_list = find_alt_list(directory);
+  state_->plan = plan_memory(directory, manifest, mapping_needs(!alt_list.empty()), resources);
   state_->index = open_index(directory, manifest, state_->plan.fetch, resources);
   Observer silent;
   check_against_fasta(directory, *state_->index, directory != index, silent);
-  if (const std::filesystem::path list = find_alt_list(directory); !list.empty())
-    mark_alt_contigs(list, state_->index->reference(), silent);
+  if (!alt_list.empty()) mark_alt_contigs(alt_list, state_->index->reference(), silent);
   state_->plan.keep_resident(*state_->index);
 }
 

@@ -21,8 +21,6 @@ constexpr uint64_t kLeastQueueBytes = 2 * kMiB;
 constexpr uint64_t kResidentQueueBytes = 16 * kMiB;
 /// Past this, a larger batch saves little, and memory does more good holding windows.
 constexpr uint64_t kMostBatchBytes = 1 * kGiB;
-/// No stage has more Sweeps in use at once.
-constexpr uint64_t kSetsByWindow = 4;
 
 class Planner {
  public:
@@ -60,7 +58,7 @@ class Planner {
   }
   [[nodiscard]] uint64_t reserve_bytes(uint64_t windows, uint64_t read_bytes) const {
     const uint64_t blocks = read_bytes / needs_.least_bytes_per_read / kBlockReads;
-    return kSetsByWindow * ChunkQueues::reserve_bytes(windows) +
+    return needs_.sets_by_window * ChunkQueues::reserve_bytes(windows) +
            needs_.sets_by_read * ChunkQueues::reserve_bytes(blocks) + 2 * kBlockReserveBytes;
   }
   [[nodiscard]] uint64_t reserve_bytes(uint64_t batch_bytes) const {

@@ -22,6 +22,7 @@ struct JobNeeds {
   uint64_t own_batch_bytes = 0;   ///< What more a thread needs to run batches of its own.
   uint64_t read_percent = 27;     ///< Of a larger batch. Their tasks take the rest.
   uint64_t least_bytes_per_read = ReadSet::kUsualBytesPerRead;  ///< Of those bytes.
+  uint64_t sets_by_window = 4;                                  ///< The most Sweeps that are in use at once.
   uint64_t sets_by_read = 4;    ///< The most ByRead or ByBlock that are in use at once.
   bool shares_batches = false;  ///< All threads run one batch even if the index is resident.
   bool small_input = false;     ///< So few reads that loading the index would take longer than they do.

@@ -26,6 +26,18 @@ void refuse_to_overwrite_inputs(const MapRequest& request, bool may_pair) {
   refuse_to_overwrite(outputs, inputs);
 }
 
+/// Empty if there is none.
+std::filesystem::path alt_list_of(const MapRequest& request, const std::filesystem::path& directory) {
+  if (request.ignores_alts) return {};
+  return request.alt_list.empty() ? find_alt_list(directory) : request.alt_list;
+}
+
+void warn_of_odd_names(const Reference& reference, Observer& observer) {
+  for (ContigId contig = 0; contig < reference.contigs(); ++contig)
+    if (const std::string doubt = doubt_about_name(reference.name(contig)); !doubt.empty())
+      return observer.warning(doubt);
+}
+
 /// The budget is checked before the contigs are loaded, so they are stood in for by some of their mean size.
 uint64_t writer_bytes_for(const std::filesystem::path& output, HeaderOptions header,
                           const Manifest& manifest) {
@@ -59,7 +71,8 @@ MapSession::MapSession(const MapRequest& request, const Resources& resources, ui
 
   Resources own = resources;
   if (own.scratch_dir.empty()) own.scratch_dir = default_scratch_dir(request.output, directory);
-  JobNeeds needs = mapping_needs();
+  const std::filesystem::path alt_list = alt_list_of(request, directory);
+  JobNeeds needs = mapping_needs(!alt_list.empty());
   needs.small_input = is_small_input(input.reads, input.mates.empty() ? 1 : 2, manifest);
   needs.thread_bytes += writer_thread_bytes;
   needs.own_batch_bytes += ReadAhead::kMemoryBytes;  // For two files from two threads on.
@@ -83,27 +96,11 @@ MapSession::MapSession(const MapRequest& request, const Resources& resources, ui
   writer_resources_.memory = writer_bytes + plan_.threads() * writer_thread_bytes;
 
   check_against_fasta(directory, *index_, directory != request.reference, observer);
-  mark_alts(directory);
-  for (ContigId contig = 0; contig < reference.contigs(); ++contig) {
-    const std::string doubt = doubt_about_name(reference.name(contig));
-    if (doubt.empty()) continue;
-    observer.warning(doubt);
-    break;
-  }
+  if (!alt_list.empty()) mark_alt_contigs(alt_list, index_->reference(), observer);
+  if (alt_list.empty() && !request.ignores_alts) warn_of_unmarked_alts(directory, reference, observer);
+  if (request.on_alts) request.on_alts(reference.alt_contigs(), alt_list);
+  warn_of_odd_names(reference, observer);
   plan_.keep_resident(*index_);
-}
-
-void MapSession::mark_alts(const std::filesystem::path& directory) {
-  std::filesystem::path list;
-  if (!request_.ignores_alts) {
-    list = request_.alt_list.empty() ? find_alt_list(directory) : request_.alt_list;
-    if (list.empty()) {
-      warn_of_unmarked_alts(directory, index_->reference(), observer_);
-    } else {
-      mark_alt_contigs(list, index_->reference(), observer_);
-    }
-  }
-  if (request_.on_alts) request_.on_alts(index_->reference().alt_contigs(), list);
 }
 
 std::unique_ptr<AlignmentWriter> MapSession::open_writer() const {

@@ -42,8 +42,6 @@ class MapSession {
   [[nodiscard]] MapReport run(const RunOutput& output);
 
  private:
-  void mark_alts(const std::filesystem::path& directory);
-
   const MapRequest& request_;
   Observer& observer_;
   ContigComments comments_;

@@ -243,11 +243,15 @@ class MapRunner {
 
 }  // namespace
 
-JobNeeds mapping_needs() {
+JobNeeds mapping_needs(bool with_alts) {
   JobNeeds needs;
+  if (with_alts) needs.sets_by_window += 3;  // AltCopyCounter has two of the largest.
   needs.job = "map reads to this index";
   needs.swept = {Part::kForwardBwt, Part::kText, Part::kForwardSa, Part::kKmers, Part::kReverseBwt};
-  needs.fixed_bytes = Batch::kMostBlockTextBytes + Traceback::kSharedBytes + InsertTracker::kMemoryBytes;
+  // Traceback::kSharedBytes are not added: the peaks here are far apart, and even with the longest reads and
+  // the widest tracebacks in one run, the smallest budget keeps more than that to spare.
+  needs.fixed_bytes = Batch::kMostBlockTextBytes + InsertTracker::kMemoryBytes;
+
   // The verifier's buffers are freed before the output's are needed, and are no larger.
   needs.thread_bytes =
       2 * kBlockSortBytes + Batch::kMostBlockTextBytes + 2 * OrderedOutput::kTextBytes + Traceback::kOwnBytes;

@@ -28,7 +28,7 @@ struct RunOutput {
 };
 
 /// What run_batches needs, to which the caller adds its reader and writers.
-[[nodiscard]] JobNeeds mapping_needs();
+[[nodiscard]] JobNeeds mapping_needs(bool with_alts = false);
 
 /// Maps all reads of one shard of `source`, a batch at a time.
 [[nodiscard]] MapReport run_batches(const Index& index, const MemoryPlan& plan, const MapOptions& options,
