@@ -54,11 +54,14 @@ def shared(one: range, other: range) -> int:
 def records_by_read(command: list[str], reference: Path) -> dict[tuple[str, int], list[Record]]:
     """The primary comes first."""
     sam = subprocess.run(command, capture_output=True, check=True).stdout
+    # Unsorted, calmd would load a chromosome anew for nearly every record.
+    sam = subprocess.run(["samtools", "sort", "-u"], input=sam, capture_output=True, check=True).stdout
     sam = subprocess.run(["samtools", "calmd", "-", str(reference)], input=sam, capture_output=True, check=True).stdout
-    reads = defaultdict(list)
+    reads: dict[tuple[str, int], list[Record]] = defaultdict(list)
     for fields in (line.split("\t") for line in sam.decode().splitlines() if not line.startswith("@")):
         if not int(fields[1]) & 0x4:
-            reads[fields[0], int(fields[1]) & 0x80].append(Record(fields))
+            parts = reads[fields[0], int(fields[1]) & 0x80]
+            parts.insert(len(parts) if int(fields[1]) & 0x900 else 0, Record(fields))
     return reads
 
 

@@ -75,7 +75,8 @@ SeedLayout Rounds::short_seeds_of(ReadId read) const {
   constexpr uint32_t kSeedBetweenNs = 15;
   const uint32_t length = reads_.length(read);
   const bool has_many_ns = 25 * reads_.count_ambiguous(read, 0, length) > length;
-  SeedLayout layout = lengths_.overlapping(length, std::min(job_.options.shortest_seed(), has_many_ns ? kSeedBetweenNs : kBwaSeed));
+  SeedLayout layout = lengths_.overlapping(
+      length, std::min(job_.options.shortest_seed(), has_many_ns ? kSeedBetweenNs : kBwaSeed));
   layout.skipped = plan.explained(layout.read_length);
   return layout;
 }
