@@ -69,7 +69,10 @@ std::optional<PairModel> estimate_pair_model(std::span<const SurePair> pairs) {
     const auto with_copies = static_cast<double>(group.size());
     const auto fragment = [](const SurePair& pair) { return std::pair(pair.size, pair.place); };
     std::ranges::sort(group, {}, fragment);
-    group.erase(std::ranges::unique(group, {}, fragment).begin(), group.end());
+    const auto is_duplicate = [&](const SurePair& one, const SurePair& other) {
+      return fragment(one) == fragment(other);
+    };
+    group.erase(std::unique(group.begin(), group.end(), is_duplicate), group.end());
     const bool enough =
         group.size() >= kLeastFragments && 2.0 * static_cast<double>(group.size()) >= with_copies;
     if (!enough && fitted.empty()) return std::nullopt;
