@@ -72,8 +72,7 @@ void warn_of_unmarked_alts(const std::filesystem::path& directory, const Referen
   if (count == 0 || count == reference.contigs()) return;
   observer.warning(
       fmt::format("contigs such as {} are named like ALT contigs, but there is no {}.alt, so reads that fit "
-                  "them too will "
-                  "get MAPQ 0; list them there or with --alt, or silence this with -j",
+                  "them too will get MAPQ 0; list them there or with --alt, or silence this with -j",
                   reference.name(example), prefix_of(directory).string()));
 }
 

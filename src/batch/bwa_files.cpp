@@ -42,7 +42,7 @@ void write_bwa_stand_ins(const std::string& prefix, const std::filesystem::path&
   if (std::filesystem::is_regular_file(fasta, ignored)) {  // A pipe cannot be read again.
     FastaReader reader(fasta);
     for (uint64_t offset = 0; const std::optional<std::string> name = reader.next_contig();) {
-      const std::string_view comment = trimmed(reader.title().substr(name->size()));
+      const std::string_view comment = reader.comment();
       contigs.write(fmt::format("0 {} {}\n", *name, comment.empty() ? kNoComment : comment));
       uint64_t length = 0;
       for (std::string_view letters; !(letters = reader.next_letters()).empty();) length += letters.size();

@@ -21,8 +21,7 @@ ContigComments::ContigComments(const std::filesystem::path& directory, uint64_t 
   std::error_code ignored;
   if (std::filesystem::is_regular_file(prefix, ignored)) {
     FastaReader reader(prefix);
-    while (const std::optional<std::string> name = reader.next_contig())
-      add(*name, trimmed(reader.title().substr(name->size())), 0);
+    while (const std::optional<std::string> name = reader.next_contig()) add(*name, reader.comment(), 0);
   } else if (std::filesystem::exists(prefix.string() + ".ann", ignored)) {
     for_each_bwa_contig(prefix, add);
   } else {

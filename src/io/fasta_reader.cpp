@@ -53,7 +53,10 @@ std::optional<std::string> FastaReader::next_contig() {
   return std::string(name);
 }
 
-std::string_view FastaReader::title() const { return state_->scanner.title(); }
+std::string_view FastaReader::comment() const {
+  const std::string_view title = state_->scanner.title();
+  return trimmed(title.substr(first_word(title).size()));
+}
 
 std::string_view FastaReader::next_letters() {
   if (!state_->first_letters.empty()) return std::exchange(state_->first_letters, {});

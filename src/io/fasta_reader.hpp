@@ -23,8 +23,8 @@ class FastaReader {
 
   /// Moves to the next contig and returns its name, or nothing at the end of the file.
   [[nodiscard]] std::optional<std::string> next_contig();
-  /// This contig's name with its comment.
-  [[nodiscard]] std::string_view title() const;
+  /// What follows this contig's name in its title.
+  [[nodiscard]] std::string_view comment() const;
   /// The next stretch of this contig as upper-case IUPAC letters, valid until the next call.
   /// Empty at the contig's end.
   [[nodiscard]] std::string_view next_letters();

@@ -85,8 +85,7 @@ std::string doubt_about_name(std::string_view name) {
   if (name.find_first_of("\\,\"'`()[]{}<>") == std::string_view::npos && fits_in_list(name)) return {};
   return fmt::format(
       "contig names such as {} hold brackets, quotes or separators, which some tools refuse; hits on a "
-      "contig "
-      "with ',' or ';' in its name are left out of SA and XA",
+      "contig with ',' or ';' in its name are left out of SA and XA",
       excerpt(name));
 }
 

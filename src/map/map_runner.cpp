@@ -168,7 +168,7 @@ class MapRunner {
     results.fetch_text();
     engine.workers().for_each(batch.reads().blocks(), [&](ThreadId thread, size_t block) {
       try {
-        write_block(batch, block, portion.first_block + block, results, threads[thread]);
+        write_block(job, batch, block, portion.first_block + block, results, threads[thread]);
       } catch (...) {
         ordered_.abandon();
         throw;
@@ -176,10 +176,9 @@ class MapRunner {
     });
   }
 
-  void write_block(const Batch& batch, size_t block, uint64_t number, Results& results,
+  void write_block(const BatchJob& job, const Batch& batch, size_t block, uint64_t number, Results& results,
                    OutputThread& thread) {
     const ReadSet& reads = batch.reads();
-    const uint32_t stride = source_.may_pair() ? 2 : 1;
     ReadId first = reads.block(block).begin;
     uint32_t unmapped = 0;
     const RecordMaker::Sink sink = [&](const OutputRecord& record) {
@@ -192,8 +191,8 @@ class MapRunner {
 
     Results::Block placements(results, block);
     thread.reader.open(batch, block);
-    for (std::array<ReadRecord, 2> storage; first < reads.block(block).end; first += stride) {
-      const uint32_t mates = stride == 2 && reads.is_absent(first + 1) ? 1 : stride;
+    for (std::array<ReadRecord, 2> storage; first < reads.block(block).end; first += job.mates()) {
+      const uint32_t mates = job.mates_of(first);
       const std::span<ReadRecord> inputs = std::span(storage).first(mates);
       for (ReadRecord& input : inputs) input = thread.reader.next();
       unmapped = 0;
