@@ -40,7 +40,7 @@ class LaneGroup {
     const Best ends = pass<false>({});
     bool wanted = false;
     for (size_t lane = 0; lane < count; ++lane) wanted |= ends.score[lane] > problems_.to_beat[first_ + lane];
-    const Best starts = wanted && !problems_.only_scores ? pass<true>(ends) : Best{};
+    const Best starts = wanted ? pass<true>(ends) : Best{};
     for (size_t lane = 0; lane < count; ++lane) {
       const size_t number = first_ + lane;
       const bool left_whole = starts.row[lane] == 0;
@@ -212,38 +212,19 @@ BandScorer::BandScorer(const Scoring& scoring, int band) {
 }
 
 void BandScorer::add(Bases read, Bases text, Strand strand, int to_beat) {
-  problems_.to_beat[size()] = to_beat;
-  problems_.left_clips[size()] = problems_.scoring.left_clip(strand);
-  problems_.right_clips[size()] = problems_.scoring.right_clip(strand);
-  put(read.data(), text.data(), 1, static_cast<int>(read.size()));
-}
-
-void BandScorer::add_from(const BandScorer& other, size_t lane) {
-  const Problems& from = other.problems_;
-  problems_.to_beat[size()] = from.to_beat[lane];
-  problems_.left_clips[size()] = from.left_clips[lane];
-  problems_.right_clips[size()] = from.right_clips[lane];
-  put(&from.reads[lane], &from.texts[lane], kLanes, from.lengths[lane]);
-}
-
-void BandScorer::put(const Base* read, const Base* text, size_t stride, int length) {
   const size_t lane = problems_.size++;
-  problems_.lengths[lane] = length;
-  problems_.longest = std::max<uint32_t>(problems_.longest, length);
-  const auto interleave = [&](const Base* bases, size_t count, std::vector<Base>& into) {
-    if (into.size() < count * kLanes) into.resize(count * kLanes);
+  problems_.to_beat[lane] = to_beat;
+  problems_.left_clips[lane] = problems_.scoring.left_clip(strand);
+  problems_.right_clips[lane] = problems_.scoring.right_clip(strand);
+  problems_.lengths[lane] = static_cast<int>(read.size());
+  problems_.longest = std::max<uint32_t>(problems_.longest, read.size());
+  const auto interleave = [&](Bases bases, std::vector<Base>& into) {
+    if (into.size() < bases.size() * kLanes) into.resize(bases.size() * kLanes);
     Base* const column = &into[lane];
-    for (size_t at = 0; at < count; ++at) column[at * kLanes] = bases[at * stride];
+    for (size_t at = 0; at < bases.size(); ++at) column[at * kLanes] = bases[at];
   };
-  interleave(read, length, problems_.reads);
-  interleave(text, length + 2 * band(), problems_.texts);
-}
-
-std::span<const BandScorer::Result> BandScorer::run_for_scores() {
-  problems_.only_scores = true;
-  const std::span<const Result> results = run();
-  problems_.only_scores = false;
-  return results;
+  interleave(read, problems_.reads);
+  interleave(text, problems_.texts);
 }
 
 std::span<const BandScorer::Result> BandScorer::run() {

@@ -27,7 +27,6 @@ class BandScorer {
   struct Problems {
     Scoring scoring;
     int band = 0;
-    bool only_scores = false;
     size_t size = 0;
     uint32_t longest = 0;
     std::vector<Base> reads;
@@ -46,17 +45,10 @@ class BandScorer {
   [[nodiscard]] bool full() const { return size() == kLanes; }
   /// `text` has band() more bases than `read` at each end.
   void add(Bases read, Bases text, Strand strand, int to_beat = 0);
-  /// Adds what `other` had in `lane` when it last ran. It has the same band.
-  void add_from(const BandScorer& other, size_t lane);
   /// The results in the order of adding, valid until the next call. Empties it.
   [[nodiscard]] std::span<const Result> run();
-  /// The same in half the time, but only their scores are valid.
-  [[nodiscard]] std::span<const Result> run_for_scores();
 
  private:
-  /// The bases of `read` and `text` are `stride` apart.
-  void put(const Base* read, const Base* text, size_t stride, int length);
-
   Problems problems_;
   std::array<Result, kLanes> results_{};
 };

@@ -4,6 +4,7 @@
 #include "align/verifier.hpp"
 
 #include "align/band_scorer.hpp"
+#include "align/band_screen.hpp"
 #include "align/diagonal_finder.hpp"
 #include "align/edit_distance.hpp"
 #include "align/loss_bound.hpp"
@@ -16,7 +17,7 @@ namespace {
 constexpr int kLeastRescueMatches = 12;
 /// A clipped end of this many bases may hold another stretch of the same diagonal.
 constexpr uint32_t kLeastOtherStretch = 25;
-/// Longer reads use only two of the bands and are not screened, which bounds the memory of those that wait
+/// Longer reads use only two of the bands, which bounds the memory of those that wait
 /// for a full vector.
 constexpr size_t kLongRead = 1000;
 /// A diagonal with so many net matches holds more than its seed, and is worth a band that no proof needs.
@@ -30,13 +31,16 @@ class alignas(64) Verifier::ThreadScorer {
   ThreadScorer(const Verifier& verifier, ThreadId thread, const Rules& rules, const Sink& sink)
       : verifier_(verifier), thread_(thread), rules_(rules), scoring_(rules.scoring), sink_(sink) {
     for (const int band : kBands) {
-      screened_.push_back({BandScorer(scoring_, band), {}});
+      screened_.push_back({BandScreen(scoring_, band), {}});
       waiting_.push_back({BandScorer(scoring_, band), {}});
     }
   }
 
   void score(const Candidate& candidate, FileView& view) {
-    verifier_.reads_.unpack(candidate.read, static_cast<Strand>(candidate.strand), read_);
+    if (const std::pair wanted(candidate.read, static_cast<Strand>(candidate.strand)); wanted != unpacked_) {
+      verifier_.reads_.unpack(wanted.first, wanted.second, read_);
+      unpacked_ = wanted;
+    }
     if (is_useless(candidate, view)) return;
     fetch(candidate, 0, view);
     if (candidate.reach == 0) return score_diagonal(candidate, rules_.least_matches, view);
@@ -60,6 +64,10 @@ class alignas(64) Verifier::ThreadScorer {
   }
 
  private:
+  struct Screened {
+    BandScreen screen;
+    std::array<Hit, BandScreen::kLanes> ungapped;
+  };
   struct Waiting {
     BandScorer scorer;
     std::array<Hit, BandScorer::kLanes> ungapped;
@@ -118,32 +126,38 @@ class alignas(64) Verifier::ThreadScorer {
     const bool promising = hit.aligned_score(scoring_, read_.size()) >= scoring_.perfect(kPromisingMatches) ||
                            verifier_.reads_.has_ambiguous(candidate.read);
     const int worthwhile = !promising ? 0 : candidate.is_among_best ? kWideBand : kNarrowBand;
-    int gap = std::min(std::max(kBands[candidate.band], worthwhile),
-                       scoring_.widest_gap_below(scoring_.perfect(read_.size()) - hit.score));
+    const int loss = scoring_.perfect(read_.size()) - hit.score;
+    int gap = std::min(std::max(kBands[candidate.band], worthwhile), scoring_.widest_gap_below(loss));
     if (gap == 0) return sink_(thread_, hit);
     const bool is_long = read_.size() > kLongRead;
     if (is_long) gap = gap <= kNarrowBand ? kNarrowBand : kWideBand;
-    Waiting& waiting = (is_long ? waiting_ : screened_)[band_number(gap)];
-    fetch(candidate, waiting.scorer.band(), view);
-    waiting.ungapped[waiting.scorer.size()] = hit;
-    waiting.scorer.add(read_, text_, hit.strand, hit.score);
-    if (waiting.scorer.full()) is_long ? flush(waiting) : screen(band_number(gap));
+    const size_t band = band_number(gap);
+    fetch(candidate, kBands[band], view);
+    Screened& screened = screened_[band];
+    if (is_long || loss > BandScreen::kMostLoss || !screened.screen.add(read_, text_, hit.strand))
+      return align(hit, read_, text_, waiting_[band]);
+    screened.ungapped[screened.screen.size() - 1] = hit;
+    if (screened.screen.full()) screen(band);
   }
 
-  /// Gaps improve few hits, and only those need the pass that finds where they start.
   void screen(size_t band) {
-    Waiting& screened = screened_[band];
-    Waiting& waiting = waiting_[band];
-    const std::span<const BandScorer::Result> results = screened.scorer.run_for_scores();
-    for (size_t i = 0; i < results.size(); ++i) {
-      if (results[i].score <= screened.ungapped[i].score) {
-        sink_(thread_, screened.ungapped[i]);
-        continue;
+    Screened& screened = screened_[band];
+    const std::span<const uint8_t> losses = screened.screen.run();
+    for (size_t i = 0; i < losses.size(); ++i) {
+      const Hit& hit = screened.ungapped[i];
+      if (scoring_.perfect(verifier_.reads_.length(hit.read)) - losses[i] <= hit.score) {
+        sink_(thread_, hit);
+      } else {
+        screened.screen.recall(i, recalled_read_, recalled_text_);
+        align(hit, recalled_read_, recalled_text_, waiting_[band]);
       }
-      waiting.ungapped[waiting.scorer.size()] = screened.ungapped[i];
-      waiting.scorer.add_from(screened.scorer, i);
-      if (waiting.scorer.full()) flush(waiting);
     }
+  }
+
+  void align(const Hit& ungapped, Bases read, Bases text, Waiting& waiting) {
+    waiting.ungapped[waiting.scorer.size()] = ungapped;
+    waiting.scorer.add(read, text, ungapped.strand, ungapped.score);
+    if (waiting.scorer.full()) flush(waiting);
   }
 
   void flush(Waiting& waiting) {
@@ -174,8 +188,11 @@ class alignas(64) Verifier::ThreadScorer {
   const Scoring scoring_;
   const Sink& sink_;
   std::vector<Base> read_;
+  std::optional<std::pair<ReadId, Strand>> unpacked_;  ///< What `read_` holds.
   std::vector<Base> text_;
-  std::vector<Waiting> screened_;  ///< By band.
+  std::vector<Base> recalled_read_;
+  std::vector<Base> recalled_text_;
+  std::vector<Screened> screened_;  ///< By band.
   std::vector<Waiting> waiting_;
   std::unique_ptr<DiagonalFinder> finder_;
 };

@@ -4,6 +4,7 @@
 #include "batch/memory_plan.hpp"
 
 #include <algorithm>
+#include <chrono>
 #include <limits>
 
 #include "core/error.hpp"
@@ -21,11 +22,32 @@ constexpr uint64_t kLeastQueueBytes = 2 * kMiB;
 constexpr uint64_t kResidentQueueBytes = 16 * kMiB;
 /// Past this, a larger batch saves little, and memory does more good holding windows.
 constexpr uint64_t kMostBatchBytes = 1 * kGiB;
+/// How fast windows come from the page cache.
+constexpr double kCacheBytesPerSecond = 4e9;
+
+/// Bytes a second, from reading the start of a file for a moment.
+double measure_disk(const std::filesystem::path& path) {
+  constexpr uint64_t kMostBytes = 48 * kMiB;
+  constexpr double kMostSeconds = 0.05;
+  const File file = File::open(path, Caching::kBypass);
+  const MemoryMap buffer(4 * kMiB);
+  const auto start = std::chrono::steady_clock::now();
+  uint64_t bytes = 0;
+  std::chrono::duration<double> time{};
+  for (size_t count = buffer.size();
+       count == buffer.size() && bytes < kMostBytes && time.count() < kMostSeconds;) {
+    bytes += count = file.read_up_to(bytes, buffer.bytes());
+    time = std::chrono::steady_clock::now() - start;
+  }
+  return static_cast<double>(bytes + 1) / (time.count() + 1e-6);
+}
 
 class Planner {
  public:
-  Planner(const Manifest& manifest, const JobNeeds& needs, const Resources& resources, FetchMode fetch)
-      : manifest_(manifest),
+  Planner(const std::filesystem::path& index, const Manifest& manifest, const JobNeeds& needs,
+          const Resources& resources, FetchMode fetch)
+      : index_(index),
+        manifest_(manifest),
         needs_(needs),
         resources_(resources),
         fixed_bytes_(kProgramBytes + Index::memory_bytes(manifest) + needs.fixed_bytes),
@@ -39,7 +61,7 @@ class Planner {
   MemoryPlan plan() {
     plan_.engine.window_bytes = smallest_window();
     plan_.engine.fetchers = 3;
-    const uint64_t least_room = fetch_bytes() + thread_bytes(least_batch_bytes()) + least_batch_bytes();
+    const uint64_t least_room = fetch_bytes() + threads_bytes(least_batch_bytes(), 1) + least_batch_bytes();
     require_memory(resources_, fixed_bytes_ + least_room, needs_.job);
     if (resources_.memory - fixed_bytes_ >= std::max(96 * kMiB, 2 * least_room)) ++plan_.engine.fetchers;
     if (needs_.small_input || needs_.shares_batches || !plan_resident()) plan_shared_batch();
@@ -56,21 +78,34 @@ class Planner {
   [[nodiscard]] uint64_t read_bytes(uint64_t batch_bytes) const {
     return std::max(needs_.least_read_bytes, batch_bytes / 100 * needs_.read_percent);
   }
-  [[nodiscard]] uint64_t reserve_bytes(uint64_t windows, uint64_t read_bytes) const {
-    const uint64_t blocks = read_bytes / needs_.least_bytes_per_read / kBlockReads;
-    return needs_.sets_by_window * ChunkQueues::reserve_bytes(windows) +
-           needs_.sets_by_read * ChunkQueues::reserve_bytes(blocks) + 2 * kBlockReserveBytes;
+  [[nodiscard]] uint64_t blocks(uint64_t read_bytes) const {
+    return read_bytes / needs_.least_bytes_per_read / kBlockReads;
   }
-  [[nodiscard]] uint64_t reserve_bytes(uint64_t batch_bytes) const {
-    const uint64_t window_bytes = plan_.engine.window_bytes;
-    // On average: one BWT or the other, twice, and two smaller files.
-    const uint64_t windows =
-        divide_up(3 * size_of(Part::kForwardBwt) + size_of(Part::kKmers) / 2, 4 * window_bytes) + 1;
-    const uint64_t scattered = plan_.engine.fetchers * Engine::kMostTakenWindows * kPageBytes;
-    return reserve_bytes(windows, read_bytes(batch_bytes)) + scattered;
+  /// On average over the sets: one BWT or the other, twice, and two smaller files.
+  [[nodiscard]] uint64_t windows() const {
+    return divide_up(3 * size_of(Part::kForwardBwt) + size_of(Part::kKmers) / 2,
+                     4 * plan_.engine.window_bytes) +
+           1;
   }
-  [[nodiscard]] uint64_t thread_bytes(uint64_t batch_bytes) const {
-    return kThreadBytes + needs_.thread_bytes + FileView::kMemoryBytes + reserve_bytes(batch_bytes);
+  [[nodiscard]] uint64_t queues(uint64_t batch_bytes) const {
+    return needs_.sets_by_window * windows() + needs_.sets_by_read * blocks(read_bytes(batch_bytes));
+  }
+  /// For each thread. Tasks that wait for a fetch have left their set.
+  [[nodiscard]] uint64_t reserve_bytes() const {
+    return (needs_.sets_by_window + needs_.sets_by_read + plan_.engine.fetchers) * ChunkQueues::kLeastBytes +
+           kBlockReserveBytes;
+  }
+  /// For each thread. It covers the sets that are filled at once. The others' open chunks fit within the
+  /// limit, unless that is tiny.
+  [[nodiscard]] uint64_t cushion_bytes(uint64_t batch_bytes, unsigned threads) const {
+    const uint64_t all = ChunkQueues::open_bytes(queues(batch_bytes));
+    const uint64_t within_limit = (batch_bytes - read_bytes(batch_bytes)) / 4 / threads;
+    return std::max(all / 3, all - std::min(all, within_limit + reserve_bytes() / 2));
+  }
+  [[nodiscard]] uint64_t threads_bytes(uint64_t batch_bytes, unsigned threads) const {
+    return threads *
+           (kThreadBytes + needs_.thread_bytes + FileView::kMemoryBytes + reserve_bytes() +
+            cushion_bytes(batch_bytes, threads) + ChunkQueues::bookkeeping_bytes(queues(batch_bytes)));
   }
 
   /// Each window takes a chunk in each set of queues, so a huge index needs larger ones.
@@ -83,7 +118,7 @@ class Planner {
   bool plan_resident() {
     uint64_t needed = fixed_bytes_;
     for (const Part part : needs_.swept) needed += size_of(part) * page_cost_;
-    const uint64_t reserve = reserve_bytes(1, needs_.least_read_bytes);
+    const uint64_t reserve = reserve_bytes();
     const uint64_t per_thread = kThreadBytes + needs_.thread_bytes + needs_.own_batch_bytes +
                                 needs_.least_read_bytes + kResidentQueueBytes + reserve;
     if (needed + resources_.threads * per_thread > resources_.memory) return false;
@@ -92,6 +127,7 @@ class Planner {
     plan_.engines = resources_.threads;
     plan_.engine.queue_bytes = kResidentQueueBytes;
     plan_.engine.reserve_bytes = reserve;
+    plan_.engine.cushion_bytes = 0;
     plan_.read_bytes = needs_.least_read_bytes;
     return true;
   }
@@ -101,6 +137,8 @@ class Planner {
   void plan_shared_batch() {
     uint64_t room = resources_.memory - fixed_bytes_;
     if (!needs_.small_input) room -= keep_resident(room - fetch_bytes());
+    if (!needs_.small_input && resources_.threads > 1 && plan_.fetch.caching == Caching::kBypass)
+      disk_bytes_per_second_ = measure_disk(index_ / name_of(Part::kForwardBwt));
     EngineOptions best = plan_.engine;
     double least_seconds = std::numeric_limits<double>::infinity();
     for (uint64_t window_bytes = smallest_window(); window_bytes <= 4 * smallest_window();
@@ -114,17 +152,30 @@ class Planner {
         best = plan_.engine;
         best.threads = threads;
         best.queue_bytes = batch_bytes - plan_.read_bytes;
-        best.reserve_bytes = threads * reserve_bytes(batch_bytes);
+        best.reserve_bytes = threads * reserve_bytes();
+        best.cushion_bytes = threads * cushion_bytes(batch_bytes, threads);
       }
     }
     plan_.engine = best;
+    plan_backlog();
+  }
+
+  /// A round for the stragglers reads about five times the index. Holding twice its size in output makes that
+  /// a small part of the whole.
+  void plan_backlog() {
+    const Part most_swept = needs_.swept.front();
+    if (needs_.backlog_bytes == 0 || plan_.engine.queue_bytes < kLeastQueueBytes + 2 * needs_.backlog_bytes ||
+        plan_.resident_bytes[static_cast<size_t>(most_swept)] == size_of(most_swept))
+      return;
+    plan_.engine.queue_bytes -= needs_.backlog_bytes;
+    plan_.most_held_bytes = 2 * manifest_.file_bytes();
   }
 
   /// 0 if none fits.
   [[nodiscard]] uint64_t largest_batch(uint64_t room, unsigned threads) const {
     uint64_t bytes = least_batch_bytes();
     const auto fits = [&](uint64_t batch) {
-      return fetch_bytes() + batch + threads * thread_bytes(batch) <= room;
+      return fetch_bytes() + batch + threads_bytes(batch, threads) <= room;
     };
     if (!fits(bytes)) return 0;
     for (uint64_t step = kMostBatchBytes; step >= kPageBytes; step /= 2)
@@ -132,29 +183,31 @@ class Planner {
     return bytes;
   }
 
-  /// A rough model, from mapping reads of 150 bases. It only has to rank plans.
+  /// A rough model, which only has to rank plans. Reads with no true place take up to ten times the compute
+  /// of others but far from ten times the bytes, and every real run has some.
   [[nodiscard]] double seconds_per_read(uint64_t batch_bytes, unsigned threads) const {
-    constexpr double kComputeSeconds = 12e-6;
+    constexpr double kComputeSeconds = 25e-6;
     constexpr double kBatchBytesPerRead = 280;
-    constexpr double kDiskBytesPerSecond = 2e9;
     constexpr double kSecondsPerWindow = 50e-6;
     double swept_bytes = 0;
     for (const Part part : needs_.swept)
-      swept_bytes += (part == needs_.swept.front() ? 18.0 : 1.5) *
+      swept_bytes += (part == needs_.swept.front() ? 10.0 : 1.5) *
                      static_cast<double>(size_of(part) - plan_.resident_bytes[static_cast<size_t>(part)]);
     const double batch_seconds =
         swept_bytes *
-        (1 / kDiskBytesPerSecond + kSecondsPerWindow / static_cast<double>(plan_.engine.window_bytes));
+        (1 / disk_bytes_per_second_ + kSecondsPerWindow / static_cast<double>(plan_.engine.window_bytes));
     return kComputeSeconds / threads + batch_seconds * kBatchBytesPerRead / static_cast<double>(batch_bytes);
   }
 
   /// Returns the memory spent. A whole file is worth keeping when that leaves a batch of some size. Part of
   /// one is only worth what the batch cannot use.
   uint64_t keep_resident(uint64_t room) {
-    const uint64_t threads_bytes = resources_.threads * thread_bytes(std::min(room, kMostBatchBytes));
+    const uint64_t for_threads =
+        threads_bytes(std::clamp(room, least_batch_bytes(), std::max(least_batch_bytes(), kMostBatchBytes)),
+                      resources_.threads);
     uint64_t spent = 0;
     for (const Part part : needs_.swept) {
-      const uint64_t left = room - std::min(room, spent + threads_bytes);
+      const uint64_t left = room - std::min(room, spent + for_threads);
       const uint64_t cost = size_of(part) * page_cost_;
       const bool whole = left >= cost + std::max({cost / 2, 32 * kMiB, least_batch_bytes()});
       const uint64_t spare =
@@ -168,12 +221,14 @@ class Planner {
     return spent;
   }
 
+  const std::filesystem::path& index_;
   const Manifest& manifest_;
   const JobNeeds& needs_;
   const Resources& resources_;
   const uint64_t fixed_bytes_;
   const uint64_t page_cost_;
   MemoryPlan plan_;
+  double disk_bytes_per_second_ = kCacheBytesPerSecond;
 };
 
 /// Mapping costs nearly nothing while the page cache can hold the index. Once it cannot, direct reads are the
@@ -196,7 +251,8 @@ FetchMode choose_fetch_mode(const std::filesystem::path& index, const Manifest& 
 
 MemoryPlan plan_memory(const std::filesystem::path& index, const Manifest& manifest, const JobNeeds& needs,
                        const Resources& resources) {
-  return Planner(manifest, needs, resources, choose_fetch_mode(index, manifest, needs, resources)).plan();
+  return Planner(index, manifest, needs, resources, choose_fetch_mode(index, manifest, needs, resources))
+      .plan();
 }
 
 bool is_small_input(const std::filesystem::path& input, uint64_t effort, const Manifest& manifest) {

@@ -20,6 +20,7 @@ struct JobNeeds {
   uint64_t thread_bytes = 0;
   uint64_t least_read_bytes = 0;  ///< For the reads of a batch, and all else that grows with their number.
   uint64_t own_batch_bytes = 0;   ///< What more a thread needs to run batches of its own.
+  uint64_t backlog_bytes = 0;     ///< What it needs to put stragglers off, if it can.
   uint64_t read_percent = 27;     ///< Of a larger batch. Their tasks take the rest.
   uint64_t least_bytes_per_read = ReadSet::kUsualBytesPerRead;  ///< Of those bytes.
   uint64_t sets_by_window = 4;                                  ///< The most Sweeps that are in use at once.
@@ -39,7 +40,8 @@ struct MemoryPlan {
   bool resident = false;
   unsigned engines = 1;
   EngineOptions engine;
-  uint64_t read_bytes = 0;  ///< For each engine: see JobNeeds::least_read_bytes.
+  uint64_t read_bytes = 0;       ///< For each engine: see JobNeeds::least_read_bytes.
+  uint64_t most_held_bytes = 0;  ///< Of output that may wait in scratch for stragglers.
 
   [[nodiscard]] unsigned threads() const { return engines * engine.threads; }
   void keep_resident(Index& index) const;

@@ -3,25 +3,21 @@
 #include <utility>
 
 namespace shrew {
-namespace {
 
-void clear(OutputText& text) {
-  text.records.clear();
-  text.reads.clear();
-  text.gaps.clear();
+void OutputText::clear() {
+  for (std::string* text : {&records, &reads, &gaps, &stragglers}) text->clear();
+  holes.clear();
 }
-
-}  // namespace
 
 void OrderedOutput::write_and_clear(OutputText& text) {
   write_(text);
-  clear(text);
+  text.clear();
 }
 
 void OrderedOutput::write_part(uint64_t block, OutputText& text) {
   std::unique_lock lock(mutex_);
   changed_.wait(lock, [&] { return turn_ == block || abandoned_; });
-  if (abandoned_) return clear(text);
+  if (abandoned_) return text.clear();
   lock.unlock();
   write_and_clear(text);
 }
@@ -29,7 +25,7 @@ void OrderedOutput::write_part(uint64_t block, OutputText& text) {
 void OrderedOutput::finish_block(uint64_t block, OutputText& text) {
   std::unique_lock lock(mutex_);
   changed_.wait(lock, [&] { return turn_ == block || parked_.size() < most_parked_ || abandoned_; });
-  if (abandoned_) return clear(text);
+  if (abandoned_) return text.clear();
   if (turn_ != block) {
     std::swap(parked_[block], text);
     if (spare_.empty()) return;

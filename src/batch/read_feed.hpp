@@ -39,6 +39,7 @@ class ReadFeed {
   [[nodiscard]] bool samples() const { return samples_; }
   /// As ReadStream::next. With `within_epoch`, it gives 0 at the end of an epoch too.
   [[nodiscard]] uint32_t next(ReadRecord& read, ReadRecord& mate, bool within_epoch);
+  [[nodiscard]] bool has_ended() const { return ended_; }
   /// Of what next() gave last.
   [[nodiscard]] PairNote note() const { return note_; }
 

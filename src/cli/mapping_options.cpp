@@ -39,6 +39,7 @@ nlohmann::ordered_json details_of(const MapReport& report) {
                                     {"index_bytes_read", report.index_bytes_read},
                                     {"spilled_bytes", report.spilled_bytes},
                                     {"batches", report.batches},
+                                    {"stragglers", report.stragglers},
                                     {"reads", counts.reads},
                                     {"mapped", counts.mapped},
                                     {"properly_paired", counts.proper},

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <cstring>
 #include <span>
+#include <utility>
 
 #include "core/bases.hpp"
 
@@ -21,14 +23,45 @@ inline constexpr std::array<std::array<Base, 4>, 256> kBasesOfByte = [] {
   return static_cast<unsigned>(packed[index / 4]) >> 2 * (index % 4) & 3;
 }
 
+/// The 32 bases from number `first` on, the first lowest. Reads no byte that holds none of them.
+[[nodiscard]] inline uint64_t packed_word(const std::byte* packed, uint64_t first) {
+  uint64_t head = 0;
+  uint64_t tail = 0;
+  std::memcpy(&head, packed + first / 4, sizeof head);
+  std::memcpy(&tail, packed + (first + 3) / 4, sizeof tail);
+  return head >> 2 * (first % 4) | tail << 2 * (-first % 4);
+}
+
+/// Gives each of the 32 bases of `word` a byte.
+inline void unpack_word(uint64_t word, Base* into) {
+  using Words = uint64_t __attribute__((vector_size(16)));
+  using Bytes = uint8_t __attribute__((vector_size(16)));
+  const auto halves = [](Words words, unsigned bits) {
+    const uint64_t mask = 0x0101010101010101 * low_bits(bits);
+    return std::pair(std::bit_cast<Bytes>(words & mask), std::bit_cast<Bytes>(words >> bits & mask));
+  };
+  const auto [low, high] = halves(Words{word, 0}, 4);
+  const Bytes twos =
+      __builtin_shufflevector(low, high, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+  const auto [even, odd] = halves(std::bit_cast<Words>(twos), 2);
+  const std::array<Bytes, 2> ones = {
+      __builtin_shufflevector(even, odd, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23),
+      __builtin_shufflevector(even, odd, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31)};
+  std::memcpy(into, ones.data(), sizeof ones);
+}
+
+inline constexpr size_t kPackedWordBases = 32;
+
 /// Unpacks the bases from number `first` on. Reads no byte that holds none of them.
 inline void unpack_bases(const std::byte* packed, uint64_t first, std::span<Base> into) {
-  size_t done = 0;
-  for (; done < into.size() && (first + done) % 4 != 0; ++done)
-    into[done] = packed_base(packed, first + done);
-  for (const std::byte* byte = packed + (first + done) / 4; done + 4 <= into.size(); done += 4)
-    std::memcpy(&into[done], kBasesOfByte[static_cast<uint8_t>(*byte++)].data(), 4);
-  for (; done < into.size(); ++done) into[done] = packed_base(packed, first + done);
+  if (into.size() < kPackedWordBases) {
+    for (size_t at = 0; at < into.size(); ++at) into[at] = packed_base(packed, first + at);
+    return;
+  }
+  const size_t last = into.size() - kPackedWordBases;  // This word overlaps the one before.
+  for (size_t at = 0; at < last; at += kPackedWordBases)
+    unpack_word(packed_word(packed, first + at), &into[at]);
+  unpack_word(packed_word(packed, first + last), &into[last]);
 }
 
 /// The 32 bases of `word` in reverse order.

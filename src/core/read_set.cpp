@@ -81,15 +81,14 @@ void ReadSet::unpack(ReadId read, Strand strand, std::vector<Base>& into) const 
   into.resize(size);
   if (strand == kForwardStrand) {
     unpack_bases(packed(read), 0, into);
+  } else if (size < kPackedWordBases) {
+    for (uint32_t at = 0; at < size; ++at) into[at] = 3 - packed_base(packed(read), size - 1 - at);
   } else {
-    const std::byte* byte = packed(read);
-    uint32_t left = size;
-    for (uint32_t four = 0; left >= 4; left -= 4) {
-      std::memcpy(&four, kBasesOfByte[static_cast<uint8_t>(~*byte++)].data(), 4);
-      four = __builtin_bswap32(four);
-      std::memcpy(&into[left - 4], &four, 4);
+    const uint32_t last = size - kPackedWordBases;
+    for (uint32_t next = 0; next < size; next += kPackedWordBases) {
+      const uint32_t at = std::min(next, last);
+      unpack_word(reverse_bases(~packed_word(packed(read), last - at)), &into[at]);
     }
-    for (; left > 0; --left) into[left - 1] = 3 - packed_base(packed(read), size - left);
   }
   if (!entries_[read].has_ambiguous) return;
   for (uint32_t at = 0; at < size; ++at)

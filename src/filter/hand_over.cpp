@@ -17,29 +17,11 @@ namespace {
 // OutputText::gaps holds, for each read or pair that is handed on: where in `records` it belongs, as a 32-bit
 // number; then how many reads it is; then its name and each read's tags, each after its 32-bit length.
 
-void append_field(std::string_view field, std::string& gaps) {
-  append_number(static_cast<uint32_t>(field.size()), gaps);
-  gaps += field;
-}
-
-uint32_t take_number(std::string_view& gaps) {
-  const auto number = load_number<uint32_t>(gaps.data());
-  gaps.remove_prefix(sizeof number);
-  return number;
-}
-
-std::string_view take_gap_field(std::string_view& gaps) {
-  const uint32_t size = take_number(gaps);
-  const std::string_view field = gaps.substr(0, size);
-  gaps.remove_prefix(size);
-  return field;
-}
-
 void set_aside(std::span<const ReadRecord> reads, OutputText& text) {
   append_number(static_cast<uint32_t>(text.records.size()), text.gaps);
   append_number(static_cast<uint32_t>(reads.size()), text.gaps);
-  append_field(reads[0].name, text.gaps);
-  for (const ReadRecord& read : reads) append_field(read.tags, text.gaps);
+  append_sized(reads[0].name, text.gaps);
+  for (const ReadRecord& read : reads) append_sized(read.tags, text.gaps);
   FastqWriter::append_text(reads, text.reads);
 }
 
@@ -53,10 +35,10 @@ class OtherRecords {
 
   /// Encodes the records of the read or pair that `gaps` describes next. Returns how many reads that is.
   size_t encode_next(std::string_view& gaps, std::string& encoded) {
-    const size_t mates = take_number(gaps);
-    const std::string_view name = take_gap_field(gaps);
+    const size_t mates = take_number<uint32_t>(gaps);
+    const std::string_view name = take_sized(gaps);
     std::array<std::string_view, 2> own_tags;
-    for (size_t mate = 0; mate < mates; ++mate) own_tags[mate] = take_gap_field(gaps);
+    for (size_t mate = 0; mate < mates; ++mate) own_tags[mate] = take_sized(gaps);
 
     // Names may repeat, so a read ends where one primary record too many begins.
     size_t primaries = 0;
@@ -115,7 +97,7 @@ void merge(Spool& own, OtherRecords& theirs, AlignmentWriter& writer, uint64_t h
   while (own.next(records) && own.next(gap_text)) {
     size_t written = 0;
     for (std::string_view gaps = gap_text; !gaps.empty();) {
-      const size_t gap = take_number(gaps);
+      const size_t gap = take_number<uint32_t>(gaps);
       writer.write(std::string_view(records).substr(written, gap - written));
       written = gap;
       encoded.clear();
@@ -146,8 +128,8 @@ MapReport filter_and_hand_over(const MapRequest& request, const OtherMapper& oth
   session.header().written_later = true;
   const std::unique_ptr<AlignmentWriter> writer = session.open_writer();
 
-  Spool own(scratch.scratch_dir, scratch.scratch_caching);
-  Spool rest(scratch.scratch_dir, scratch.scratch_caching);
+  Spool own(scratch.scratch_dir, scratch.scratch_caching, Spool::Packing::kCompressed);
+  Spool rest(scratch.scratch_dir, scratch.scratch_caching, Spool::Packing::kCompressed);
   RunOutput output;
   output.leftovers = Leftovers::kUnsettled;
   output.on_leftover = [&](std::span<const ReadRecord> reads, OutputText& text) {
@@ -167,8 +149,6 @@ MapReport filter_and_hand_over(const MapRequest& request, const OtherMapper& oth
       other.command(resources.threads, report.insert_model, report.uniform_inserts);
   program_line += fmt::format("\tCL:{}", fmt::join(command, " "));
   writer->write_header(session.header());
-  own.rewind();
-  rest.rewind();
 
   command[0] = program.path;
   ChildProcess process(command, scratch.scratch_dir);

@@ -32,7 +32,7 @@ inline constexpr unsigned kCoordinateBits = 40;
 
 enum class Direction : uint8_t { kForward, kReverse };
 
-/// The paged files of an index (storage/page_checksum.hpp). Beside them lies kManifestName.
+/// The paged files of an index (sweep/page_checksum.hpp). Beside them lies kManifestName.
 enum class Part : uint8_t {
   kContigs,        ///< Text: "name <TAB> length <TAB> MD5 in lower-case hex <LF>" for each contig.
   kAmbiguousRuns,  ///< An AmbiguousRun for each maximal run of one letter other than ACGT, by position.

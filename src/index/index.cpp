@@ -19,7 +19,34 @@ Index::Index(const std::filesystem::path& directory, const Manifest& manifest, F
       reference_(manifest.shape, file(Part::kContigs), file(Part::kAmbiguousRuns)),
       forward_(manifest.shape, Direction::kForward, files_of(Direction::kForward)),
       reverse_(manifest.shape, Direction::kReverse, files_of(Direction::kReverse)),
-      start_kmers_(file(Part::kStartKmers).read_all()) {}
+      start_kmers_(file(Part::kStartKmers).read_all()) {
+  for (const Direction direction : {Direction::kForward, Direction::kReverse})
+    files_[static_cast<size_t>(part_of(direction, Part::kForwardBwt))].set_traffic(
+        [this, direction](const MoveSink& sink) { list_moves(direction, sink); });
+}
+
+/// A step leads from the rows of one start k-mer to those of one that overlaps it in all but a base.
+void Index::list_moves(Direction direction, const MoveSink& sink) const {
+  const uint64_t overlaps = uint64_t{1} << 2 * (shape().start_kmer_length - 1);
+  const auto offset_of = [&](const BiInterval& kmer) {
+    return FmIndex::offset_of(kmer.rows(direction).first + kmer.count / 2);
+  };
+  for (uint64_t overlap = 0; overlap < overlaps; ++overlap) {
+    double total = 0;
+    for (Base last = 0; last < kBaseCount; ++last)
+      total += static_cast<double>(start_kmer(overlap << 2 | last).count);
+    for (Base first = 0; first < kBaseCount; ++first) {
+      for (Base last = 0; last < kBaseCount; ++last) {
+        BiInterval from = start_kmer(overlap << 2 | last);
+        BiInterval to = start_kmer(first * overlaps | overlap);
+        if (direction == Direction::kReverse) std::swap(from, to);
+        if (from.count > 0 && to.count > 0)
+          sink(offset_of(from), offset_of(to),
+               static_cast<double>(from.count) * static_cast<double>(to.count) / total);
+      }
+    }
+  }
+}
 
 FmIndex::Files Index::files_of(Direction direction) const {
   const auto own = [&](Part part) -> const PagedFile& { return file(part_of(direction, part)); };

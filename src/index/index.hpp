@@ -42,6 +42,7 @@ class Index {
 
  private:
   [[nodiscard]] FmIndex::Files files_of(Direction direction) const;
+  void list_moves(Direction direction, const MoveSink& sink) const;
 
   Manifest manifest_;
   std::deque<PagedFile> files_;

@@ -26,7 +26,8 @@ uint64_t length_in(std::string_view line) {
 Reference::Reference(const IndexShape& shape, const PagedFile& contigs, const PagedFile& ambiguous_runs)
     : table_(contigs.read_all()),
       runs_memory_(ambiguous_runs.read_all()),
-      runs_(runs_memory_.as<const AmbiguousRun>().first(ambiguous_runs.data_bytes() / sizeof(AmbiguousRun))) {
+      runs_(runs_memory_.as<const AmbiguousRun>().first(ambiguous_runs.data_bytes() / sizeof(AmbiguousRun))),
+      part_shift_(std::bit_width(shape.positions / has_runs_.size())) {
   std::string_view text(table_.as<const char>().data(), contigs.data_bytes());
   lines_.reserve(std::min<uint64_t>(shape.contigs, text.size()));
   begins_.reserve(lines_.capacity() + 1);
@@ -45,6 +46,8 @@ Reference::Reference(const IndexShape& shape, const PagedFile& contigs, const Pa
     if (run.begin < covered || run.begin >= shape.positions || run.end() > end(contig_at(run.begin)))
       throw Error("{} is damaged; build the index again", ambiguous_runs.name());
     covered = run.end();
+    for (uint64_t part = run.begin >> part_shift_; part <= run.end() >> part_shift_; ++part)
+      has_runs_[part] = true;
   }
 }
 
@@ -84,7 +87,8 @@ void Reference::mark_alt(ContigId contig) {
 }
 
 std::span<const AmbiguousRun> Reference::ambiguous_runs(Position begin, Position end) const {
-  if (runs_.empty()) return {};
+  const uint64_t part = begin >> part_shift_;
+  if (runs_.empty() || (end >> part_shift_ == part && part < has_runs_.size() && !has_runs_[part])) return {};
   size_t first = 0;
   for (size_t count = runs_.size(); count > 1; count -= count / 2)
     first += runs_[first + count / 2].begin <= begin ? count / 2 : 0;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bitset>
 #include <optional>
 #include <span>
 #include <string_view>
@@ -64,6 +65,9 @@ class Reference {
   MemoryMap table_;
   MemoryMap runs_memory_;
   std::span<const AmbiguousRun> runs_;
+  /// Which of so many equal parts of the axis hold an ambiguous base. Few do, which saves most searches.
+  std::bitset<1 << 16> has_runs_;
+  unsigned part_shift_;
   std::vector<std::string_view> lines_;
   std::vector<Position> begins_;  ///< With one more entry, for the end of the axis.
   std::vector<bool> is_alt_;

@@ -14,6 +14,8 @@ struct hFILE;
 
 namespace shrew {
 
+class Inflater;
+
 /// The bytes of a file or pipe, inflated if they are gzip, concatenated gzip or BGZF.
 /// Every reader of sequences stands on this one.
 class ByteReader {
@@ -32,8 +34,9 @@ class ByteReader {
   /// Returns the number of bytes read, which is 0 only at the end. Broken gzip throws Malformed, after all
   /// that came before the break has been delivered.
   [[nodiscard]] size_t read(std::span<char> into);
-  /// From now on, a compressed file is inflated on a thread of its own, in ReadAhead::kMemoryBytes more.
-  void inflate_ahead();
+  /// From now on, a compressed file is inflated on a thread of its own, and BGZF on up to `most_threads`.
+  /// Each takes ReadAhead::kBytesPerThread.
+  void inflate_ahead(unsigned most_threads);
   [[nodiscard]] double seconds_ahead() const { return ahead_ ? ahead_->seconds() : 0; }
   /// How much of the file has been consumed, or a negative number for a pipe.
   [[nodiscard]] double fraction_read() const;
@@ -48,12 +51,12 @@ class ByteReader {
   void disown_stream() { stream_.get_deleter().owns = false; }
 
  private:
-  class Inflater;
   struct StreamCloser {
     void operator()(hFILE* stream) const;
     bool owns;
   };
 
+  size_t read_stream(std::span<char> into);
   size_t read_past_start(std::span<char> into);
   void identify_content();
 

@@ -1,19 +1,27 @@
 #include "io/read_ahead.hpp"
 
-#include <algorithm>
-#include <cstring>
-
 #include "os/system.hpp"
 
 namespace shrew {
 namespace {
 
-constexpr uint64_t kBytesAtOnce = ReadAhead::kMemoryBytes / 4;
+std::exception_ptr failure_of(const ReadAhead::Step& step, ReadAhead::Piece& piece) {
+  try {
+    step(piece);
+  } catch (...) {
+    return std::current_exception();
+  }
+  return nullptr;
+}
 
 }  // namespace
 
-ReadAhead::ReadAhead(Source source)
-    : source_(std::move(source)), ring_(kMemoryBytes), thread_([this] { fill(); }) {}
+ReadAhead::ReadAhead(unsigned threads, Step fetch, Step unpack)
+    : fetch_(std::move(fetch)),
+      unpack_(std::move(unpack)),
+      ring_(threads * kBytesPerThread / (2 * kPieceBytes)) {
+  while (threads_.size() < threads) threads_.emplace_back([this] { work(); });
+}
 
 ReadAhead::~ReadAhead() {
   {
@@ -21,42 +29,47 @@ ReadAhead::~ReadAhead() {
     ended_ = true;
   }
   changed_.notify_all();
-  thread_.join();
+  for (std::thread& thread : threads_) thread.join();
 }
 
-void ReadAhead::fill() {
-  std::unique_lock lock(mutex_);
-  while (true) {
-    changed_.wait(lock, [&] { return ended_ || filled_ - delivered_ + kBytesAtOnce <= ring_.size(); });
+void ReadAhead::work() {
+  for (std::unique_lock lock(mutex_);;) {
+    changed_.wait(lock, [&] { return ended_ || (!is_fetching_ && fetched_ - delivered_ < ring_.size()); });
     if (ended_) return;
-    const size_t at = filled_ % ring_.size();
+    Slot& slot = ring_[fetched_++ % ring_.size()];
+    is_fetching_ = true;
     lock.unlock();
-    size_t count = 0;
-    std::exception_ptr failure;
-    try {
-      count = source_({&ring_[at], std::min<size_t>(kBytesAtOnce, ring_.size() - at)});
-    } catch (...) {
-      failure = std::current_exception();
-    }
-    const double seconds = thread_cpu_seconds();
+    const double start = thread_cpu_seconds();
+    slot.failure = failure_of(fetch_, slot.piece);
     lock.lock();
-    filled_ += count;
-    ended_ = ended_ || count == 0;
-    failure_ = failure;
-    seconds_ = seconds;
+    seconds_ += thread_cpu_seconds() - start;
+    is_fetching_ = false;
+    ended_ = ended_ || slot.failure || (slot.piece.plain.empty() && slot.piece.packed.empty());
+    if (!slot.failure && !slot.piece.packed.empty()) {
+      changed_.notify_all();
+      lock.unlock();
+      slot.failure = failure_of(unpack_, slot.piece);
+      lock.lock();
+    }
+    slot.is_ready = true;
     changed_.notify_all();
   }
 }
 
 size_t ReadAhead::read(std::span<char> into) {
   std::unique_lock lock(mutex_);
-  changed_.wait(lock, [&] { return ended_ || filled_ > delivered_; });
-  if (filled_ == delivered_ && failure_) std::rethrow_exception(failure_);
-  const size_t at = delivered_ % ring_.size();
-  const auto count = std::min<size_t>({into.size(), filled_ - delivered_, ring_.size() - at});
-  std::memcpy(into.data(), &ring_[at], count);
-  delivered_ += count;
-  changed_.notify_all();
+  Slot& slot = ring_[delivered_ % ring_.size()];
+  changed_.wait(lock, [&] { return slot.is_ready; });
+  const std::string& plain = slot.piece.plain;
+  if (slot.failure && delivered_bytes_ == plain.size()) std::rethrow_exception(slot.failure);
+  const size_t count = plain.copy(into.data(), into.size(), delivered_bytes_);
+  delivered_bytes_ += count;
+  if (count > 0 && delivered_bytes_ == plain.size() && !slot.failure) {
+    slot.is_ready = false;
+    delivered_bytes_ = 0;
+    ++delivered_;
+    changed_.notify_all();
+  }
   return count;
 }
 

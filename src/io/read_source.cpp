@@ -220,9 +220,9 @@ std::string_view ReadSource::read_group_lines() const { return state_->read_grou
 
 double ReadSource::fraction_read() const { return state_->reads.bytes().fraction_read(); }
 
-void ReadSource::inflate_ahead() {
-  state_->reads.bytes().inflate_ahead();
-  if (state_->mates) state_->mates->bytes().inflate_ahead();
+void ReadSource::inflate_ahead(unsigned most_threads) {
+  state_->reads.bytes().inflate_ahead(most_threads);
+  if (state_->mates) state_->mates->bytes().inflate_ahead(most_threads);
 }
 
 double ReadSource::seconds_ahead() const {

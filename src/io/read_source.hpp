@@ -37,8 +37,8 @@ class ReadSource final : public ReadStream {
   /// The @RG lines of a BAM or CRAM input, each ending in a line feed.
   [[nodiscard]] std::string_view read_group_lines() const;
   /// See ByteReader::inflate_ahead.
-  void inflate_ahead();
-  /// The CPU time of the busier of those threads.
+  void inflate_ahead(unsigned most_threads);
+  /// The CPU time of what they cannot share, for the file that takes longer.
   [[nodiscard]] double seconds_ahead() const;
   /// The most that this source holds in memory.
   [[nodiscard]] uint64_t memory_bytes() const;

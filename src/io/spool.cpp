@@ -4,23 +4,25 @@
 
 #include <algorithm>
 #include <cstring>
+#include <utility>
 
 #include "core/error.hpp"
 
 namespace shrew {
 namespace {
 
-// In the file, each frame starts on a page of its own, with the size of its gzip data.
-constexpr size_t kFrameBytes = 256 * kKiB;
+// In the file, each compressed frame starts on a page of its own, with the size of its gzip data.
+constexpr size_t kFrameBytes = Spool::kPlainMemoryBytes;
 using FrameSize = uint32_t;
 
 }  // namespace
 
-Spool::Spool(const std::filesystem::path& scratch_dir, Caching caching)
-    : file_(File::scratch(scratch_dir, caching)),
-      plain_(kFrameBytes),
-      compressed_(kFrameBytes + kPageBytes),
-      workspace_(ISAL_DEF_LVL1_DEFAULT) {}
+Spool::Spool(const std::filesystem::path& scratch_dir, Caching caching, Packing packing)
+    : packing_(packing), file_(File::scratch(scratch_dir, caching)), plain_(kFrameBytes) {
+  if (packing == Packing::kPlain) return;
+  compressed_ = MemoryMap(kFrameBytes + kPageBytes);
+  workspace_ = MemoryMap(ISAL_DEF_LVL1_DEFAULT);
+}
 
 void Spool::add(std::string_view text) {
   const uint64_t size = text.size();
@@ -29,18 +31,17 @@ void Spool::add(std::string_view text) {
   ++texts_;
 }
 
-void Spool::rewind() {
-  if (plain_bytes_ > 0) write_frame();
-  offset_ = 0;
-}
-
-bool Spool::next(std::string& text) {
+bool Spool::append_next(std::string& text) {
+  if (!std::exchange(reading_, true)) {
+    if (plain_bytes_ > 0) write_frame();
+    offset_ = 0;
+  }
   if (texts_ == 0) return false;
   --texts_;
   uint64_t size = 0;
   take({reinterpret_cast<char*>(&size), sizeof size});
-  text.resize(size);
-  take(text);
+  text.resize(text.size() + size);
+  take(std::span(text).last(size));
   return true;
 }
 
@@ -64,6 +65,11 @@ void Spool::take(std::span<char> into) {
 }
 
 void Spool::write_frame() {
+  if (packing_ == Packing::kPlain) {
+    file_.write(std::exchange(offset_, offset_ + kFrameBytes), plain_.bytes());
+    plain_bytes_ = 0;
+    return;
+  }
   isal_zstream stream;
   isal_deflate_stateless_init(&stream);
   stream.gzip_flag = IGZIP_GZIP;
@@ -84,6 +90,12 @@ void Spool::write_frame() {
 }
 
 void Spool::read_frame() {
+  taken_bytes_ = 0;
+  if (packing_ == Packing::kPlain) {
+    file_.read(std::exchange(offset_, offset_ + kFrameBytes), plain_.bytes());
+    plain_bytes_ = kFrameBytes;
+    return;
+  }
   file_.read(offset_, compressed_.bytes().first(kPageBytes));
   const uint64_t bytes =
       std::min(round_up(sizeof(FrameSize) + compressed_.as<FrameSize>()[0], kPageBytes), compressed_.size());
@@ -99,7 +111,6 @@ void Spool::read_frame() {
   stream.avail_out = kFrameBytes;
   if (isal_inflate_stateless(&stream) != ISAL_DECOMP_OK) throw Error("{} is damaged", file_.name());
   plain_bytes_ = stream.total_out;
-  taken_bytes_ = 0;
 }
 
 }  // namespace shrew

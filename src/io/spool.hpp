@@ -8,19 +8,24 @@
 
 namespace shrew {
 
-/// Texts that wait, compressed, in a scratch file, to be read back once in the same order.
+/// Texts that wait in a scratch file, to be read back once in the same order.
 class Spool {
  public:
-  /// The most that a spool holds in memory.
+  enum class Packing : uint8_t { kPlain, kCompressed };
+  /// The most that a spool holds in memory, and one that does not compress.
   static constexpr uint64_t kMemoryBytes = 1 * kMiB;
+  static constexpr uint64_t kPlainMemoryBytes = 256 * kKiB;
 
-  Spool(const std::filesystem::path& scratch_dir, Caching caching);
+  Spool(const std::filesystem::path& scratch_dir, Caching caching, Packing packing);
 
+  /// Not once the reading has begun.
   void add(std::string_view text);
-  /// Ends the adding.
-  void rewind();
-  /// False once all have been read.
-  [[nodiscard]] bool next(std::string& text);
+  /// These two return false once all have been read.
+  [[nodiscard]] bool append_next(std::string& text);
+  [[nodiscard]] bool next(std::string& text) {
+    text.clear();
+    return append_next(text);
+  }
 
  private:
   void append(std::string_view bytes);
@@ -28,6 +33,8 @@ class Spool {
   void write_frame();
   void read_frame();
 
+  Packing packing_;
+  bool reading_ = false;
   File file_;
   MemoryMap plain_;
   MemoryMap compressed_;

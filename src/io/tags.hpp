@@ -7,21 +7,11 @@
 
 #include "core/sizes.hpp"
 
+#include "io/fields.hpp"
+
 namespace shrew {
 
 static_assert(std::endian::native == std::endian::little, "BAM's numbers are copied as they lie in memory");
-
-template <class Number>
-[[nodiscard]] Number load_number(const char* from) {
-  Number number;
-  std::memcpy(&number, from, sizeof number);
-  return number;
-}
-
-template <class Number>
-void append_number(Number number, std::string& to) {
-  to.append(reinterpret_cast<const char*>(&number), sizeof number);
-}
 
 /// Which of a read's tags describe an earlier alignment: those that shrew writes anew, or also those of other
 /// mappers.

@@ -6,6 +6,7 @@
 #include "map/map_options.hpp"
 #include "map/proof.hpp"
 #include "map/results.hpp"
+#include "map/second_round.hpp"
 #include "map/stopwatch.hpp"
 
 namespace shrew {
@@ -31,8 +32,33 @@ struct BatchJob {
   [[nodiscard]] bool is_mappable(ReadId read) const { return reads.length(read) >= options.shortest_read(); }
 };
 
-/// Finds the best place for each read or pair.
-void map_best(const BatchJob& job, Results& results);
+/// What the stages remember of a read.
+struct ReadState {
+  RepeatMap repeats;
+  Proof proof;
+  SecondRound second_round;
+};
+
+/// A batch between its two rounds of searching.
+struct Midway {
+  enum class Step : uint8_t { kFirstRound, kSecondRound, kDone };
+
+  /// With all reads done.
+  explicit Midway(const BatchJob& job)
+      : steps(job.reads.id_limit() / job.mates(), Step::kDone),
+        states(job.reads.id_limit()),
+        hits(std::make_unique<ByRead<Hit>>(job.engine, job.reads)) {}
+
+  std::vector<Step> steps;  ///< For each read or pair.
+  std::vector<ReadState> states;
+  BatchModels models;
+  std::unique_ptr<ByRead<Hit>> hits;  ///< Of the reads that are not done.
+};
+
+/// Finds the best place for most reads or pairs.
+[[nodiscard]] Midway map_first_round(const BatchJob& job, Results& results);
+/// Finds it for the others.
+void map_second_round(const BatchJob& job, Midway& midway, Results& results);
 /// Finds every end-to-end alignment within the edit limit.
 void map_all(const BatchJob& job, Results& results);
 

@@ -15,9 +15,8 @@ namespace shrew {
 
 /// The models of the pairs of one batch.
 struct BatchModels {
-  [[nodiscard]] const PairModel& of(ReadId first) const {
-    return models[numbers.empty() ? 0 : numbers[first / 2]];
-  }
+  [[nodiscard]] uint32_t number_of(ReadId first) const { return numbers.empty() ? 0 : numbers[first / 2]; }
+  [[nodiscard]] const PairModel& of(ReadId first) const { return models[number_of(first)]; }
 
   std::vector<PairModel> models = {PairModel()};
   std::vector<uint32_t> numbers;

@@ -32,24 +32,31 @@ struct Template {
 
 class BestHitMapper {
  public:
-  BestHitMapper(const BatchJob& job, Results& results)
+  BestHitMapper(const BatchJob& job, Midway& midway, Results& results)
       : job_(job),
         engine_(job.engine),
         reads_(job.reads),
         results_(results),
-        rounds_(job),
-        steps_(reads_.id_limit() / job.mates()),
-        hits_(std::make_unique<ByRead<Hit>>(engine_, reads_)) {}
+        rounds_(job, midway.states),
+        models_(midway.models),
+        steps_(midway.steps),
+        hits_(midway.hits) {}
 
-  void run() {
-    first_round();
+  void first_round() {
+    for (size_t block = 0; block < reads_.blocks(); ++block)
+      for (ReadId first = reads_.block(block).begin; first < reads_.block(block).end; first += job_.mates())
+        if (job_.pair_notes.empty() || job_.pair_notes[first / 2].wanted) step_of(first) = Step::kFirstRound;
+    search_and_sample();
     review_with_rescue(false);
+  }
+
+  void second_round() {
     rounds_.second(to_hits());
     review_with_rescue(true);
   }
 
  private:
-  enum class Step : uint8_t { kFirstRound, kSecondRound, kDone };
+  using Step = Midway::Step;
 
   [[nodiscard]] Step& step_of(ReadId first) { return steps_[first / job_.mates()]; }
 
@@ -57,7 +64,7 @@ class BestHitMapper {
     return [this](ThreadId thread, const Hit& hit) { hits_->add(thread, hit); };
   }
 
-  void first_round() {
+  void search_and_sample() {
     if (job_.pair_notes.empty()) {
       models_.models = {PairModel(job_.options.insert_model.value_or(InsertModel{}), true)};
       return rounds_.first(to_hits());
@@ -67,8 +74,6 @@ class BestHitMapper {
       if (job_.pair_notes[hit.read / 2].wanted) hits_->add(thread, hit);
       if (job_.pair_notes[hit.read / 2].sampled) sample.add(thread, hit);
     });
-    for (size_t pair = 0; pair < steps_.size(); ++pair)
-      if (!job_.pair_notes[pair].wanted) steps_[pair] = Step::kDone;
     models_ = job_.models_for(observe(sample));
   }
 
@@ -229,13 +234,21 @@ class BestHitMapper {
   const ReadSet& reads_;
   Results& results_;
   Rounds rounds_;
-  BatchModels models_;
-  std::vector<Step> steps_;
-  std::unique_ptr<ByRead<Hit>> hits_;
+  BatchModels& models_;
+  std::vector<Step>& steps_;
+  std::unique_ptr<ByRead<Hit>>& hits_;
 };
 
 }  // namespace
 
-void map_best(const BatchJob& job, Results& results) { BestHitMapper(job, results).run(); }
+Midway map_first_round(const BatchJob& job, Results& results) {
+  Midway midway(job);
+  BestHitMapper(job, midway, results).first_round();
+  return midway;
+}
+
+void map_second_round(const BatchJob& job, Midway& midway, Results& results) {
+  BestHitMapper(job, midway, results).second_round();
+}
 
 }  // namespace shrew

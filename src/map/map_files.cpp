@@ -10,6 +10,9 @@
 namespace shrew {
 namespace {
 
+/// Inflating a file is about a fortieth of the work.
+constexpr unsigned kEnginesPerInflater = 8;
+
 void refuse_to_overwrite_inputs(const MapRequest& request, bool may_pair) {
   std::vector<std::filesystem::path> outputs;
   if (!request.output.empty()) outputs.push_back(request.output);
@@ -75,7 +78,7 @@ MapSession::MapSession(const MapRequest& request, const Resources& resources, ui
   JobNeeds needs = mapping_needs(!alt_list.empty());
   needs.small_input = is_small_input(input.reads, input.mates.empty() ? 1 : 2, manifest);
   needs.thread_bytes += writer_thread_bytes;
-  needs.own_batch_bytes += ReadAhead::kMemoryBytes;  // For two files from two threads on.
+  needs.own_batch_bytes += ReadAhead::kBytesPerThread;  // For two files from two threads on.
   if (request.wants_comments) comments_ = ContigComments(directory, resources.memory / 4);
   needs.fixed_bytes += extra_bytes + source_->memory_bytes() + comments_.memory_bytes() +
                        (request.leftover_prefix.empty() ? 0 : FastqWriter::kMemoryBytes);
@@ -110,7 +113,7 @@ std::unique_ptr<AlignmentWriter> MapSession::open_writer() const {
 MapReport MapSession::run(const RunOutput& output) {
   MapOptions options = request_.options;
   if (request_.wants_comments) options.report.comments = &comments_;
-  if (plan_.engines > 1) source_->inflate_ahead();
+  if (plan_.engines > 1) source_->inflate_ahead(divide_up(plan_.engines, kEnginesPerInflater));
   MapReport report = run_batches(*index_, plan_, options, *source_, request_.shard, output, observer_);
   report.serial_seconds.inflate = source_->seconds_ahead();
   MemoryPlan().keep_resident(*index_);

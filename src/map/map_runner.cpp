@@ -1,12 +1,10 @@
 #include "map/map_runner.hpp"
 
-#include <htslib/sam.h>
-
 #include <utility>
 
 #include "batch/batch.hpp"
-#include "map/batch_job.hpp"
-#include "map/record_maker.hpp"
+#include "map/backlog.hpp"
+#include "map/block_writer.hpp"
 
 namespace shrew {
 namespace {
@@ -19,20 +17,12 @@ constexpr size_t kParkedPerResidentThread = 6;
 /// before that, which costs less than a smaller batch.
 constexpr double kUsualQueueBytesPerBase = 1.05;
 constexpr double kMostOverflow = 6;
+/// Stragglers that make up one in so many of a batch's reads are worth a round of their own.
+constexpr uint64_t kReadsPerStraggler = 4;
 
 /// The memory that grows with a batch goes to the reads, to the stages' notes on each, and to search plans.
 uint64_t read_set_bytes(uint64_t read_bytes) { return read_bytes / 32 * 22; }
 uint64_t plan_bytes(uint64_t read_bytes) { return read_bytes / 16; }
-
-/// What one thread needs to turn blocks into output.
-struct alignas(64) OutputThread {
-  OutputThread(const Index& index, const MapOptions& options) : maker(index.reference(), options) {}
-
-  Batch::Reader reader;
-  RecordMaker maker;
-  OutputText text;
-  ReadCounts counts;
-};
 
 class MapRunner {
  public:
@@ -47,12 +37,8 @@ class MapRunner {
         bound_(options.scoring, index.reference()),
         feed_(source, shard,
               source.may_pair() && !options.insert_model && !options.all && options.uses_insert_size()),
-        ordered_(
-            [this](const OutputText& text) {
-              const CpuTimer timer(report_.serial_seconds.write);
-              output_.write(text);
-            },
-            plan.resident ? plan.engines * kParkedPerResidentThread : plan.threads() - 1) {}
+        ordered_([this](const OutputText& text) { pass_on(text); },
+                 plan.resident ? plan.engines * kParkedPerResidentThread : plan.threads() - 1) {}
 
   MapReport run() {
     Workers(plan_.engines).run([&](ThreadId) {
@@ -85,23 +71,34 @@ class MapRunner {
     double fraction_after = 0;
   };
 
+  /// What one engine works with.
+  struct Desk {
+    Engine engine;
+    Batch batch;
+    Stopwatch stopwatch;
+    std::vector<BlockWriter> writers;  ///< One for each thread.
+  };
+
   void run_engine() {
-    Engine engine(plan_.engine);
-    Batch batch(
-        read_set_bytes(plan_.read_bytes),
-        plan_.resident ? File() : File::scratch(plan_.engine.scratch_dir, plan_.engine.scratch_caching));
-    std::vector<OutputThread> threads;
-    threads.reserve(engine.threads());
-    for (ThreadId thread = 0; thread < engine.threads(); ++thread) threads.emplace_back(index_, options_);
     Portion portion;
-    Stopwatch stopwatch([&, done = 0.0](Stage stage) mutable {
+    const auto show_progress = [&, done = 0.0](Stage stage) mutable {
       // Out of core one batch can be the whole input, so its stages count towards the progress.
       const double share = plan_.resident ? 0 : static_cast<double>(stage) / kStageNames.size();
       done = std::max(done,
                       portion.fraction_before + share * (portion.fraction_after - portion.fraction_before));
       if (!plan_.resident || stage == Stage::kInput)
         observer_.progress("mapping", portion.fraction_after < 0 ? -1 : done);
-    });
+    };
+    Desk desk{
+        Engine(plan_.engine),
+        {read_set_bytes(plan_.read_bytes),
+         plan_.resident ? File() : File::scratch(plan_.engine.scratch_dir, plan_.engine.scratch_caching)},
+        Stopwatch(show_progress),
+        {}};
+    auto& [engine, batch, stopwatch, writers] = desk;
+    writers.reserve(engine.threads());
+    for (ThreadId thread = 0; thread < engine.threads(); ++thread)
+      writers.emplace_back(index_.reference(), options_, output_, ordered_);
     for (size_t part = 0; plan_.resident && part < kPartCount; ++part)  // All threads help to load it.
       if (static_cast<Part>(part) != Part::kReverseBwt) (void)index_.file(static_cast<Part>(part)).resident();
 
@@ -109,18 +106,23 @@ class MapRunner {
     uint64_t batches = 0;
     for (; fill(batch, static_cast<double>(engine.pool().limit_bytes()) / queue_bytes_per_base, portion);
          ++batches) {
-      map(engine, batch, portion, stopwatch, threads);
+      map(desk, portion);
       // A repeat's loci pass through the queues only once, and spilling those costs less than more sweeps for
       // a smaller batch. So batches shrink only once they would spill several times what they hold.
       const double peak =
           static_cast<double>(engine.pool().take_peak_bytes()) / static_cast<double>(batch.bases() + 1);
       queue_bytes_per_base = std::max(kUsualQueueBytesPerBase, peak / kMostOverflow);
       portion.fraction_before = portion.fraction_after;
+      if (backlog_ && (backlog_->held_bytes() >= plan_.most_held_bytes ||
+                       backlog_->straggling_reads() * kReadsPerStraggler >= batch.reads().id_limit()))
+        clear_backlog(desk);
       stopwatch.start(Stage::kInput);
     }
+    if (backlog_) clear_backlog(desk);
+    stopwatch.start(Stage::kInput);
 
     const std::scoped_lock lock(mutex_);
-    for (const OutputThread& thread : threads) report_.counts += thread.counts;
+    for (const BlockWriter& writer : writers) report_.counts += writer.counts();
     for (size_t stage = 0; stage < kStageNames.size(); ++stage)
       report_.stage_seconds[stage] += stopwatch.seconds()[stage] / plan_.engines;
     report_.batches += batches;
@@ -153,22 +155,54 @@ class MapRunner {
     return !failed_ && batch.reads().blocks() > 0;
   }
 
-  void map(Engine& engine, const Batch& batch, const Portion& portion, Stopwatch& stopwatch,
-           std::vector<OutputThread>& threads) {
-    const auto models_for = [&](std::span<const InsertTracker::Observation> observations) {
-      return inserts_.models_for(portion.number, batch, observations);
-    };
-    const BatchJob job{
-        engine,    index_, batch.reads(),      options_,  source_.may_pair(), plan_bytes(plan_.read_bytes),
-        stopwatch, bound_, batch.pair_notes(), models_for};
-    Results results(engine, index_, batch.reads(), options_.all);
-    options_.all ? map_all(job, results) : map_best(job, results);
+  [[nodiscard]] BatchJob job_for(Desk& desk) const {
+    return {desk.engine,
+            index_,
+            desk.batch.reads(),
+            options_,
+            source_.may_pair(),
+            plan_bytes(plan_.read_bytes),
+            desk.stopwatch,
+            bound_,
+            desk.batch.pair_notes(),
+            {}};
+  }
 
-    stopwatch.start(Stage::kOutput);
-    results.fetch_text();
-    engine.workers().for_each(batch.reads().blocks(), [&](ThreadId thread, size_t block) {
+  void map(Desk& desk, const Portion& portion) {
+    BatchJob job = job_for(desk);
+    job.models_for = [&](std::span<const InsertTracker::Observation> observations) {
+      return inserts_.models_for(portion.number, desk.batch, observations);
+    };
+    Results results(desk.engine, index_, job.reads, options_.all);
+    BlockWriter::Source mapped{job, desk.batch, results, portion.number, portion.first_block};
+    if (options_.all) {
+      map_all(job, results);
+      return write(desk, mapped);
+    }
+    std::optional<Midway> midway = map_first_round(job, results);
+    if (!backlog_ && is_worth_putting_off(*midway)) backlog_.emplace(plan_.engine, source_.may_pair());
+    if (backlog_) {
+      mapped.midway = &*midway;
+    } else {
+      map_second_round(job, *midway, results);
+      midway.reset();
+    }
+    write(desk, mapped);
+  }
+
+  /// The filter's time goes to the other mapper, whose places in the output a Backlog does not keep.
+  [[nodiscard]] bool is_worth_putting_off(const Midway& midway) const {
+    if (plan_.most_held_bytes == 0 || options_.filter || feed_.has_ended()) return false;
+    const uint64_t stragglers = std::ranges::count(midway.steps, Midway::Step::kSecondRound);
+    return stragglers > 0 && stragglers * kReadsPerStraggler < midway.steps.size();
+  }
+
+  void write(Desk& desk, const BlockWriter::Source& mapped) {
+    desk.stopwatch.start(Stage::kOutput);
+    mapped.results.fetch_text();
+    desk.engine.workers().for_each(desk.batch.reads().blocks(), [&](ThreadId thread, size_t block) {
       try {
-        write_block(job, batch, block, portion.first_block + block, results, threads[thread]);
+        desk.writers[thread].write(mapped, block);
       } catch (...) {
         ordered_.abandon();
         throw;
@@ -176,50 +210,45 @@ class MapRunner {
     });
   }
 
-  void write_block(const BatchJob& job, const Batch& batch, size_t block, uint64_t number, Results& results,
-                   OutputThread& thread) {
-    const ReadSet& reads = batch.reads();
-    ReadId first = reads.block(block).begin;
-    uint32_t unmapped = 0;
-    const RecordMaker::Sink sink = [&](const OutputRecord& record) {
-      if (!thread.reader.wanted()) return;
-      thread.counts.count(record, results.verdict(first + ((record.flag & BAM_FREAD2) != 0 ? 1 : 0)).route);
-      unmapped += (record.flag & BAM_FUNMAP) != 0 ? 1 : 0;
-      output_.encode(record, thread.text.records);
-      if (thread.text.size() >= OrderedOutput::kPartBytes) ordered_.write_part(number, thread.text);
-    };
-
-    Results::Block placements(results, block);
-    thread.reader.open(batch, block);
-    for (std::array<ReadRecord, 2> storage; first < reads.block(block).end; first += job.mates()) {
-      const uint32_t mates = job.mates_of(first);
-      const std::span<ReadRecord> inputs = std::span(storage).first(mates);
-      for (ReadRecord& input : inputs) input = thread.reader.next();
-      unmapped = 0;
-      const bool has_records = thread.maker.make(inputs, first, reads, results, placements, sink);
-      if (!thread.reader.wanted()) continue;
-      for (uint32_t mate = 0; mate < mates; ++mate)
-        count_read(inputs[mate].letters.size(), results.verdict(first + mate), thread.counts);
-      thread.counts.single += mates == 1 ? 1 : 0;
-      thread.counts.handed_on += has_records ? 0 : mates;
-      if (!has_records || (output_.leftovers == Leftovers::kBothUnmapped && unmapped == mates) ||
-          (output_.leftovers == Leftovers::kEitherUnmapped && unmapped > 0))
-        output_.on_leftover(inputs, thread.text);
-      if (thread.text.size() >= OrderedOutput::kPartBytes) ordered_.write_part(number, thread.text);
-    }
-    ordered_.finish_block(number, thread.text);
-    if (output_.help_write) output_.help_write();
+  void pass_on(const OutputText& text) {
+    const CpuTimer timer(report_.serial_seconds.write);
+    if (!backlog_) return output_.write(text);
+    filling_holes_ ? backlog_->fill_holes(text) : backlog_->hold(text);
   }
 
-  void count_read(uint32_t length, Verdict verdict, ReadCounts& counts) const {
-    ++counts.reads;
-    if (length < options_.shortest_read()) {
-      ++counts.too_short;
-    } else if (length > kLongestMappedRead) {
-      ++counts.too_long;
-    } else if (options_.all && verdict.proven < static_cast<int>(edit_limit(options_, length))) {
-      ++counts.cut_short;
+  /// Gives the stragglers their second round, and writes all that has waited for them.
+  void clear_backlog(Desk& desk) {
+    report_.stragglers += backlog_->straggling_reads();
+    filling_holes_ = true;
+    while (backlog_->load_reads(desk.batch)) {
+      const BatchJob job = job_for(desk);
+      Results results(desk.engine, index_, job.reads, false);
+      {
+        Midway midway = backlog_->load_findings(job, results);
+        map_second_round(job, midway, results);
+      }
+      const uint64_t first_block = std::exchange(blocks_read_, blocks_read_ + job.reads.blocks());
+      write(desk, {job, desk.batch, results, 0, first_block, nullptr, true});
     }
+    filling_holes_ = false;
+
+    const auto write_next = [&](OutputText& text) {
+      const std::scoped_lock lock(mutex_);
+      const CpuTimer timer(report_.serial_seconds.write);
+      try {
+        if (failed_ || !backlog_->release(text)) return false;
+        output_.write(text);
+      } catch (...) {
+        failed_ = true;
+        throw;
+      }
+      return true;
+    };
+    desk.engine.workers().run([&](ThreadId thread) {
+      while (write_next(desk.writers[thread].text()))
+        if (output_.help_write) output_.help_write();
+    });
+    backlog_.reset();
   }
 
   const Index& index_;
@@ -238,6 +267,8 @@ class MapRunner {
   OrderedOutput ordered_;
   std::atomic<bool> failed_ = false;
   InsertTracker inserts_;
+  std::optional<Backlog> backlog_;  ///< Only with a single engine.
+  bool filling_holes_ = false;
 };
 
 }  // namespace
@@ -254,6 +285,7 @@ JobNeeds mapping_needs(bool with_alts) {
   // The verifier's buffers are freed before the output's are needed, and are no larger.
   needs.thread_bytes =
       2 * kBlockSortBytes + Batch::kMostBlockTextBytes + 2 * OrderedOutput::kTextBytes + Traceback::kOwnBytes;
+  needs.backlog_bytes = Backlog::kMemoryBytes;
   needs.read_percent = 33;
   needs.least_bytes_per_read = ReadSet::kUsualBytesPerRead * kMiB / read_set_bytes(kMiB);
   needs.least_read_bytes = 3 * kMiB;  // An epoch must fit one batch.

@@ -2,27 +2,15 @@
 
 #include "align/verifier.hpp"
 #include "map/batch_job.hpp"
-#include "map/second_round.hpp"
 #include "search/locator.hpp"
 
 namespace shrew {
 
-/// What the stages remember of a read.
-struct ReadState {
-  RepeatMap repeats;
-  Proof proof;
-  SecondRound second_round;
-};
-
 /// The two rounds of searching that give a batch its hits and their proofs.
 class Rounds {
  public:
-  explicit Rounds(const BatchJob& job)
-      : job_(job),
-        engine_(job.engine),
-        reads_(job.reads),
-        lengths_(job.index.shape()),
-        states_(reads_.id_limit()) {}
+  Rounds(const BatchJob& job, std::span<ReadState> states)
+      : job_(job), engine_(job.engine), reads_(job.reads), lengths_(job.index.shape()), states_(states) {}
 
   [[nodiscard]] ReadState& state(ReadId read) { return states_[read]; }
   [[nodiscard]] SeedLayout segments_of(ReadId read) const;
@@ -49,7 +37,7 @@ class Rounds {
   Engine& engine_;
   const ReadSet& reads_;
   const SeedLengths lengths_;
-  std::vector<ReadState> states_;
+  const std::span<ReadState> states_;
 };
 
 }  // namespace shrew

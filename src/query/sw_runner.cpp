@@ -47,6 +47,7 @@ class SwRunner::Pass {
         EngineOptions options = runner_.engine_.options();
         options.threads = 1;
         options.queue_bytes = options.reserve_bytes = kCursorBytes / 2;
+        options.cushion_bytes = 0;
         Engine own(options);
         run_on(own, 1);
       });

@@ -17,15 +17,18 @@ constexpr uint64_t kFewRows = 4;
 
 }  // namespace
 
-void AdaptiveSeeds::add(ThreadId thread, const LocusLabel& label, uint8_t length, uint16_t most_rows) {
-  const uint32_t known = index_.shape().start_kmer_length;
+void AdaptiveSeeds::add(ThreadId thread, const LocusLabel& label, uint8_t length,
+                        std::optional<Interval> rows, uint16_t most_rows) {
+  const uint32_t known = rows ? length : index_.shape().start_kmer_length;
   const uint32_t begin = label.offset - known;
-  if (const std::optional<uint64_t> kmer = reads_.word(label.read, label.strand, begin, known)) {
-    const Interval rows = index_.start_kmer(*kmer).rows(Direction::kForward);
-    steps_.add(thread, FmIndex::offset_of(rows.first),
-               {rows, label.read, static_cast<uint16_t>(begin), most_rows, static_cast<uint8_t>(known),
-                length, 0, label.seed, label.strand});
+  if (!rows) {
+    const std::optional<uint64_t> kmer = reads_.word(label.read, label.strand, begin, known);
+    if (!kmer) return;
+    rows = index_.start_kmer(*kmer).rows(Direction::kForward);
   }
+  steps_.add(thread, FmIndex::offset_of(rows->first),
+             {*rows, label.read, static_cast<uint16_t>(begin), most_rows, static_cast<uint8_t>(known), length,
+              0, label.seed, label.strand});
 }
 
 void AdaptiveSeeds::run() {

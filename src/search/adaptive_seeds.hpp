@@ -16,8 +16,10 @@ class AdaptiveSeeds {
       : index_(index), reads_(reads), locator_(locator), steps_(engine, index.forward().bwt_file()) {}
 
   /// The seed of `label` has `length` bases and ends at `label.offset`. It is known to occur with at least
-  /// the bases of a start k-mer. Up to `most_rows` of its occurrences are located.
-  void add(ThreadId thread, const LocusLabel& label, uint8_t length, uint16_t most_rows);
+  /// the bases of a start k-mer, and `rows` may be those of all of it. Up to `most_rows` of its occurrences
+  /// are located.
+  void add(ThreadId thread, const LocusLabel& label, uint8_t length, std::optional<Interval> rows,
+           uint16_t most_rows);
   void run();
 
  private:

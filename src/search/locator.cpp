@@ -6,68 +6,91 @@
 namespace shrew {
 namespace {
 
-/// One task's rows or samples are few enough to lie within two pages.
-constexpr uint64_t kMostPerTask = 512;
+/// One task's samples are few enough to lie within two pages.
+constexpr uint64_t kMostSamples = 512;
+constexpr uint64_t kMostRows = 64 - kCoordinateBits;
 
 }  // namespace
 
 Locator::Locator(Engine& engine, const Index& index)
     : index_(index.forward()), walks_(engine, index_.bwt_file()), samples_(engine, index_.sa_file()) {}
 
-Locator::Task Locator::task_of(Interval interval, uint32_t steps, const LocusLabel& label) {
-  return {
-      interval.first, std::min(interval.count, kMostPerTask), steps, label.read, label.strand, label.offset,
-      label.seed};
+Locator::Task Locator::task_of(uint64_t first, uint64_t members, uint32_t steps, const LocusLabel& label) {
+  return {first,
+          members,
+          label.read,
+          label.strand,
+          static_cast<int16_t>(label.offset),
+          label.seed,
+          static_cast<uint8_t>(steps)};
 }
 
 void Locator::add_samples(ThreadId thread, Interval samples, const LocusLabel& label) {
-  for (uint64_t first = samples.first; first < samples.end(); first += kMostPerTask)
+  for (uint64_t first = samples.first; first < samples.end(); first += kMostSamples)
     samples_.add(thread, index_.sample_extent({first, 1}).offset,
-                 task_of({first, samples.end() - first}, 0, label));
+                 task_of(first, std::min(samples.end() - first, kMostSamples), 0, label));
 }
 
 void Locator::add_rows(ThreadId thread, Interval rows, uint32_t steps, const LocusLabel& label) {
-  for (Row first = rows.first; first < rows.end(); first += kMostPerTask)
-    walks_.add(thread, FmIndex::offset_of(first), task_of({first, rows.end() - first}, steps, label));
+  for (Row first = rows.first; first < rows.end(); first += kMostRows)
+    walks_.add(thread, FmIndex::offset_of(first),
+               task_of(first, low_bits(std::min(rows.end() - first, kMostRows)), steps, label));
+}
+
+/// Rows that the same base precedes stay neighbours, so the copies of a repeat walk as one task. The samples
+/// that they meet are consecutive, since a row between them that has had its own meets no other on the way.
+template <class Report>
+void Locator::step_back(ThreadId thread, const Task& task, FileView& bwt, const Report& report) {
+  Interval samples;
+  std::array<Row, kBaseCount> firsts{};
+  std::array<uint32_t, kBaseCount> members{};
+  unsigned bases = 0;
+  // From the last row to the first, so that each one found becomes the first of its task.
+  for (uint32_t left = task.members; left != 0; left ^= std::bit_floor(left)) {
+    const FmIndex::Predecessor before = index_.step_back(bwt, task.first + std::bit_width(left) - 1);
+    if (before.sample) {
+      samples = {*before.sample, samples.count + 1};
+    } else if (before.piece_edge) {
+      report(thread, task, *before.piece_edge);
+    } else {
+      members[before.base] = members[before.base] << (firsts[before.base] - before.row) % 32 | 1;
+      firsts[before.base] = before.row;
+      bases |= 1 << before.base;
+    }
+  }
+  Task next = task;
+  if (samples.count > 0) {
+    next.first = samples.first;
+    next.members = samples.count;
+    samples_.add(thread, index_.sample_extent(samples).offset, next);
+  }
+  --next.offset;
+  for (bases = --next.steps > 0 ? bases : 0; bases != 0; bases &= bases - 1) {
+    next.first = firsts[std::countr_zero(bases)];
+    next.members = members[std::countr_zero(bases)];
+    walks_.add(thread, FmIndex::offset_of(next.first), next);
+  }
 }
 
 template <class OnLocus>
 void Locator::locate(const OnLocus& on_locus) {
   const auto report = [&](ThreadId thread, const Task& task, Position position) {
-    const int32_t offset = task.offset;
-    on_locus(thread, Locus{static_cast<int64_t>(position) - offset, task.read, static_cast<int16_t>(offset),
-                           static_cast<Strand>(task.strand), static_cast<uint8_t>(task.seed)});
+    on_locus(thread, Locus{static_cast<int64_t>(position) - task.offset, task.read, task.offset,
+                           static_cast<Strand>(task.strand), task.seed});
   };
 
   walks_.run(
       [](const Task& task) {
-        return FmIndex::needs({task.first, task.count - 1U});
+        return FmIndex::needs({task.first, std::bit_width(task.members / uint64_t{2})});
       },
-      [&](ThreadId thread, const Task& task, FileView& bwt) {
-        for (Row row = task.first; row < task.first + task.count; ++row) {
-          const FmIndex::Predecessor before = index_.step_back(bwt, row);
-          Task next = task;
-          next.count = 1;
-          if (before.sample) {
-            next.first = *before.sample;
-            samples_.add(thread, index_.sample_extent({*before.sample, 1}).offset, next);
-          } else if (before.piece_edge) {
-            report(thread, task, *before.piece_edge);
-          } else if (task.steps > 1) {
-            next.first = before.row;
-            --next.steps;
-            --next.offset;
-            walks_.add(thread, FmIndex::offset_of(before.row), next);
-          }
-        }
-      });
+      [&](ThreadId thread, const Task& task, FileView& bwt) { step_back(thread, task, bwt, report); });
 
   samples_.run(
       [&](const Task& task) {
-        return ends_of(index_.sample_extent({task.first, task.count}));
+        return ends_of(index_.sample_extent({task.first, task.members}));
       },
       [&](ThreadId thread, const Task& task, FileView& sa) {
-        for (uint64_t sample = task.first; sample < task.first + task.count; ++sample)
+        for (uint64_t sample = task.first; sample < task.first + task.members; ++sample)
           report(thread, task, index_.sampled_position(sa, sample));
       });
 }

@@ -32,18 +32,22 @@ class Locator {
  private:
   struct Task {
     uint64_t first : kCoordinateBits;
-    uint64_t count : 16;  ///< Of rows or of samples.
-    uint64_t steps : 8;   ///< That a walk may still take.
+    /// Of samples, their number. Of rows, a bit for each from `first` on that is still walking.
+    uint64_t members : 64 - kCoordinateBits;
     uint32_t read : 31;
     uint32_t strand : 1;
-    int32_t offset : 24;
-    uint32_t seed : 8;
+    int16_t offset;
+    uint8_t seed;
+    uint8_t steps;  ///< That a walk may still take.
   };
   static_assert(sizeof(Task) == 16);
 
   template <class OnLocus>
   void locate(const OnLocus& on_locus);
-  [[nodiscard]] static Task task_of(Interval interval, uint32_t steps, const LocusLabel& label);
+  template <class Report>
+  void step_back(ThreadId thread, const Task& task, FileView& bwt, const Report& report);
+  [[nodiscard]] static Task task_of(uint64_t first, uint64_t members, uint32_t steps,
+                                    const LocusLabel& label);
 
   const FmIndex& index_;
   Sweep<Task> walks_;

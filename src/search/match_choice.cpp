@@ -99,8 +99,9 @@ void locate_rarest_seeds(std::span<const SeedMatch> matches, const SeedLayout& l
   seeds.locate_followed(layout, kTellingCost, locator, thread);
   for (const SeedsByCost::Seed seed : seeds.unfollowed()) {
     const SeedMatch& match = matches[seed.begin];
+    const bool has_rows = match.walk_steps > 0 && match.count < SeedMatch::kMostCount;
     adaptive.add(thread, {match.read, match.strand, match.seed, static_cast<int32_t>(layout.end(match.seed))},
-                 layout.length,
+                 layout.length, has_rows ? std::optional(Interval{match.first, match.count}) : std::nullopt,
                  std::min(AdaptiveSeeds::kMostRows, divide_up(adaptive_rows, seeds.unfollowed().size())));
   }
 }

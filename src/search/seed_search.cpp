@@ -97,7 +97,14 @@ class SeedSearch {
     }
   }
 
-  void run() {
+  /// How many more tasks fit the pool, which leaves some to the matches.
+  [[nodiscard]] uint64_t room(const ChunkPool& pool) const {
+    const uint64_t most = pool.limit_bytes() / 8 * 7 / sizeof(SeedTask);
+    return most - std::min(most, steps_.size());
+  }
+  void make_room(uint64_t tasks) { steps_.make_room(tasks); }
+
+  void run(Laps laps) {
     lookups_.run(
         [](const SeedTask& task) {
           return ends_of({task.rows().first * sizeof(KmerEntry), sizeof(KmerEntry)});
@@ -108,8 +115,9 @@ class SeedSearch {
           go_on(thread, task, {entry.first, entry.count});
         });
     steps_.run([](const SeedTask& task) { return FmIndex::needs(task.rows()); },
-               [&](ThreadId thread, const SeedTask& task, FileView& bwt) { step(thread, task, bwt); });
-    alt_copies_.run();
+               [&](ThreadId thread, const SeedTask& task, FileView& bwt) { step(thread, task, bwt); },
+               [](const SeedTask&) {}, laps);
+    if (laps == Laps::kUntilEmpty) alt_copies_.run();
   }
 
  private:
@@ -172,11 +180,27 @@ void find_seeds(Engine& engine, const Index& index, const ReadSet& reads,
                 const std::function<SeedLayout(ReadId)>& layout_of, uint32_t most_occurrences,
                 ByRead<SeedMatch>& matches) {
   SeedSearch search(engine, index, most_occurrences, matches);
-  engine.workers().for_each(reads.blocks(), [&](ThreadId thread, size_t block) {
+  std::vector<uint64_t> tasks(reads.blocks());
+  engine.workers().for_each(reads.blocks(), [&](ThreadId, size_t block) {
     const auto [begin, end] = reads.block(block);
-    for (ReadId read = begin; read < end; ++read) search.add(thread, reads, read, layout_of(read));
+    for (ReadId read = begin; read < end; ++read) tasks[block] += layout_of(read).count * kStrands.size();
   });
-  search.run();
+
+  // Seeds that do not fit the pool come in as others die, a wave for each lap. A few more are only spilled.
+  uint64_t tasks_left = std::reduce(tasks.begin(), tasks.end());
+  for (size_t first = 0, last = 0; first < reads.blocks(); first = last) {
+    const uint64_t room = search.room(engine.pool());
+    const uint64_t most = tasks_left <= room + room / 2 ? tasks_left : room;
+    uint64_t wave = tasks[last++];
+    while (last < reads.blocks() && wave + tasks[last] <= most) wave += tasks[last++];
+    tasks_left -= wave;
+    search.make_room(wave);
+    engine.workers().for_each(last - first, [&](ThreadId thread, size_t number) {
+      const auto [begin, end] = reads.block(first + number);
+      for (ReadId read = begin; read < end; ++read) search.add(thread, reads, read, layout_of(read));
+    });
+    search.run(last < reads.blocks() ? Laps::kOne : Laps::kUntilEmpty);
+  }
 }
 
 }  // namespace shrew

@@ -61,7 +61,8 @@ class ByRead : public ByBlock<Record> {
 inline constexpr uint64_t kBlockSortBytes = 512 * kKiB;
 /// A block that is too large to sort at once is split this many ways, at most twice.
 inline constexpr uint32_t kBlockSplit = 32;
-inline constexpr uint64_t kBlockReserveBytes = 2 * ChunkQueues::reserve_bytes(kBlockSplit);
+inline constexpr uint64_t kBlockReserveBytes = 2 * ChunkQueues::kLeastBytes;
+static_assert(kBlockSplit <= ChunkQueues::kLeastOpen);
 
 /// Takes the records of one block and hands them out read by read, sorted and without duplicates. So what
 /// a stage sees never depends on the order in which a sweep produced them. Nothing may be added to the

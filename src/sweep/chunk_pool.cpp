@@ -12,12 +12,13 @@ constexpr uint64_t kDiscardAboveBytes = 1 * kGiB;
 
 }  // namespace
 
-ChunkPool::ChunkPool(uint64_t limit_bytes, uint64_t reserve_bytes, std::filesystem::path scratch_dir,
-                     Caching caching)
+ChunkPool::ChunkPool(uint64_t limit_bytes, uint64_t reserve_bytes, uint64_t cushion_bytes,
+                     std::filesystem::path scratch_dir, Caching caching)
     : limit_(limit_bytes / kPageBytes),
+      cushion_(cushion_bytes / kPageBytes),
       scratch_dir_(std::move(scratch_dir)),
       caching_(caching),
-      memory_(round_up(limit_bytes + reserve_bytes, kPageBytes), MemoryMap::Pages::kHuge),
+      memory_(round_up(limit_bytes + cushion_bytes + reserve_bytes, kPageBytes), MemoryMap::Pages::kHuge),
       links_(memory_.size() / kPageBytes * sizeof(Id)) {}
 
 ChunkPool::Id ChunkPool::acquire() {
@@ -38,6 +39,16 @@ void ChunkPool::release(Id chunk) {
   const std::scoped_lock lock(mutex_);
   next(chunk) = std::exchange(first_free_, chunk);
   --in_use_;
+}
+
+void ChunkPool::join(ChunkQueues& set) {
+  const std::scoped_lock lock(mutex_);
+  sets_.push_back(&set);
+}
+
+void ChunkPool::leave(ChunkQueues& set) {
+  const std::scoped_lock lock(mutex_);
+  std::erase(sets_, &set);
 }
 
 uint64_t ChunkPool::spill(std::span<std::byte* const> chunks) {

@@ -13,15 +13,18 @@ namespace shrew {
 /// How often a queue's records are taken out and filed again.
 enum class Reuse : uint8_t { kOnce, kOften };
 
+class ChunkQueues;
+
 /// The memory that all queues of a batch share, in chunks of one page. Safe to use from any thread.
 class ChunkPool {
  public:
   using Id = uint32_t;
   static constexpr Id kNone = ~Id{0};
 
-  /// Queues start to spill once `limit_bytes` are in use. `reserve_bytes` more cover what they cannot spill:
-  /// see ChunkQueues::reserve_bytes.
-  ChunkPool(uint64_t limit_bytes, uint64_t reserve_bytes, std::filesystem::path scratch_dir, Caching caching);
+  /// Queues start to spill their full chunks once `limit_bytes` are in use, and after `cushion_bytes` more,
+  /// their open ones too. `reserve_bytes` cover what they keep even then: see ChunkQueues::kLeastBytes.
+  ChunkPool(uint64_t limit_bytes, uint64_t reserve_bytes, uint64_t cushion_bytes,
+            std::filesystem::path scratch_dir, Caching caching);
 
   [[nodiscard]] Id acquire();
   void release(Id chunk);
@@ -29,6 +32,19 @@ class ChunkPool {
   [[nodiscard]] bool should_spill(Reuse reuse) const {
     return in_use_.load(std::memory_order_relaxed) >= (reuse == Reuse::kOnce ? limit_ - limit_ / 8 : limit_);
   }
+
+  [[nodiscard]] bool is_exhausted() const {
+    return in_use_.load(std::memory_order_relaxed) >= limit_ + cushion_;
+  }
+  [[nodiscard]] uint64_t free_bytes() const {
+    return (limit_ - std::min(limit_, in_use_.load())) * kPageBytes;
+  }
+
+  /// The sets of queues that draw on it.
+  void join(ChunkQueues& set);
+  void leave(ChunkQueues& set);
+  /// None may join or leave meanwhile.
+  [[nodiscard]] std::span<ChunkQueues* const> sets() const { return sets_; }
 
   [[nodiscard]] std::byte* data(Id chunk) const { return memory_.data() + chunk * kPageBytes; }
   [[nodiscard]] Id id_of(const std::byte* byte) const { return (byte - memory_.data()) / kPageBytes; }
@@ -47,6 +63,7 @@ class ChunkPool {
 
  private:
   const uint64_t limit_;
+  const uint64_t cushion_;
   const std::filesystem::path scratch_dir_;
   const Caching caching_;
   MemoryMap memory_;
@@ -54,6 +71,7 @@ class ChunkPool {
   File scratch_;
 
   std::mutex mutex_;
+  std::vector<ChunkQueues*> sets_;
   std::atomic<uint64_t> in_use_ = 0;
   Id first_free_ = kNone;
   Id first_untouched_ = 0;

@@ -14,7 +14,7 @@ ChunkList& ChunkList::operator=(ChunkList&& other) noexcept {
   std::swap(open_, other.open_);
   std::swap(first_full_, other.first_full_);
   std::swap(full_count_, other.full_count_);
-  std::swap(spilled_count_, other.spilled_count_);
+  std::swap(spilled_bytes_, other.spilled_bytes_);
   std::swap(spilled_, other.spilled_);
   return *this;
 }
@@ -51,7 +51,7 @@ void ChunkList::consume(const Visitor& visit) {
     visit_spilled(spill, visit);
     pool_->release_spilled(spill.first_page * kPageBytes, spill.pages * kPageBytes);
   }
-  spilled_count_ = 0;
+  spilled_bytes_ = 0;
 }
 
 void ChunkList::visit_spilled(SpilledPages spill, const Visitor& visit) const {
@@ -60,7 +60,7 @@ void ChunkList::visit_spilled(SpilledPages spill, const Visitor& visit) const {
   for (uint64_t done = 0; done < spill.pages; done += kPagesAtOnce) {
     const uint64_t pages = std::min(kPagesAtOnce, spill.pages - done);
     pool_->read_spilled((spill.first_page + done) * kPageBytes, {buffer.data(), pages * kPageBytes});
-    for (uint64_t page = 0; page < pages; ++page) visit({&buffer[page * kPageBytes], chunk_bytes_});
+    for (uint64_t page = 0; page < pages; ++page) visit({&buffer[page * kPageBytes], spill.bytes_in_each});
   }
 }
 
@@ -74,20 +74,28 @@ ChunkQueues::ChunkQueues(ChunkPool& pool, unsigned threads, size_t queues, size_
     thread.tails.resize(queues);
     thread.lists.resize(queues);
   }
+  pool.join(*this);
+}
+
+void ChunkQueues::make_room(uint64_t bytes) {
+  for (ChunkQueues* other : pool_.sets())
+    for (ThreadQueues& thread : other->threads_)
+      while (other != this && pool_.free_bytes() < bytes && thread.full_count >= kLeastSpill)
+        other->spill(thread);
 }
 
 uint64_t ChunkQueues::size(size_t queue) const {
   uint64_t bytes = 0;
   for (const ThreadQueues& thread : threads_) {
     const ChunkList& list = thread.lists[queue];
-    bytes += list.bytes() - list.open_bytes_ + open_bytes(thread.tails[queue]);
+    bytes += list.bytes() - list.open_bytes_ + filled_bytes(thread.tails[queue]);
   }
   return bytes / record_bytes_;
 }
 
 void ChunkQueues::peek(size_t queue, const ChunkList::Visitor& visit) {
   for (ThreadQueues& thread : threads_) {
-    thread.lists[queue].open_bytes_ = open_bytes(thread.tails[queue]);
+    thread.lists[queue].open_bytes_ = filled_bytes(thread.tails[queue]);
     thread.lists[queue].peek(visit);
   }
 }
@@ -95,8 +103,9 @@ void ChunkQueues::peek(size_t queue, const ChunkList::Visitor& visit) {
 ChunkList ChunkQueues::take(ThreadId thread, size_t queue) {
   ThreadQueues& own = threads_[thread];
   ChunkList list = std::move(own.lists[queue]);
-  list.open_bytes_ = open_bytes(std::exchange(own.tails[queue], {}));
+  list.open_bytes_ = filled_bytes(std::exchange(own.tails[queue], {}));
   own.full_count -= list.full_count_;
+  own.open_count -= list.open_ != ChunkPool::kNone ? 1 : 0;
   return list;
 }
 
@@ -111,9 +120,12 @@ void ChunkQueues::open_chunk(ThreadId thread, size_t queue) {
     list.first_full_ = std::exchange(list.open_, ChunkPool::kNone);
     ++list.full_count_;
     ++own.full_count;
+    --own.open_count;
   }
   if (pool_.should_spill(reuse_) && own.full_count >= kLeastSpill) spill(own);
+  if (pool_.is_exhausted() && own.open_count >= kLeastOpen) spill_open_chunks(own);
   list.open_ = pool_.acquire();
+  ++own.open_count;
   own.tails[queue] = {pool_.data(list.open_), pool_.data(list.open_) + chunk_bytes_};
 }
 
@@ -140,9 +152,32 @@ void ChunkQueues::spill(ThreadQueues& own) {
 
   uint64_t page = pool_.spill(chunks) / kPageBytes;
   for (const auto& [list, count] : shares) {
-    list->spilled_.push_back({page, count});
-    list->spilled_count_ += count;
+    list->spilled_.push_back({page, count, chunk_bytes_});
+    list->spilled_bytes_ += count * chunk_bytes_;
     page += count;
+  }
+}
+
+/// A last resort, which wastes much of each page. It lets a plan provide for the usual and not the worst.
+void ChunkQueues::spill_open_chunks(ThreadQueues& own) {
+  std::vector<size_t> fullest_first;
+  for (size_t queue = 0; queue < own.lists.size(); ++queue)
+    if (own.lists[queue].open_ != ChunkPool::kNone) fullest_first.push_back(queue);
+  std::ranges::sort(fullest_first, std::greater{},
+                    [&](size_t queue) { return filled_bytes(own.tails[queue]); });
+  fullest_first.resize(std::min<size_t>(fullest_first.size(), kLeastSpill));
+
+  std::vector<std::byte*> chunks(fullest_first.size());
+  std::ranges::transform(fullest_first, chunks.begin(),
+                         [&](size_t queue) { return pool_.data(own.lists[queue].open_); });
+  uint64_t page = pool_.spill(chunks) / kPageBytes;
+  own.open_count -= chunks.size();
+  for (const size_t queue : fullest_first) {
+    ChunkList& list = own.lists[queue];
+    const uint32_t bytes = filled_bytes(std::exchange(own.tails[queue], {}));
+    list.open_ = ChunkPool::kNone;
+    list.spilled_.push_back({page++, 1, bytes});
+    list.spilled_bytes_ += bytes;
   }
 }
 

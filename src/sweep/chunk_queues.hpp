@@ -20,7 +20,7 @@ class ChunkList {
   ~ChunkList();
 
   [[nodiscard]] bool empty() const { return bytes() == 0; }
-  [[nodiscard]] uint64_t bytes() const { return (full_count_ + spilled_count_) * chunk_bytes_ + open_bytes_; }
+  [[nodiscard]] uint64_t bytes() const { return full_count_ * chunk_bytes_ + spilled_bytes_ + open_bytes_; }
 
   /// Shows each chunk's records to `visit`.
   void peek(const Visitor& visit) const;
@@ -30,8 +30,9 @@ class ChunkList {
  private:
   friend class ChunkQueues;
   struct SpilledPages {
-    uint64_t first_page : 40;
-    uint64_t pages : 24;
+    uint64_t first_page : 37;
+    uint64_t pages : 14;
+    uint64_t bytes_in_each : 13;
   };
 
   void visit_spilled(SpilledPages spill, const Visitor& visit) const;
@@ -42,7 +43,7 @@ class ChunkList {
   ChunkPool::Id open_ = ChunkPool::kNone;
   ChunkPool::Id first_full_ = ChunkPool::kNone;
   uint64_t full_count_ = 0;
-  uint64_t spilled_count_ = 0;
+  uint64_t spilled_bytes_ = 0;
   std::vector<SpilledPages> spilled_;
 };
 
@@ -54,10 +55,19 @@ class ChunkQueues {
               Reuse reuse = Reuse::kOnce);
   ChunkQueues(const ChunkQueues&) = delete;
   ChunkQueues& operator=(const ChunkQueues&) = delete;
+  ~ChunkQueues() { pool_.leave(*this); }
 
-  /// What one thread of a set of `queues` may hold beyond the pool's limit, bookkeeping included.
-  [[nodiscard]] static constexpr uint64_t reserve_bytes(size_t queues) {
-    return (queues + 2 * kLeastSpill + 2) * (kPageBytes + sizeof(ChunkList) + sizeof(Tail));
+  /// Fewer chunks than this are not worth a write.
+  static constexpr uint64_t kLeastSpill = 16;
+  /// What one thread of a set may hold although the pool is exhausted. It is enough to have that many queues
+  /// open.
+  static constexpr uint64_t kLeastOpen = 32;
+  static constexpr uint64_t kLeastBytes = (kLeastOpen + kLeastSpill + 2) * kPageBytes;
+  /// What one thread needs to have a chunk open for each of so many queues.
+  [[nodiscard]] static constexpr uint64_t open_bytes(size_t queues) { return queues * kPageBytes; }
+  /// What it holds for them outside the pool.
+  [[nodiscard]] static constexpr uint64_t bookkeeping_bytes(size_t queues) {
+    return queues * (sizeof(ChunkList) + sizeof(Tail) + 8 * sizeof(ChunkList::SpilledPages));
   }
 
   [[nodiscard]] ChunkPool& pool() const { return pool_; }
@@ -65,6 +75,9 @@ class ChunkQueues {
   [[nodiscard]] size_t queues() const { return threads_[0].lists.size(); }
   /// The records in one queue, over all threads. No thread may be adding to it.
   [[nodiscard]] uint64_t size(size_t queue) const;
+  /// Spills the pool's other sets until `bytes` are free, as far as they go. Their records are written once,
+  /// where those of a sweep would be at every step. No thread may be using any set.
+  void make_room(uint64_t bytes);
 
   /// Room for one more record of `RecordBytes`.
   template <size_t RecordBytes>
@@ -83,9 +96,6 @@ class ChunkQueues {
   [[nodiscard]] ChunkList take(ThreadId thread, size_t queue);
 
  private:
-  /// Fewer chunks than this are not worth a write.
-  static constexpr uint64_t kLeastSpill = 16;
-
   struct Tail {
     std::byte* next = nullptr;
     std::byte* end = nullptr;
@@ -94,13 +104,15 @@ class ChunkQueues {
     std::vector<Tail> tails;
     std::vector<ChunkList> lists;
     std::atomic<uint64_t> full_count = 0;
+    std::atomic<uint64_t> open_count = 0;
   };
 
-  [[nodiscard]] uint32_t open_bytes(const Tail& tail) const {
+  [[nodiscard]] uint32_t filled_bytes(const Tail& tail) const {
     return tail.next == nullptr ? 0 : chunk_bytes_ - (tail.end - tail.next);
   }
   void open_chunk(ThreadId thread, size_t queue);
   void spill(ThreadQueues& own);
+  void spill_open_chunks(ThreadQueues& own);
 
   ChunkPool& pool_;
   Reuse reuse_;

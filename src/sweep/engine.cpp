@@ -1,4 +1,4 @@
-// The sweep: windows are visited in file order, and the next few are fetched while the threads drain one.
+// The sweep: windows are visited in a fixed order, and the next few are fetched while the threads drain one.
 // Invariant: every task is stepped once, and no result depends on which thread or lap did so.
 
 #include "sweep/engine.hpp"
@@ -15,6 +15,8 @@ namespace {
 constexpr uint64_t kPagesPerSeek = 6;
 /// Above this many tasks for each page, a window is fetched whole without a look at where they fall.
 constexpr uint64_t kMostTasksPerPage = 4;
+/// One part in so many of the pool is kept free for the tasks that a window gives rise to.
+constexpr uint64_t kSpareShare = 32;
 
 void sort_unique(std::vector<uint64_t>& pages) {
   std::ranges::sort(pages);
@@ -26,7 +28,13 @@ void sort_unique(std::vector<uint64_t>& pages) {
 class Engine::WindowLoop {
  public:
   WindowLoop(Engine& engine, const PagedFile& file, ChunkQueues& queues, const TaskKind& kind, Laps laps)
-      : engine_(engine), file_(file), queues_(queues), kind_(kind), laps_(laps), planned_(queues.queues()) {
+      : engine_(engine),
+        file_(file),
+        queues_(queues),
+        kind_(kind),
+        laps_(laps),
+        order_(file.window_order(uint64_t{1} << engine.window_shift(file))),
+        planned_(queues.queues()) {
     for (ThreadId thread = 0; thread < engine.threads(); ++thread) views_.emplace_back(file);
   }
   WindowLoop(const WindowLoop&) = delete;
@@ -41,6 +49,7 @@ class Engine::WindowLoop {
       while (visits_.size() < engine_.options_.fetchers && plan_visit()) {
       }
       if (visits_.empty()) return;
+      queues_.make_room(engine_.pool_.limit_bytes() / kSpareShare);
       drain(visits_.front());
       visits_.pop_front();
     }
@@ -61,38 +70,39 @@ class Engine::WindowLoop {
     return {offset, std::min(engine_.options_.window_bytes, file_.padded_bytes() - offset)};
   }
 
-  /// Starts to fetch what the next tasks in file order need. False if no task is waiting.
+  /// Starts to fetch what the next tasks of the lap need. False if no task is waiting.
   bool plan_visit() {
     const uint64_t window_pages = engine_.options_.window_bytes / kPageBytes;
     Visit visit;
     std::vector<uint64_t> pages;
     uint64_t taken_tasks = 0;
-    for (size_t seen = 0; seen < planned_.size(); ++seen, ++next_window_) {
-      if (next_window_ == planned_.size()) {
+    for (size_t seen = 0; seen < planned_.size(); ++seen, ++next_place_) {
+      if (next_place_ == order_.size()) {
         if (laps_ == Laps::kOne) break;
-        next_window_ = 0;
+        next_place_ = 0;
       }
-      const uint64_t waiting = planned_[next_window_] ? 0 : queues_.size(next_window_);
+      const size_t window = order_[next_place_];
+      const uint64_t waiting = planned_[window] ? 0 : queues_.size(window);
       if (waiting == 0) continue;
-      const Extent extent = extent_of(next_window_);
+      const Extent extent = extent_of(window);
       const bool resident = file_.all_resident() || extent.offset + extent.bytes <= file_.resident_bytes();
       if (!resident && waiting <= kMostTasksPerPage * window_pages) {
-        const std::vector<uint64_t> touched = pages_touched(next_window_);
+        const std::vector<uint64_t> touched = pages_touched(window);
         if (touched.size() * kPagesPerSeek <= extent.bytes / kPageBytes) {
           if (pages.size() + touched.size() > window_pages / 2 || visit.taken.size() == kMostTakenWindows ||
               taken_tasks > kMostTasksPerPage * window_pages)
             break;
           pages.insert(pages.end(), touched.begin(), touched.end());
-          visit.taken.push_back(take(next_window_));
+          visit.taken.push_back(take(window));
           taken_tasks += waiting;
           continue;
         }
       }
       if (!pages.empty()) break;
-      visit.window = next_window_;
-      planned_[next_window_] = true;
+      visit.window = window;
+      planned_[window] = true;
       if (!resident) (visit.fetcher = &idle_fetcher())->start_window(file_, extent);
-      ++next_window_;
+      ++next_place_;
       break;
     }
     if (!pages.empty()) {
@@ -152,16 +162,18 @@ class Engine::WindowLoop {
   ChunkQueues& queues_;
   const TaskKind& kind_;
   const Laps laps_;
+  const std::span<const uint32_t> order_;
   std::vector<ThreadView> views_;
   std::vector<bool> planned_;
   std::deque<Visit> visits_;
-  size_t next_window_ = 0;
+  size_t next_place_ = 0;  ///< In `order_`.
 };
 
 Engine::Engine(const EngineOptions& options)
     : options_(options),
       workers_(options.threads),
-      pool_(options.queue_bytes, options.reserve_bytes, options.scratch_dir, options.scratch_caching) {}
+      pool_(options.queue_bytes, options.reserve_bytes, options.cushion_bytes, options.scratch_dir,
+            options.scratch_caching) {}
 
 unsigned Engine::window_shift(const PagedFile& file) const {
   return file.all_resident() ? 63 : std::countr_zero(options_.window_bytes);

@@ -14,9 +14,9 @@ struct EngineOptions {
   unsigned threads = 1;
   uint64_t window_bytes = 4 * kMiB;  ///< A power of two, and at least a page.
   unsigned fetchers = 4;  ///< Windows in memory at once: one being drained, the others on their way.
-  uint64_t queue_bytes = 16 * kMiB;  ///< Queues spill beyond this.
-  uint64_t reserve_bytes =
-      8 * kMiB;  ///< The sum of ChunkQueues::reserve_bytes over all threads and live sets.
+  uint64_t queue_bytes = 16 * kMiB;   ///< Queues spill beyond this.
+  uint64_t cushion_bytes = 8 * kMiB;  ///< For the open chunks of the sets that are being filled.
+  uint64_t reserve_bytes = 4 * kMiB;  ///< ChunkQueues::kLeastBytes for each thread of each live set.
   std::filesystem::path scratch_dir;
   Caching scratch_caching = Caching::kCached;
 };
@@ -26,9 +26,9 @@ enum class Laps { kUntilEmpty, kOne };
 
 /// What one batch of searches runs on: its threads, the memory of its queues, and the sweep.
 ///
-/// A sweep visits a file's windows in order, round and round, until their queues are empty. While the threads
-/// drain one window, the next few are being fetched. A window with few tasks gets only the pages they touch.
-/// A resident file is the case of one window that is always there.
+/// A sweep visits a file's windows in PagedFile::window_order, round and round, until their queues are empty.
+/// While the threads drain one window, the next few are being fetched. A window with few tasks gets only the
+/// pages they touch. A resident file is the case of one window that is always there.
 class Engine {
  public:
   /// What the sweep needs to know of one kind of task. sweep/sweep.hpp makes these from typed code.

@@ -117,4 +117,13 @@ void PagedFile::load_resident() const {
   for (uint64_t loaded = 0; (loaded = resident_loaded_) < resident_bytes_;) resident_loaded_.wait(loaded);
 }
 
+std::span<const uint32_t> PagedFile::window_order(uint64_t window_bytes) const {
+  const std::scoped_lock lock(mutex_);
+  std::vector<uint32_t>& order = window_orders_[window_bytes];
+  if (order.empty())
+    order =
+        order_windows(std::max<uint64_t>(1, divide_up(padded_bytes(), window_bytes)), window_bytes, traffic_);
+  return order;
+}
+
 }  // namespace shrew

@@ -2,12 +2,14 @@
 
 #include <atomic>
 #include <filesystem>
+#include <map>
 #include <mutex>
 #include <vector>
 
 #include "os/file.hpp"
 #include "os/memory_map.hpp"
 #include "sweep/page_checksum.hpp"
+#include "sweep/window_order.hpp"
 
 namespace shrew {
 
@@ -18,7 +20,7 @@ struct FetchMode {
       Caching::kCached;  ///< With kBypass, nothing stays in the page cache once it is done with.
 };
 
-/// A read-only paged file (storage/page_checksum.hpp). No page is handed out before it has passed its
+/// A read-only paged file (sweep/page_checksum.hpp). No page is handed out before it has passed its
 /// checksum once. All const members are safe to call concurrently.
 class PagedFile {
  public:
@@ -51,6 +53,11 @@ class PagedFile {
   /// The resident bytes. Threads that come while they are being loaded share the work.
   [[nodiscard]] std::span<const std::byte> resident() const;
 
+  /// Call it before the first sweep.
+  void set_traffic(Traffic traffic) { traffic_ = std::move(traffic); }
+  /// The order in which a sweep should visit its windows.
+  [[nodiscard]] std::span<const uint32_t> window_order(uint64_t window_bytes) const;
+
  private:
   void check(uint64_t offset, std::span<const std::byte> pages) const;
   void populate(const MemoryMap& memory, uint64_t offset_in_memory, uint64_t offset, uint64_t bytes) const;
@@ -62,8 +69,10 @@ class PagedFile {
   File file_;
   uint64_t resident_bytes_ = 0;
   MemoryMap resident_;
+  Traffic traffic_;
 
   mutable std::mutex mutex_;
+  mutable std::map<uint64_t, std::vector<uint32_t>> window_orders_;  ///< By the size of a window.
   mutable std::atomic<bool> has_checksums_ = false;
   mutable MemoryMap checksums_;
   mutable std::vector<std::atomic<uint64_t>> checked_;  ///< One bit for each page.

@@ -26,11 +26,14 @@ class Sweep {
     std::memcpy(queues_.append<sizeof(Task)>(thread, window), &task, sizeof(Task));
   }
 
-  [[nodiscard]] bool empty() const {
-    for (uint64_t window = 0; window <= last_window_; ++window)
-      if (queues_.size(window) > 0) return false;
-    return true;
+  [[nodiscard]] uint64_t size() const {
+    uint64_t tasks = 0;
+    for (uint64_t window = 0; window <= last_window_; ++window) tasks += queues_.size(window);
+    return tasks;
   }
+  [[nodiscard]] bool empty() const { return size() == 0; }
+  /// Has the other sets of the pool spill until there is room for so many more tasks.
+  void make_room(uint64_t tasks) { queues_.make_room(tasks * sizeof(Task)); }
 
   /// Calls `step(thread, task, view)` for every task, in no particular order, until none is left. A step may
   /// add tasks. `needs(task)` gives the first and the last byte that the step will read. It only steers

@@ -4,6 +4,7 @@
 #include <hwy/targets.h>
 
 #include "align/band_scorer.hpp"
+#include "align/band_screen.hpp"
 #include "align/diagonal_finder.hpp"
 #include "align/edit_distance.hpp"
 #include "align/hit.hpp"
@@ -104,6 +105,43 @@ TEST(BandScorer, GivesTheSameResultBesideALongRead) {
               std::tuple(79 - 4 - 8, 80U, 4));
     EXPECT_EQ(results[1].score, static_cast<int>(other));
   }
+}
+
+TEST(BandScreen, AgreesWithTheFullMatrixOnEveryInstructionSet) {
+  for (const auto target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    Random random(9);
+    for (const Scoring& scoring : kScorings) {
+      BandScreen screen(scoring, kWideBand);
+      for (const size_t count : {BandScreen::kLanes, size_t{5}}) {
+        std::vector<Problem> problems;
+        while (screen.size() < count) {
+          const Problem& problem = problems.emplace_back(random_problem(random, kWideBand));
+          ASSERT_TRUE(screen.add(bases_of(problem.read), bases_of(problem.text), problem.strand));
+        }
+        const std::span<const uint8_t> losses = screen.run();
+        ASSERT_EQ(losses.size(), count);
+        for (size_t i = 0; i < count; ++i) {
+          const auto& [read, text, strand] = problems[i];
+          const int loss = scoring.perfect(read.size()) - best_affine_score(read, text, scoring, strand);
+          EXPECT_EQ(losses[i], std::min(loss, BandScreen::kMostLoss))
+              << hwy::TargetName(target) << ' ' << read;
+          std::pair<std::vector<Base>, std::vector<Base>> recalled;
+          screen.recall(i, recalled.first, recalled.second);
+          EXPECT_EQ(recalled, std::pair(bases_of(read), bases_of(text)));
+        }
+      }
+    }
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
+TEST(BandScreen, TakesOnlyPlainBases) {
+  BandScreen screen({}, 1);
+  EXPECT_FALSE(screen.add(bases_of("ACNT"), bases_of("AACGTA"), kForwardStrand));
+  EXPECT_FALSE(screen.add(bases_of("ACGT"), bases_of("AACGTn"), kForwardStrand));
+  EXPECT_FALSE(screen.add(bases_of("ACGT"), bases_of(".ACGTA"), kForwardStrand));
+  EXPECT_EQ(screen.size(), 0U);
 }
 
 /// Finds the best alignment in the widest band, and traces it.

@@ -3,6 +3,8 @@
 #include <thread>
 
 #include "fixture/io.hpp"
+#include "io/byte_reader.hpp"
+#include "io/malformed.hpp"
 
 namespace shrew::test {
 namespace {
@@ -42,6 +44,36 @@ TEST_F(Decoding, BgzfNeedsItsLastBlock) {
   EXPECT_EQ(reads_in(bgzf + bgzf).size(), 2 * expected_.size());
   EXPECT_THAT(refusal_of_reads(bgzf.substr(0, bgzf.size() - kEndBlockBytes)),
               HasSubstr("end-of-file block is missing"));
+}
+
+TEST_F(Decoding, BgzfIsInflatedOnManyThreads) {
+  dir_.write("in.fq", fastq_);
+  const std::string bgzf =
+      shell("samtools import -0 in.fq -u | samtools fastq -0 out.fq.gz - 2>/dev/null && cat out.fq.gz");
+  const auto inflate = [&](const std::string& compressed) {
+    ByteReader reader(dir_.write("in.gz", compressed));
+    reader.inflate_ahead(3);
+    std::string text;
+    std::array<char, 50'000> buffer{};
+    try {
+      for (size_t count = 0; (count = reader.read(buffer)) > 0;) text.append(buffer.data(), count);
+    } catch (const Malformed& fault) {
+      text += fault.what();
+    }
+    return text;
+  };
+  EXPECT_TRUE(inflate(bgzf + bgzf + gzip("plain") + bgzf) == fastq_ + fastq_ + "plain" + fastq_);
+  EXPECT_TRUE(inflate(bgzf.substr(0, bgzf.size() - 28)) ==
+              fastq_ + "the file is truncated: BGZF's end-of-file block is missing");
+  EXPECT_THAT(inflate(bgzf + bgzf.substr(0, bgzf.size() / 2)), testing::EndsWith("is truncated"));
+
+  std::string damaged = bgzf + bgzf;
+  damaged[bgzf.size() * 3 / 2] ^= 0x10;
+  const std::string text = inflate(damaged);
+  const size_t fault = text.find("the gzip data is corrupt");
+  ASSERT_NE(fault, text.npos);
+  EXPECT_GT(fault, fastq_.size());
+  EXPECT_TRUE((fastq_ + fastq_).starts_with(text.substr(0, fault)));
 }
 
 TEST_F(Decoding, EveryTextFormGivesTheSameReads) {

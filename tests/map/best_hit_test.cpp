@@ -220,5 +220,25 @@ TEST(RepetitiveGenome, RecordsAreTheSameHoweverTheWorkIsSplit) {
   }
 }
 
+TEST(RepetitiveGenome, StragglersThatWaitKeepTheirRecordsAndTheirPlaces) {
+  Random random(3);
+  TinyGenome genome({{"a", genome_with_repeats(random, 200'000)}});
+  SimulatedPairs pairs = simulate_pairs(random, genome.contigs[0].letters, 14'000, 1);
+  for (size_t i = 0; i < pairs.first.size(); i += 1 + random() % 60)
+    (i % 2 == 0 ? pairs.first : pairs.second)[i].letters = random_letters(random, 100);
+  for (const Sequences& mates : {pairs.second, Sequences()}) {
+    const std::vector<SamRecord> expected = genome.map(pairs.first, mates);
+    const std::string unmapped = genome.unmapped;
+    EXPECT_NE(unmapped, "");
+    for (const uint64_t most_held : {400 * kKiB, kGiB}) {
+      MemoryPlan plan = genome.out_of_core_plan(most_held == kGiB ? 3 : 1);
+      plan.most_held_bytes = most_held;
+      EXPECT_TRUE(genome.map(pairs.first, mates, {}, plan) == expected);
+      EXPECT_TRUE(genome.unmapped == unmapped);
+      EXPECT_GT(genome.report.stragglers, 200U);
+    }
+  }
+}
+
 }  // namespace
 }  // namespace shrew::test

@@ -10,6 +10,7 @@
 #include "core/hash.hpp"
 #include "support/temp_dir.hpp"
 #include "sweep/by_read.hpp"
+#include "sweep/window_order.hpp"
 
 namespace shrew {
 namespace {
@@ -94,6 +95,22 @@ TEST_F(SweepTest, ManyTasksShareEachFetch) {
   EXPECT_LE(expect_chases_end_right({}, 0, 50'000, 20), 16 * info.data_bytes);
 }
 
+TEST(WindowOrder, TurnsMostMovesOfABwtForward) {
+  constexpr uint32_t kWindows = 256;
+  // A step prepends one of four bases, and so leads to one of four windows.
+  const Traffic traffic = [](const MoveSink& move) {
+    for (uint32_t from = 0; from < kWindows; ++from)
+      for (uint32_t base = 0; base < 4; ++base) move(from, (base * kWindows + from) / 4, 1);
+  };
+  const std::vector<uint32_t> order = order_windows(kWindows, 1, traffic);
+  std::vector<uint32_t> places(kWindows, kWindows);
+  for (uint32_t place = 0; place < order.size(); ++place) places.at(order[place]) = place;
+  ASSERT_EQ(std::ranges::count(places, kWindows), 0);
+  uint32_t backward = 0;
+  traffic([&](uint64_t from, uint64_t to, double) { backward += places[to] < places[from] ? 1 : 0; });
+  EXPECT_LT(backward, 4 * kWindows / 4);  // In file order, half go backward.
+}
+
 TEST_F(SweepTest, FewTasksFetchOnlyTheirPages) {
   options.window_bytes = 512 * kKiB;
   EXPECT_LE(expect_chases_end_right({false, Caching::kBypass}, 0, 10, 5), 50 * kPageBytes);
@@ -102,11 +119,35 @@ TEST_F(SweepTest, FewTasksFetchOnlyTheirPages) {
 TEST_F(SweepTest, QueuesSpillAndLoseNothing) {
   options.threads = 2;
   options.queue_bytes = 64 * kKiB;
-  options.reserve_bytes = options.threads * ChunkQueues::reserve_bytes(16);
+  options.reserve_bytes = options.threads * ChunkQueues::kLeastBytes;
+  options.cushion_bytes = options.threads * ChunkQueues::open_bytes(16);
   for (const Caching caching : {Caching::kCached, Caching::kBypass}) {
     options.scratch_caching = caching;
     expect_chases_end_right({}, 0, 200'000, 3);
     EXPECT_GT(spilled_bytes, 2 * kMiB);
+  }
+}
+
+TEST_F(SweepTest, MoreQueuesThanChunksLoseNothing) {
+  constexpr size_t kQueues = 500;
+  ChunkPool pool(64 * kKiB, 2 * ChunkQueues::kLeastBytes, 0, dir.path(), Caching::kCached);
+  ChunkQueues idle(pool, 1, 1, sizeof(Chase));
+  for (int i = 0; i < 4000; ++i) std::memset(idle.append<sizeof(Chase)>(0, 0), 0, sizeof(Chase));
+
+  ChunkQueues queues(pool, 1, kQueues, sizeof(uint64_t));
+  std::vector<std::vector<uint64_t>> expected(kQueues);
+  for (uint64_t value = 0; value < 8000; ++value) {
+    const size_t queue = value % 2 == 0 ? 7 : scramble(value) % kQueues;
+    std::memcpy(queues.append<sizeof value>(0, queue), &value, sizeof value);
+    expected[queue].push_back(value);
+  }
+  for (size_t queue = 0; queue < kQueues; ++queue) {
+    ASSERT_EQ(queues.size(queue), expected[queue].size());
+    std::vector<uint64_t> values;
+    queues.take(0, queue).consume([&](std::span<const std::byte> chunk) {
+      std::ranges::copy(records_in<uint64_t>(chunk), std::back_inserter(values));
+    });
+    ASSERT_THAT(values, ::testing::UnorderedElementsAreArray(expected[queue]));
   }
 }
 

@@ -1,0 +1,47 @@
+// Numbers and strings one after another in a buffer of bytes, in the machine's own byte order.
+
+#pragma once
+
+#include <cstdint>
+#include <cstring>
+#include <string>
+#include <string_view>
+
+namespace shrew {
+
+/// Here and below, a `Number` may be any struct of numbers too.
+template <class Number>
+[[nodiscard]] Number load_number(const char* from) {
+  static_assert(std::is_trivially_copyable_v<Number>);
+  Number number;
+  std::memcpy(&number, from, sizeof number);
+  return number;
+}
+
+template <class Number>
+void append_number(const Number& number, std::string& to) {
+  to.append(reinterpret_cast<const char*>(&number), sizeof number);
+}
+
+/// Removes it from the front of `from`, which the caller knows to hold one.
+template <class Number>
+[[nodiscard]] Number take_number(std::string_view& from) {
+  const auto number = load_number<Number>(from.data());
+  from.remove_prefix(sizeof number);
+  return number;
+}
+
+/// Appends `text` after its size.
+inline void append_sized(std::string_view text, std::string& to) {
+  append_number(static_cast<uint32_t>(text.size()), to);
+  to += text;
+}
+
+[[nodiscard]] inline std::string_view take_sized(std::string_view& from) {
+  const auto size = take_number<uint32_t>(from);
+  const std::string_view text = from.substr(0, size);
+  from.remove_prefix(size);
+  return text;
+}
+
+}  // namespace shrew
