@@ -244,7 +244,7 @@ FetchMode choose_fetch_mode(const std::filesystem::path& index, const Manifest& 
   };
   const bool mapped =
       resources.io == IoMode::kMmap || (resources.io == IoMode::kAuto && cache_helps && can_map());
-  return {mapped, cache_helps ? Caching::kCached : Caching::kBypass};
+  return {mapped, cache_helps ? Caching::kCached : Caching::kBypass, resources.io == IoMode::kAuto};
 }
 
 }  // namespace

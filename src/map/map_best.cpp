@@ -81,6 +81,7 @@ class BestHitMapper {
   template <class IsDue, class Visit>
   void for_each_template(ByRead<Hit>& hits, IsDue is_due, Visit visit) {
     job_.stopwatch.start(Stage::kPair);
+    ChunkQueues::make_room_for_stage(engine_.pool());
     engine_.workers().for_each(reads_.blocks(), [&](ThreadId thread, size_t block) {
       ByRead<Hit>::Block own(hits, block);
       Template view(job_);

@@ -45,6 +45,7 @@ class ByRead : public ByBlock<Record> {
   /// Empties it, on all threads: calls `visit(thread, read, block)` for each read, with or without records.
   template <class Visit>
   void for_each_read(Visit visit) {
+    ChunkQueues::make_room_for_stage(engine_.pool());
     engine_.workers().for_each(reads_.blocks(), [&](ThreadId thread, size_t number) {
       typename ByBlock<Record>::Block block(*this, number);
       for (ReadId read = reads_.block(number).begin; read < reads_.block(number).end; ++read)

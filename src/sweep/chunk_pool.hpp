@@ -7,6 +7,7 @@
 
 #include "os/file.hpp"
 #include "os/memory_map.hpp"
+#include "os/scattered_read.hpp"
 
 namespace shrew {
 
@@ -53,12 +54,15 @@ class ChunkPool {
 
   /// Writes `chunks` one after another to scratch and releases them. Returns the offset of the first.
   [[nodiscard]] uint64_t spill(std::span<std::byte* const> chunks);
-  void read_spilled(uint64_t offset, std::span<std::byte> into) const { scratch_.read(offset, into); }
+  void read_spilled(std::span<const uint64_t> pages, std::byte* into) const {
+    read_scattered_pages(scratch_, pages, into);
+  }
   void release_spilled(uint64_t offset, uint64_t bytes);
 
   [[nodiscard]] uint64_t limit_bytes() const { return limit_ * kPageBytes; }
   /// The most that the queues have held, in memory and spilled together, since the last call.
   [[nodiscard]] uint64_t take_peak_bytes();
+  [[nodiscard]] uint64_t spilled_bytes() const { return now_spilled_; }
   [[nodiscard]] uint64_t total_spilled_bytes() const { return total_spilled_; }
 
  private:

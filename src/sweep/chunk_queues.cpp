@@ -23,15 +23,14 @@ ChunkList::~ChunkList() {
   if (open_ != ChunkPool::kNone) pool_->release(open_);
   while (first_full_ != ChunkPool::kNone)
     pool_->release(std::exchange(first_full_, pool_->next(first_full_)));
-  for (const SpilledPages spill : spilled_)
-    pool_->release_spilled(spill.first_page * kPageBytes, spill.pages * kPageBytes);
+  release_spilled();
 }
 
 void ChunkList::peek(const Visitor& visit) const {
   if (open_ != ChunkPool::kNone) visit({pool_->data(open_), open_bytes_});
   for (ChunkPool::Id chunk = first_full_; chunk != ChunkPool::kNone; chunk = pool_->next(chunk))
     visit({pool_->data(chunk), chunk_bytes_});
-  for (const SpilledPages spill : spilled_) visit_spilled(spill, visit);
+  if (!spilled_.empty()) visit_spilled(visit);
 }
 
 void ChunkList::consume(const Visitor& visit) {
@@ -46,22 +45,37 @@ void ChunkList::consume(const Visitor& visit) {
     visit({pool_->data(first_full_), chunk_bytes_});
     pool_->release(std::exchange(first_full_, following));
   }
-  for (; !spilled_.empty(); spilled_.pop_back()) {
-    const SpilledPages spill = spilled_.back();
-    visit_spilled(spill, visit);
-    pool_->release_spilled(spill.first_page * kPageBytes, spill.pages * kPageBytes);
-  }
-  spilled_bytes_ = 0;
+  if (!spilled_.empty()) visit_spilled(visit);
+  release_spilled();
 }
 
-void ChunkList::visit_spilled(SpilledPages spill, const Visitor& visit) const {
-  constexpr uint64_t kPagesAtOnce = 32;
+/// Extents may be as short as a page, so several are read at once.
+void ChunkList::visit_spilled(const Visitor& visit) const {
+  constexpr size_t kPagesAtOnce = 32;
   alignas(kPageBytes) std::array<std::byte, kPagesAtOnce * kPageBytes> buffer;
-  for (uint64_t done = 0; done < spill.pages; done += kPagesAtOnce) {
-    const uint64_t pages = std::min(kPagesAtOnce, spill.pages - done);
-    pool_->read_spilled((spill.first_page + done) * kPageBytes, {buffer.data(), pages * kPageBytes});
-    for (uint64_t page = 0; page < pages; ++page) visit({&buffer[page * kPageBytes], spill.bytes_in_each});
+  std::array<uint64_t, kPagesAtOnce> pages{};
+  std::array<size_t, kPagesAtOnce> sizes{};
+  size_t count = 0;
+  const auto visit_listed = [&] {
+    pool_->read_spilled(std::span(pages).first(count), buffer.data());
+    for (size_t i = 0; i < count; ++i) visit({&buffer[i * kPageBytes], sizes[i]});
+    count = 0;
+  };
+  for (const SpilledPages spill : spilled_) {
+    for (uint64_t page = 0; page < spill.pages; ++page) {
+      pages[count] = spill.first_page + page;
+      sizes[count] = spill.bytes_in_each;
+      if (++count == kPagesAtOnce) visit_listed();
+    }
   }
+  visit_listed();
+}
+
+void ChunkList::release_spilled() {
+  for (const SpilledPages spill : spilled_)
+    pool_->release_spilled(spill.first_page * kPageBytes, spill.pages * kPageBytes);
+  spilled_.clear();
+  spilled_bytes_ = 0;
 }
 
 ChunkQueues::ChunkQueues(ChunkPool& pool, unsigned threads, size_t queues, size_t record_bytes, Reuse reuse)
@@ -79,9 +93,21 @@ ChunkQueues::ChunkQueues(ChunkPool& pool, unsigned threads, size_t queues, size_
 
 void ChunkQueues::make_room(uint64_t bytes) {
   for (ChunkQueues* other : pool_.sets())
-    for (ThreadQueues& thread : other->threads_)
-      while (other != this && pool_.free_bytes() < bytes && thread.full_count >= kLeastSpill)
-        other->spill(thread);
+    if (other != this) other->spill_until_free(bytes);
+}
+
+void ChunkQueues::make_room_for_stage(ChunkPool& pool) {
+  for (ChunkQueues* set : pool.sets())
+    set->spill_until_free(std::min(pool.limit_bytes() / 2, pool.spilled_bytes() / 2));
+}
+
+void ChunkQueues::spill_until_free(uint64_t bytes) {
+  while (pool_.free_bytes() < bytes) {
+    ThreadQueues& fullest = *std::ranges::max_element(
+        threads_, {}, [](const ThreadQueues& own) { return own.full_count.load(); });
+    if (fullest.full_count < kLeastSpill) return;
+    spill(fullest);
+  }
 }
 
 uint64_t ChunkQueues::size(size_t queue) const {

@@ -35,7 +35,8 @@ class ChunkList {
     uint64_t bytes_in_each : 13;
   };
 
-  void visit_spilled(SpilledPages spill, const Visitor& visit) const;
+  void visit_spilled(const Visitor& visit) const;
+  void release_spilled();
 
   ChunkPool* pool_ = nullptr;
   uint32_t chunk_bytes_ = 0;  ///< What a full chunk holds: a whole number of records.
@@ -78,6 +79,9 @@ class ChunkQueues {
   /// Spills the pool's other sets until `bytes` are free, as far as they go. Their records are written once,
   /// where those of a sweep would be at every step. No thread may be using any set.
   void make_room(uint64_t bytes);
+  /// Before a stage that turns one set into another. Where much has spilled already, it frees a good part of
+  /// the pool, or the new set would spill a page of each queue at a time. No thread may be using any set.
+  static void make_room_for_stage(ChunkPool& pool);
 
   /// Room for one more record of `RecordBytes`.
   template <size_t RecordBytes>
@@ -111,6 +115,7 @@ class ChunkQueues {
     return tail.next == nullptr ? 0 : chunk_bytes_ - (tail.end - tail.next);
   }
   void open_chunk(ThreadId thread, size_t queue);
+  void spill_until_free(uint64_t bytes);
   void spill(ThreadQueues& own);
   void spill_open_chunks(ThreadQueues& own);
 

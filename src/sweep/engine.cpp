@@ -180,6 +180,7 @@ unsigned Engine::window_shift(const PagedFile& file) const {
 }
 
 void Engine::sweep(const PagedFile& file, ChunkQueues& queues, const TaskKind& kind, Laps laps) {
+  ChunkQueues::make_room_for_stage(pool_);
   WindowLoop(*this, file, queues, kind, laps).run();
 }
 

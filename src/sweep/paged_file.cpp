@@ -86,8 +86,8 @@ void PagedFile::keep_resident(uint64_t bytes) {
   resident_ = {};
   resident_claimed_ = resident_loaded_ = 0;
   if (resident_bytes_ == 0) return;
-  resident_ = mode_.mapped ? MemoryMap::of_file(file_, 0, resident_bytes_, MemoryMap::Pages::kHuge)
-                           : MemoryMap(resident_bytes_, MemoryMap::Pages::kHuge);
+  resident_ = mode_.maps_resident() ? MemoryMap::of_file(file_, 0, resident_bytes_, MemoryMap::Pages::kHuge)
+                                    : MemoryMap(resident_bytes_, MemoryMap::Pages::kHuge);
   if (resident_.data() == nullptr) throw_system_error("map", name(), errno);
 }
 
@@ -102,7 +102,7 @@ void PagedFile::load_resident() const {
   for (uint64_t offset = 0; (offset = resident_claimed_.fetch_add(kShare)) < resident_bytes_;) {
     const uint64_t bytes = std::min(kShare, resident_bytes_ - offset);
     try {
-      if (mode_.mapped) {
+      if (mode_.maps_resident()) {
         populate(resident_, offset, offset, bytes);
       } else {
         read(offset, resident_.bytes().subspan(offset, bytes));
