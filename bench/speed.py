@@ -38,6 +38,7 @@ class Job:
     memory: str = ""  # shrew's budget.
     resident: bool = True
     threads: int = 2
+    keeps_output: bool = True
     runs: list[Run] = field(default_factory=list)
 
     def label(self) -> str:
@@ -68,7 +69,8 @@ class Bench:
         else:
             command.append("--drop-cache")
         subprocess.run(["cat", *job.reads], stdout=subprocess.DEVNULL, check=True)
-        run = measure(command, self.sam, None if job.resident or job.runs else files[0].parent)
+        output = self.sam if job.keeps_output else Path("/dev/null")
+        run = measure(command, output, None if job.resident or job.runs else files[0].parent)
         print(job.label(), Path(job.reads[0]), run, file=sys.stderr, flush=True)
         if job.memory and max(run.peak_rss, run.peak_with_cache) > bytes_of(job.memory):
             raise SystemExit(f"{' '.join(command)} exceeded its budget")
@@ -88,7 +90,8 @@ class Bench:
         jobs = [Job("shrew", self.human, read_files(self.human, "typical"), "512M", resident=False),
                 Job("shrew", self.large, reads, "192M", resident=False),
                 Job("shrew", self.large, reads, "4G"), Job("shrew", self.large, reads, "4G", threads=1),
-                *(Job(name, self.large, reads) for name in names if self.programs.get(name, name))]
+                *(Job(name, self.large, reads) for name in names
+                  if self.programs.get(name, name) and name not in self.arguments.without)]
         accuracy = []
         for turn in range(self.arguments.runs):
             for job in jobs:
@@ -143,7 +146,8 @@ class Bench:
     def kinds(self) -> str:
         plasmodium = self.arguments.directory / "plasmodium"
         subprocess.run([BENCH / "make_data.sh", "plasmodium", plasmodium, "hard"], check=True)
-        kinds = {"1,000,000 from E. coli": self.foreign_reads("ecoli", ECOLI, 500_000),
+        kinds = {"1,000,000 `typical`": read_files(self.large, "typical"),
+                 "1,000,000 from E. coli": self.foreign_reads("ecoli", ECOLI, 500_000),
                  "200,000 from P. falciparum": self.foreign_reads("pf", str(plasmodium / "ref.fa"), 100_000)}
         if self.arguments.wgs:
             for mate in (1, 2):
@@ -151,41 +155,46 @@ class Bench:
                 (self.large / f"wgs_{mate}.fq.gz").write_bytes(3 * reads)
             kinds["Real human reads, three times over"] = read_files(self.large, "wgs")
         peer = "minibwa" if self.arguments.minibwa else "bwa mem"
-        rows = [f"| Reads | {peer}, s | 4G, s | Speed | 192M, s | Speed | Index read, GB |", "|---|" + "--:|" * 6]
+        rows = [f"| Reads | {peer}, s | 4G, s | Speed | 192M, s | Speed | Read, KB | Written, KB |", "|---|" + "--:|" * 7]
         for name, files in kinds.items():
-            jobs = [Job(peer, self.large, files), Job("shrew", self.large, files, "4G"),
-                    Job("shrew", self.large, files, "192M", resident=False)]
+            jobs = [Job(peer, self.large, files, keeps_output=False),
+                    Job("shrew", self.large, files, "4G", keeps_output=False),
+                    Job("shrew", self.large, files, "192M", resident=False, keeps_output=False)]
             for job in jobs * self.arguments.runs:
                 self.run(job)
             theirs, *own = (median(job.runs) for job in jobs)
             cells = [f"{run.seconds:.1f} | {theirs.seconds / run.seconds:.1f}" for run in own]
-            rows.append(f"| {name} | {theirs.seconds:.1f} | {' | '.join(cells)} | {gigabytes(own[1])} |")
+            rows.append(f"| {name} | {theirs.seconds:.1f} | {' | '.join(cells)} | {traffic(own[1], files)} |")
         return "\n".join(rows)
 
     def scale(self) -> str:
-        few, many = ([str(self.arguments.directory / f"{name}_{mate}.fq.gz") for mate in (1, 2)]
-                     for name in ("few", "many"))
-        typical = read_files(self.large, "typical")
-        for source, copy in zip(read_files(self.human, "typical"), few):
-            # Reads come in contig order, so the head of a file would not be a fair sample.
-            subprocess.run(["sh", "-c", """zcat "$0" | awk '(NR - 1) % 2000 < 4' | gzip > "$1" """, source, copy],
-                           check=True)
-        for source, copy in zip(typical, many):
-            with open(copy, "wb") as output:
-                subprocess.run(["cat", *[source] * 10], stdout=output, check=True)
-        rows = ["| Reads | Genome | `--memory` | Wall, s | Index read, GB | Peak RSS, MiB | With cache |",
-                "|--:|---|---|--:|--:|--:|--:|"]
-        for count, data, reads, memory in ((2000, self.human, few, "512M"), (10**7, self.large, many, "192M")):
-            run = self.run(Job("shrew", data, reads, memory, resident=False))
-            rows.append(f"| {count:,} | `{data.name}` | {memory} | {run.seconds:.1f} | {gigabytes(run)} "
+        files = [str(self.arguments.directory / f"scaled_{mate}.fq.gz") for mate in (1, 2)]
+        # Reads come in contig order, so the head of a file would not be a fair sample.
+        few = """zcat "$0" | awk '(NR - 1) % 2000 < 4' | gzip > "$1" """
+        many = """cat "$0" "$0" "$0" "$0" "$0" > "$1" """
+        rows = ["| Reads | Genome | `--memory` | Wall, s | Read, KB | Written, KB | Peak RSS, MiB | With cache |",
+                "|--:|---|---|" + "--:|" * 5]
+        for count, script, data, memory in (("2,000", few, self.human, "512M"), ("5,000,000", many, self.human, "512M"),
+                                            ("5,000,000", many, self.large, "192M")):
+            for source, copy in zip(read_files(data, "typical"), files):
+                subprocess.run(["sh", "-c", script, source, copy], check=True)
+            run = self.run(Job("shrew", data, files, memory, resident=False, keeps_output=False))
+            rows.append(f"| {count} | `{data.name}` | {memory} | {run.seconds:.1f} | {traffic(run, files)} "
                         f"| {run.peak_rss // MIB} | {run.peak_with_cache // MIB} |")
-        for path in few + many:
+        for path in files:
             Path(path).unlink()
         return "\n".join(rows)
 
 
 def bytes_of(size: str) -> int:
     return int(size[:-1]) << {"M": 20, "G": 30}[size[-1]]
+
+
+def traffic(run: Run, files: list[str]) -> str:
+    """The kilobytes read and written for each read."""
+    lines = subprocess.run(["sh", "-c", 'zcat "$0" | wc -l', files[0]], capture_output=True, check=True).stdout
+    reads = int(lines) // 4 * len(files)
+    return f"{run.disk_bytes_read / reads / 1000:.1f} | {run.disk_bytes_written / reads / 1000:.2f}"
 
 
 def gigabytes(run: Run) -> str:
@@ -226,6 +235,7 @@ def main() -> None:
     parser.add_argument("--strobealign", type=Path, metavar="PROGRAM")
     parser.add_argument("--shrew", type=Path, default=SHREW, metavar="PROGRAM")
     parser.add_argument("--only", action="append", choices=TABLES)
+    parser.add_argument("--without", action="append", default=[], choices=("minimap2", "Bowtie 2"))
     parser.add_argument("--wgs", type=Path, metavar="DIR")
     parser.add_argument("--runs", type=int, default=3, help="of each job in the tables of peers and kinds")
     parser.add_argument("--docs", type=Path, default=BENCH.parent / "docs")
@@ -240,7 +250,7 @@ def main() -> None:
             table = make_table()
             print(table, end="\n\n", flush=True)
             replace_table(arguments.docs / "benchmarks.md", name, table)
-    bench.sam.unlink()
+    bench.sam.unlink(missing_ok=True)
 
 
 if __name__ == "__main__":

@@ -19,6 +19,8 @@ class Run:
     peak_rss: int
     peak_with_cache: int  # The most that RSS and the watched files' cached pages took together.
     index_bytes_read: int  # shrew alone reports this.
+    disk_bytes_read: int  # These two are the kernel's counts.
+    disk_bytes_written: int
 
 
 def cached_bytes(paths: list[str]) -> int:
@@ -44,7 +46,7 @@ def measure(command: list[str], output: Path, watched_index: Path | None = None)
         if Path(command[0]).name == "shrew":
             command = [*command, "--report", str(report)]
         # A child of this script would start with the script's peak RSS as its own.
-        timed = ["/usr/bin/time", "--format", "%U %S %M", "--output", str(usage), *command]
+        timed = ["/usr/bin/time", "--format", "%U %S %M %I %O", "--output", str(usage), *command]
         start = time.monotonic()
         with log.open("wb") as messages:
             process = subprocess.Popen(timed, stdout=results, stderr=messages)
@@ -64,13 +66,15 @@ def measure(command: list[str], output: Path, watched_index: Path | None = None)
         ended.set()
         if status != 0:
             raise SystemExit(f"{' '.join(command)} failed:\n{log.read_text()[-2000:]}")
-        user, system, kibibytes = map(float, usage.read_text().split())
+        user, system, kibibytes, sectors_in, sectors_out = map(float, usage.read_text().split())
         bytes_read = json.loads(report.read_text())["index_bytes_read"] if report.exists() else 0
-        return Run(seconds, user + system, int(kibibytes) * 1024, max(samples), bytes_read)
+        return Run(seconds, user + system, int(kibibytes) * 1024, max(samples), bytes_read,
+                   int(sectors_in) * 512, int(sectors_out) * 512)
 
 
 def median(runs: list[Run]) -> Run:
     """The median times, and the largest sizes."""
     return Run(statistics.median(run.seconds for run in runs), statistics.median(run.cpu_seconds for run in runs),
                max(run.peak_rss for run in runs), max(run.peak_with_cache for run in runs),
-               max(run.index_bytes_read for run in runs))
+               max(run.index_bytes_read for run in runs), max(run.disk_bytes_read for run in runs),
+               max(run.disk_bytes_written for run in runs))
