@@ -155,7 +155,8 @@ class Bench:
                 (self.large / f"wgs_{mate}.fq.gz").write_bytes(3 * reads)
             kinds["Real human reads, three times over"] = read_files(self.large, "wgs")
         peer = "minibwa" if self.arguments.minibwa else "bwa mem"
-        rows = [f"| Reads | {peer}, s | 4G, s | Speed | 192M, s | Speed | Read, KB | Written, KB |", "|---|" + "--:|" * 7]
+        rows = [f"| Reads | {peer}, s | 4G, s | Speed | 192M, s | Speed | Read, KB | Written, KB |",
+                "|---|" + "--:|" * 7]
         for name, files in kinds.items():
             jobs = [Job(peer, self.large, files, keeps_output=False),
                     Job("shrew", self.large, files, "4G", keeps_output=False),
@@ -174,7 +175,8 @@ class Bench:
         many = """cat "$0" "$0" "$0" "$0" "$0" > "$1" """
         rows = ["| Reads | Genome | `--memory` | Wall, s | Read, KB | Written, KB | Peak RSS, MiB | With cache |",
                 "|--:|---|---|" + "--:|" * 5]
-        for count, script, data, memory in (("2,000", few, self.human, "512M"), ("5,000,000", many, self.human, "512M"),
+        for count, script, data, memory in (("2,000", few, self.human, "512M"),
+                                            ("5,000,000", many, self.human, "512M"),
                                             ("5,000,000", many, self.large, "192M")):
             for source, copy in zip(read_files(data, "typical"), files):
                 subprocess.run(["sh", "-c", script, source, copy], check=True)

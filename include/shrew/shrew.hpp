@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -104,6 +105,41 @@ class Genome {
   struct [[gnu::visibility("hidden")]] State;
   std::unique_ptr<State> state_;
 };
+
+/// The files and options of one run of `shrew map`.
+struct MapJob {
+  std::filesystem::path index;    ///< Or a FASTA, whose index is built if it is missing.
+  std::filesystem::path reads;    ///< FASTQ or FASTA, plain or gzipped, or unaligned BAM or CRAM.
+  std::filesystem::path mates{};  ///< Empty if there is no second file.
+  std::filesystem::path output;   ///< Its name ends in .bam, .sam or .cram.
+  bool interleaved = false;       ///< Neighbours in `reads` that have one name are a pair.
+  bool sort = false;              ///< By coordinate, with an index and the tags that samtools markdup needs.
+  bool resume =
+      false;  ///< Keep checkpoints in the output's name with .partial added, and go on from the last.
+  std::string read_group{};       ///< An @RG line.
+  std::string unmapped_prefix{};  ///< Unmapped reads and pairs also go to PREFIX.fq.gz, or PREFIX_1.fq.gz and
+                                  ///< PREFIX_2.fq.gz.
+  std::optional<InsertSize> insert_size{};
+
+  // These two are called on any thread, but one at a time. What they throw ends the run and reaches the
+  // caller.
+
+  /// `fraction` of the work of `stage` is done. It is negative if that is unknown.
+  std::function<void(std::string_view stage, double fraction)> on_progress{};
+  /// A note or warning that the program would print.
+  std::function<void(std::string_view message)> on_message{};
+};
+
+/// Counts of reads, over the whole input.
+struct MapSummary {
+  std::uint64_t reads;
+  std::uint64_t mapped;
+  std::uint64_t properly_paired;
+  std::uint64_t resumed;  ///< Those that earlier runs had dealt with.
+};
+
+/// Writes what `shrew map` would. The outputs get their names only once all are complete.
+MapSummary map_files(const MapJob& job, const Budget& budget = {});
 
 }  // namespace shrew
 

@@ -2,6 +2,7 @@
 
 #include "align/alignment.hpp"
 #include "api/memory_reads.hpp"
+#include "api/settings.hpp"
 #include "batch/alt_contigs.hpp"
 #include "batch/find_index.hpp"
 #include "core/error.hpp"
@@ -9,7 +10,6 @@
 #include "io/characters.hpp"
 #include "io/tags.hpp"
 #include "map/map_runner.hpp"
-#include "os/system.hpp"
 #include "query/occurrences.hpp"
 
 namespace shrew {
@@ -104,9 +104,8 @@ std::optional<std::string_view> Record::tag(std::string_view key) const {
 Genome::Genome(const std::filesystem::path& index, const Budget& budget) : state_(std::make_unique<State>()) {
   const std::filesystem::path directory = index_path_for(index);
   const Manifest manifest = Manifest::read(directory);
-  const Resources resources{
-      budget.memory, budget.threads > 0 ? budget.threads : usable_cores(),
-      budget.scratch_dir.empty() ? default_scratch_dir({}, directory) : budget.scratch_dir};
+  Resources resources = resources_of(budget);
+  if (resources.scratch_dir.empty()) resources.scratch_dir = default_scratch_dir({}, directory);
   const std::filesystem::path alt_list = find_alt_list(directory);
   state_->plan = plan_memory(directory, manifest, mapping_needs(!alt_list.empty()), resources);
   state_->index = open_index(directory, manifest, state_->plan.fetch, resources);
@@ -171,12 +170,7 @@ std::vector<Record> Genome::map(std::span<const Read> reads, std::span<const Rea
   if (reads.size() != mates.size())
     throw Error("there are {} reads, but {} mates", reads.size(), mates.size());
   MapOptions options;
-  if (insert_size) {
-    const auto is_size = [](double size) { return size >= 0 && size <= InsertModel::kLongest; };
-    if (!is_size(insert_size->mean) || !is_size(insert_size->deviation))
-      throw Error("an insert size and its deviation lie between 0 and {}", InsertModel::kLongest);
-    options.insert_model = InsertModel::normal(insert_size->mean, insert_size->deviation, {}, {});
-  }
+  options.insert_model = model_of(insert_size);
   return state_->map(MemoryReads(reads, mates), options);
 }
 

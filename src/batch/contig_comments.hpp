@@ -18,6 +18,7 @@ class ContigComments {
 
   /// Empty if the contig has none.
   [[nodiscard]] std::string_view of(ContigId contig, const Reference& reference) const;
+  [[nodiscard]] uint64_t digest() const { return checksum(std::as_bytes(std::span(titles_))); }
   [[nodiscard]] uint64_t memory_bytes() const {
     return titles_.capacity() + ends_.capacity() * sizeof(size_t);
   }

@@ -22,6 +22,9 @@ constexpr uint64_t kLeastQueueBytes = 2 * kMiB;
 constexpr uint64_t kResidentQueueBytes = 16 * kMiB;
 /// Past this, a larger batch saves little, and memory does more good holding windows.
 constexpr uint64_t kMostBatchBytes = 1 * kGiB;
+/// A sort gets one part in so many of what is spare. At 512M, a 30x human sample is then merged in one pass.
+constexpr uint64_t kOutputShare = 10;
+constexpr uint64_t kMostOutputBytes = 256 * kMiB;
 /// How fast windows come from the page cache.
 constexpr double kCacheBytesPerSecond = 4e9;
 
@@ -62,7 +65,12 @@ class Planner {
     plan_.engine.window_bytes = smallest_window();
     plan_.engine.fetchers = 3;
     const uint64_t least_room = fetch_bytes() + threads_bytes(least_batch_bytes(), 1) + least_batch_bytes();
-    require_memory(resources_, fixed_bytes_ + least_room, needs_.job);
+    const uint64_t least_bytes = fixed_bytes_ + std::max(least_room, needs_.afterwards_bytes);
+    require_memory(resources_, least_bytes, needs_.job);
+    if (needs_.buffers_output)
+      plan_.output_bytes = std::min(kMostOutputBytes, (resources_.memory - least_bytes) / kOutputShare);
+    fixed_bytes_ += plan_.output_bytes;
+    plan_.afterwards_bytes = resources_.memory - fixed_bytes_;
     if (resources_.memory - fixed_bytes_ >= std::max(96 * kMiB, 2 * least_room)) ++plan_.engine.fetchers;
     if (needs_.small_input || needs_.shares_batches || !plan_resident()) plan_shared_batch();
     return plan_;
@@ -225,7 +233,7 @@ class Planner {
   const Manifest& manifest_;
   const JobNeeds& needs_;
   const Resources& resources_;
-  const uint64_t fixed_bytes_;
+  uint64_t fixed_bytes_;
   const uint64_t page_cost_;
   MemoryPlan plan_;
   double disk_bytes_per_second_ = kCacheBytesPerSecond;

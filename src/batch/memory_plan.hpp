@@ -21,7 +21,10 @@ struct JobNeeds {
   uint64_t least_read_bytes = 0;  ///< For the reads of a batch, and all else that grows with their number.
   uint64_t own_batch_bytes = 0;   ///< What more a thread needs to run batches of its own.
   uint64_t backlog_bytes = 0;     ///< What it needs to put stragglers off, if it can.
-  uint64_t read_percent = 27;     ///< Of a larger batch. Their tasks take the rest.
+  uint64_t afterwards_bytes =
+      0;                        ///< What it needs later, in place of the threads, the batch and the windows.
+  bool buffers_output = false;  ///< It has a use for MemoryPlan::output_bytes.
+  uint64_t read_percent = 27;   ///< Of a larger batch. Their tasks take the rest.
   uint64_t least_bytes_per_read = ReadSet::kUsualBytesPerRead;  ///< Of those bytes.
   uint64_t sets_by_window = 4;                                  ///< The most Sweeps that are in use at once.
   uint64_t sets_by_read = 4;    ///< The most ByRead or ByBlock that are in use at once.
@@ -40,8 +43,10 @@ struct MemoryPlan {
   bool resident = false;
   unsigned engines = 1;
   EngineOptions engine;
-  uint64_t read_bytes = 0;       ///< For each engine: see JobNeeds::least_read_bytes.
-  uint64_t most_held_bytes = 0;  ///< Of output that may wait in scratch for stragglers.
+  uint64_t read_bytes = 0;  ///< For each engine: see JobNeeds::least_read_bytes.
+  uint64_t output_bytes = 0;
+  uint64_t afterwards_bytes = 0;  ///< At least that of JobNeeds.
+  uint64_t most_held_bytes = 0;   ///< Of output that may wait in scratch for stragglers.
 
   [[nodiscard]] unsigned threads() const { return engines * engine.threads; }
   void keep_resident(Index& index) const;

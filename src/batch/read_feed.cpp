@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/hash.hpp"
+#include "io/fields.hpp"
 
 namespace shrew {
 namespace {
@@ -32,6 +33,18 @@ uint32_t ReadFeed::next(ReadRecord& read, ReadRecord& mate, bool within_epoch) {
     if (note_.wanted || note_.sampled) return reads;
   }
   return 0;
+}
+
+void ReadFeed::save(std::string& state) const {
+  append_number(seen_, state);
+  append_number(epochs_, state);
+  append_numbers(groups_, state);
+}
+
+void ReadFeed::restore(std::string_view& state) {
+  seen_ = take_number<uint64_t>(state);
+  epochs_ = take_number<uint64_t>(state);
+  groups_ = take_numbers<uint32_t>(state);
 }
 
 void ReadFeed::take_into_epoch(const ReadRecord& read, const ReadRecord* mate) {

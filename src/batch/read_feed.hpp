@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string>
 #include <vector>
 
 #include "io/limits.hpp"
@@ -42,6 +43,10 @@ class ReadFeed {
   [[nodiscard]] bool has_ended() const { return ended_; }
   /// Of what next() gave last.
   [[nodiscard]] PairNote note() const { return note_; }
+
+  /// Between epochs. The source is the caller's to take to the same place.
+  void save(std::string& state) const;
+  void restore(std::string_view& state);
 
  private:
   void take_into_epoch(const ReadRecord& read, const ReadRecord* mate);

@@ -49,10 +49,9 @@ class FilterCommand final : public Command {
     other_.ignores_alts = request.ignores_alts;
     request.leftovers = Leftovers::kUnsettled;
 
-    const Resources resources = mapping_.start(console);
+    const Resources resources = mapping_.start(console, "filter");
     const MapReport report = hands_over_ ? filter_and_hand_over(request, other_, resources, console)
                                          : map_files(request, resources, console);
-    mapping_.finish(console, "filter", report);
     const ReadCounts& counts = report.counts;
     console.conclude(fmt::format("{} reads, {} settled, {} handed on", counts.reads,
                                  count_and_share(counts.mapped, counts.reads), counts.handed_on));

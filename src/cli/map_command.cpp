@@ -39,10 +39,9 @@ class MapCommand final : public Command {
       throw UsageError("--unmapped - needs -o, since the alignments would go to standard output too");
     if (!request.leftover_prefix.empty()) request.leftovers = unmapped_if_.value_or(Leftovers::kBothUnmapped);
 
-    const Resources resources = mapping_.start(console);
+    const Resources resources = mapping_.start(console, "map");
     bwa_.apply(console);
     const MapReport report = map_files(request, resources, console);
-    mapping_.finish(console, "map", report);
     const ReadCounts& counts = report.counts;
     std::string summary =
         fmt::format("{} reads, {} mapped", counts.reads, count_and_share(counts.mapped, counts.reads));

@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "io/alignment_writer.hpp"
 #include "os/pending_file.hpp"
 
 namespace shrew {
@@ -40,6 +41,7 @@ nlohmann::ordered_json details_of(const MapReport& report) {
                                     {"spilled_bytes", report.spilled_bytes},
                                     {"batches", report.batches},
                                     {"stragglers", report.stragglers},
+                                    {"resumed_reads", report.resumed_reads},
                                     {"reads", counts.reads},
                                     {"mapped", counts.mapped},
                                     {"properly_paired", counts.proper},
@@ -87,6 +89,10 @@ void MappingOptions::declare_files(Arguments& arguments) {
     arguments.text("-o,--output", "OUT", "A .bam, .sam or .cram file [SAM on standard output]",
                    request.output);
   }
+  arguments.flag("--sort", "Sort by coordinate, add the tags that samtools markdup needs, and write an index",
+                 request.header.sorted);
+  arguments.flag("--resume", "Keep checkpoints in OUT.partial, and go on from the last if there is one",
+                 request.resume);
   arguments.flag("-p,--interleaved", "Neighbours in READS that have one name are a pair",
                  request.input.interleaved);
   arguments.flag("--phred64", "Qualities are Phred+64; convert them", request.input.phred64);
@@ -119,7 +125,7 @@ void MappingOptions::declare_search(Arguments& arguments, const std::string& edi
                    [&options](const std::string& text) { options.insert_model = parse_insert_size(text); });
 }
 
-Resources MappingOptions::start(Console& console) {
+Resources MappingOptions::start(Console& console, std::string_view command) {
   if (spelling_ == Spelling::kShrew) AlignmentWriter::require_known_format(request.output);
   request.on_alts = [this, &console](size_t count, const std::filesystem::path& list) {
     if (spelling_ == Spelling::kBwa) {  // GATK's workflows fail without this line.
@@ -127,6 +133,9 @@ Resources MappingOptions::start(Console& console) {
     } else if (count > 0) {
       console.note(fmt::format("read {} ALT contigs from {}", count, list.string()));
     }
+  };
+  request.on_mapped = [this, &console, command](const MapReport& report) {
+    finish(console, command, report);
   };
   request.header.command_line = console.command_line();
   Resources resources =

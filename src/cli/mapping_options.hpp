@@ -19,11 +19,12 @@ class MappingOptions {
                       const std::string& default_partials);
   void declare_shared(Arguments& arguments) { shared_.declare(arguments, spelling_); }
 
-  [[nodiscard]] Resources start(Console& console);
+  [[nodiscard]] Resources start(Console& console, std::string_view command);
+
+ private:
   /// Writes the report, and notes the insert size and anything that the user should know of.
   void finish(Console& console, std::string_view command, const MapReport& report);
 
- private:
   const Spelling spelling_;
   SharedOptions shared_;
 };

@@ -15,7 +15,8 @@ constexpr std::array kSummedKeys = {"seconds",         "cpu_seconds",   "index_b
                                     "too_short",       "cut_short",     "handed_on",        "further_records",
                                     "mapped_by_stage", "stage_seconds", "reads_by_mapq"};
 /// Reports from an older release lack these.
-constexpr std::array kNewerSummedKeys = {"too_long", "single_reads", "serial_seconds"};
+constexpr std::array kNewerSummedKeys = {"too_long", "single_reads", "serial_seconds", "stragglers",
+                                         "resumed_reads"};
 constexpr std::array kLargestKeys = {"memory_budget_bytes", "peak_memory_bytes", "threads"};
 
 /// A report is shallow, and has no negative number.

@@ -77,7 +77,7 @@ std::vector<Section> plots_of(const Json& report) {
                                  {{"ylab", "Reads"}, {"cpswitch", false}},
                                  stages},
                                 {"mapq",
-                                 "MemoryMap quality",
+                                 "Mapping quality",
                                  "Primary records by MAPQ.",
                                  "linegraph",
                                  {{"xlab", "MAPQ"}, {"ylab", "Reads"}},

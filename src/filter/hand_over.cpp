@@ -9,6 +9,7 @@
 #include "core/error.hpp"
 #include "io/fastq_writer.hpp"
 #include "io/spool.hpp"
+#include "map/map_session.hpp"
 #include "os/child_process.hpp"
 
 namespace shrew {
@@ -117,7 +118,8 @@ MapReport filter_and_hand_over(const MapRequest& request, const OtherMapper& oth
                                const Resources& resources, Observer& observer) {
   const OtherMapper::Program program = other.find(
       resources.scratch_dir.empty() ? std::filesystem::temp_directory_path() : resources.scratch_dir);
-  MapSession session(request, resources, 2 * Spool::kMemoryBytes, observer);
+  MapSession session(request, resources, 2 * Spool::kMemoryBytes, Journal::Kept::kOnceSealed, observer);
+  if (const std::optional<MapReport> report = session.conclude_if_complete()) return *report;
   const EngineOptions& scratch = session.engine_options();
   other.require_same_reference(session.index(), scratch.scratch_dir);
   other.warn_of_other_alts(session.index().reference(), observer);
@@ -126,10 +128,15 @@ MapReport filter_and_hand_over(const MapRequest& request, const OtherMapper& oth
   std::string& program_line = session.header().other_program;
   program_line = fmt::format("@PG\tID:{0}\tPN:{0}\tVN:{1}", other.program(), program.version);
   session.header().written_later = true;
-  const std::unique_ptr<AlignmentWriter> writer = session.open_writer();
+  AlignmentWriter& writer = session.open_writer();
 
-  Spool own(scratch.scratch_dir, scratch.scratch_caching, Spool::Packing::kCompressed);
-  Spool rest(scratch.scratch_dir, scratch.scratch_caching, Spool::Packing::kCompressed);
+  // The other mapper's choices depend on where in its input a read comes, so only its whole run is repeated.
+  const auto open_spool = [&](const char* name) {
+    return request.resume ? Spool(*session.journal(), name)
+                          : Spool(scratch.scratch_dir, scratch.scratch_caching, Spool::Packing::kCompressed);
+  };
+  Spool own = open_spool("settled");
+  Spool rest = open_spool("rest");
   RunOutput output;
   output.leftovers = Leftovers::kUnsettled;
   output.on_leftover = [&](std::span<const ReadRecord> reads, OutputText& text) {
@@ -138,17 +145,20 @@ MapReport filter_and_hand_over(const MapRequest& request, const OtherMapper& oth
                   reads[0].name);
     set_aside(reads, text);
   };
-  output.encode = [&](const OutputRecord& record, std::string& text) { writer->encode(record, text); };
+  output.encode = [&](const OutputRecord& record, std::string& text) { writer.encode(record, text); };
   output.write = [&](const OutputText& text) {
     own.add(text.records);
     own.add(text.gaps);
     rest.add(text.reads);
   };
-  MapReport report = session.run(output);
+  const MapReport report = session.run(output, [&] {
+    own.checkpoint();
+    rest.checkpoint();
+  });
   std::vector<std::string> command =
       other.command(resources.threads, report.insert_model, report.uniform_inserts);
   program_line += fmt::format("\tCL:{}", fmt::join(command, " "));
-  writer->write_header(session.header());
+  writer.write_header(session.header());
 
   command[0] = program.path;
   ChildProcess process(command, scratch.scratch_dir);
@@ -160,15 +170,16 @@ MapReport filter_and_hand_over(const MapRequest& request, const OtherMapper& oth
     }
   });
   try {
-    OtherRecords theirs(process, other, *writer);
-    merge(own, theirs, *writer, report.counts.handed_on, observer);
+    OtherRecords theirs(process, other, writer);
+    merge(own, theirs, writer, report.counts.handed_on, observer);
   } catch (...) {
     process.stop();
     feeding.get();  // If the reads could not be fed, that is the real cause.
     throw;
   }
   feeding.get();
-  writer->finish();
+  session.complete_output();
+  session.conclude(report);
   return report;
 }
 

@@ -1,9 +1,7 @@
 #pragma once
 
-#include <string>
 #include <string_view>
 
-#include "io/records.hpp"
 #include "io/sam_header.hpp"
 
 namespace shrew {
@@ -13,15 +11,15 @@ class AlignmentSink {
  public:
   virtual ~AlignmentSink() = default;
 
-  /// `record` is as a file stores it: on the reference's strand, without its hard-clipped bases, and with
-  /// all its tags in `tags`. Safe to call concurrently.
-  virtual void encode(const OutputRecord& record, std::string& encoded) const = 0;
-  /// Comes once, before any write().
+  /// Comes once, before any write(), unless the file has its header from an earlier run.
   virtual void write_header(const SamHeader& header) = 0;
+  /// Whole records: lines for SAM, and otherwise those of BAM.
   virtual void write(std::string_view encoded) = 0;
   /// See AlignmentWriter::compress_waiting.
   virtual void compress_waiting() {}
-  /// Writes whatever is held back, and the format's end-of-file mark.
+  /// Writes whatever is held back, so that another sink could go on from there. CRAM cannot.
+  virtual void flush() {}
+  /// The same, and the format's end-of-file mark and the index.
   virtual void finish() = 0;
 };
 

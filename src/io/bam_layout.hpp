@@ -22,6 +22,9 @@ struct BamRecordStart {
   int32_t mate_contig;
   int32_t mate_position;
   int32_t template_length;
+
+  /// Of the whole record.
+  [[nodiscard]] size_t bytes() const { return sizeof bytes_after_this_field + bytes_after_this_field; }
 };
 static_assert(sizeof(BamRecordStart) == 36);
 

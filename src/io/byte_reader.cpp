@@ -122,6 +122,11 @@ size_t ByteReader::read(std::span<char> into) {
   return count;
 }
 
+uint64_t ByteReader::expected_bam_bytes() const {
+  const uint64_t percent = content_ == Content::kCram ? 200 : inflater_ ? 130 : 50;
+  return file_bytes_.value_or(0) / 100 * percent;
+}
+
 double ByteReader::fraction_read() const {
   if (!file_bytes_) return -1;
   if (*file_bytes_ == 0) return 1;

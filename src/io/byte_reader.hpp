@@ -38,6 +38,8 @@ class ByteReader {
   /// Each takes ReadAhead::kBytesPerThread.
   void inflate_ahead(unsigned most_threads);
   [[nodiscard]] double seconds_ahead() const { return ahead_ ? ahead_->seconds() : 0; }
+  /// Roughly what its reads would take as BAM. 0 for a pipe.
+  [[nodiscard]] uint64_t expected_bam_bytes() const;
   /// How much of the file has been consumed, or a negative number for a pipe.
   [[nodiscard]] double fraction_read() const;
 

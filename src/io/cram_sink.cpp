@@ -9,9 +9,9 @@
 #include <cstdlib>
 
 #include "core/error.hpp"
+#include "io/bam_record.hpp"
 #include "io/contig_names.hpp"
 #include "io/htslib_handles.hpp"
-#include "io/tags.hpp"
 
 namespace shrew {
 namespace {
@@ -50,7 +50,10 @@ class SlicePlan {
 
 class CramSink final : public AlignmentSink {
  public:
-  explicit CramSink(PendingFile& file) : name_(file.name()), header_(sam_hdr_init()) {
+  CramSink(PendingFile& file, PendingFile* index)
+      : name_(file.name()),
+        index_path_(index != nullptr ? index->present_path() : ""),
+        header_(sam_hdr_init()) {
     hts_set_log_level(HTS_LOG_OFF);
     hFILE* const stream = hdopen(file.duplicate_descriptor(), "w");
     check(stream != nullptr);
@@ -62,17 +65,9 @@ class CramSink final : public AlignmentSink {
     set(CRAM_OPT_NO_REF, 1);
     set(CRAM_OPT_STORE_MD, 1);
     set(CRAM_OPT_STORE_NM, 1);
-    set(CRAM_OPT_MULTI_SEQ_PER_SLICE, 1);
+    if (index == nullptr) set(CRAM_OPT_MULTI_SEQ_PER_SLICE, 1);
     set(CRAM_OPT_SEQS_PER_SLICE, kSliceRecords);
     set(CRAM_OPT_BASES_PER_SLICE, kSliceBytes);
-  }
-
-  /// The encoded form is htslib's own: the fixed fields, the length of the rest, and the rest.
-  void encode(const OutputRecord& record, std::string& encoded) const override {
-    const bam1_t& bam = to_htslib(record);
-    encoded.append(reinterpret_cast<const char*>(&bam.core), sizeof bam.core);
-    append_number(bam.l_data, encoded);
-    encoded.append(reinterpret_cast<const char*>(bam.data), bam.l_data);
   }
 
   /// Hands over the text unparsed: the CRAM encoder parses a copy of its own.
@@ -84,20 +79,11 @@ class CramSink final : public AlignmentSink {
     });
     errno = 0;
     check(sam_hdr_write(cram_.get(), header_.get()) == 0);
+    if (!index_path_.empty()) check(sam_idx_init(cram_.get(), header_.get(), 0, index_path_.c_str()) == 0);
   }
 
   void write(std::string_view encoded) override {
-    while (!encoded.empty()) {
-      bam1_t bam{};
-      std::memcpy(&bam.core, encoded.data(), sizeof bam.core);
-      bam.l_data = load_number<int>(&encoded[sizeof bam.core]);
-      encoded.remove_prefix(sizeof bam.core + sizeof bam.l_data);
-      aligned_data_ = encoded.substr(0, bam.l_data);
-      encoded.remove_prefix(bam.l_data);
-      bam.data = reinterpret_cast<uint8_t*>(aligned_data_.data());
-      bam.m_data = bam.l_data;
-      write_record(bam);
-    }
+    while (!encoded.empty()) write_record(to_htslib(BamRecord::take(encoded)));
   }
 
   void finish() override {
@@ -112,6 +98,31 @@ class CramSink final : public AlignmentSink {
 
   void set(hts_fmt_option option, int value) const { check(hts_set_opt(cram_.get(), option, value) == 0); }
 
+  /// It lasts until the next call.
+  [[nodiscard]] bam1_t to_htslib(const BamRecord& record) {
+    // In memory, the name is padded so that the CIGAR is aligned.
+    const BamRecordStart& start = record.start();
+    aligned_data_ = record.name();
+    aligned_data_.resize(round_up(start.name_bytes, sizeof(uint32_t)));
+    bam1_t bam{};
+    bam.core = {.pos = start.position,
+                .tid = start.contig,
+                .bin = start.bin,
+                .qual = start.mapq,
+                .l_extranul = static_cast<uint8_t>(aligned_data_.size() - start.name_bytes),
+                .flag = start.flag,
+                .l_qname = static_cast<uint16_t>(aligned_data_.size()),
+                .n_cigar = start.cigar_operations,
+                .l_qseq = static_cast<int32_t>(start.bases),
+                .mtid = start.mate_contig,
+                .mpos = start.mate_position,
+                .isize = start.template_length};
+    aligned_data_ += record.after_name();
+    bam.data = reinterpret_cast<uint8_t*>(aligned_data_.data());
+    bam.m_data = bam.l_data = static_cast<int>(aligned_data_.size());
+    return bam;
+  }
+
   void write_record(const bam1_t& bam) {
     const bool starts_slice = slices_.place(bam.l_data);
     if (starts_slice) set(CRAM_OPT_BASES_PER_SLICE, 0);
@@ -121,6 +132,7 @@ class CramSink final : public AlignmentSink {
   }
 
   std::string name_;
+  std::string index_path_;
   HtslibHandle<sam_hdr_t> header_;
   HtslibHandle<htsFile> cram_;
   std::string aligned_data_;
@@ -140,6 +152,8 @@ uint64_t cram_sink_memory(const HeaderOptions& header) {
          kBytesPerAddedByte * SamHeader::most_added_bytes(header);
 }
 
-std::unique_ptr<AlignmentSink> make_cram_sink(PendingFile& file) { return std::make_unique<CramSink>(file); }
+std::unique_ptr<AlignmentSink> make_cram_sink(PendingFile& file, PendingFile* index) {
+  return std::make_unique<CramSink>(file, index);
+}
 
 }  // namespace shrew

@@ -13,6 +13,7 @@ namespace shrew {
 
 /// Writes CRAM 3.0 that stores every base. It needs no reference to be written or read, so none is ever
 /// looked up or held in memory.
-[[nodiscard]] std::unique_ptr<AlignmentSink> make_cram_sink(PendingFile& file);
+/// With an `index`, which may be null, the records must come sorted.
+[[nodiscard]] std::unique_ptr<AlignmentSink> make_cram_sink(PendingFile& file, PendingFile* index);
 
 }  // namespace shrew

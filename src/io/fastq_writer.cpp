@@ -14,16 +14,11 @@ constexpr int kLinesPerRecord = 4;
 
 class GzipFile {
  public:
-  explicit GzipFile(const std::filesystem::path& path) : file_(path) {
-    isal_deflate_init(&stream_);
-    stream_.gzip_flag = IGZIP_GZIP;
-    stream_.level = 1;
-    stream_.level_buf = workspace_.data();
-    stream_.level_buf_size = workspace_.size();
-  }
+  explicit GzipFile(std::unique_ptr<PendingFile> file) : file_(std::move(file)) { start_member(); }
 
   /// Text is compressed in parts of one size, so the file does not depend on how it was split between calls.
   void write(std::string_view text) {
+    has_text_ = true;
     while (!text.empty()) {
       const size_t count = text.copy(&waiting_[waiting_bytes_], waiting_.size() - waiting_bytes_);
       text.remove_prefix(count);
@@ -32,15 +27,28 @@ class GzipFile {
     }
   }
 
-  void finish() {
+  /// The file is whole after this, and more may follow.
+  void end_member() {
+    if (has_member_ && !has_text_) return;
     stream_.end_of_stream = 1;
     compress_waiting();
-    file_.flush();
+    file_->flush();
+    has_member_ = true;
+    has_text_ = false;
+    start_member();
   }
 
-  void publish() { file_.publish(); }
+  void publish() { file_->publish(); }
 
  private:
+  void start_member() {
+    isal_deflate_init(&stream_);
+    stream_.gzip_flag = IGZIP_GZIP;
+    stream_.level = 1;
+    stream_.level_buf = workspace_.data();
+    stream_.level_buf_size = workspace_.size();
+  }
+
   void compress_waiting() {
     stream_.next_in = reinterpret_cast<uint8_t*>(waiting_.data());
     stream_.avail_in = waiting_bytes_;
@@ -48,13 +56,15 @@ class GzipFile {
     do {
       stream_.next_out = reinterpret_cast<uint8_t*>(compressed_.data());
       stream_.avail_out = compressed_.size();
-      if (isal_deflate(&stream_) != COMP_OK) throw Error("cannot compress {}", file_.name());
-      file_.write({compressed_.data(), compressed_.size() - stream_.avail_out});
+      if (isal_deflate(&stream_) != COMP_OK) throw Error("cannot compress {}", file_->name());
+      file_->write({compressed_.data(), compressed_.size() - stream_.avail_out});
     } while (stream_.avail_in > 0 ||
              (stream_.end_of_stream != 0 && stream_.internal_state.state != ZSTATE_END));
   }
 
-  PendingFile file_;
+  std::unique_ptr<PendingFile> file_;
+  bool has_member_ = false;
+  bool has_text_ = false;  ///< Since the last member.
   isal_zstream stream_{};
   alignas(64) std::array<uint8_t, ISAL_DEF_LVL1_DEFAULT> workspace_{};
   std::array<char, 128 * kKiB> waiting_{};
@@ -78,17 +88,22 @@ struct FastqWriter::State {
   const Files& files_for(bool pairs) {
     Files& own = files[pairs ? 1 : 0];
     if (own.empty())
-      for (const auto& path : paths(prefix, pairs)) own.push_back(std::make_unique<GzipFile>(path));
+      for (const auto& path : paths(prefix, pairs))
+        own.push_back(
+            std::make_unique<GzipFile>(open_output(path, journal, Journal::Kept::kAtEachCheckpoint)));
     return own;
   }
 
   std::string prefix;
+  Journal* journal = nullptr;
   std::unique_ptr<PendingFile> standard_output;
   std::array<Files, 2> files;
 };
 
-FastqWriter::FastqWriter(const std::string& prefix, bool paired) : state_(std::make_unique<State>()) {
+FastqWriter::FastqWriter(const std::string& prefix, bool paired, Journal* journal)
+    : state_(std::make_unique<State>()) {
   state_->prefix = prefix;
+  state_->journal = journal;
   if (prefix == "-") state_->standard_output = std::make_unique<PendingFile>("-");
   state_->files_for(paired);
 }
@@ -128,11 +143,14 @@ void FastqWriter::write(std::string_view encoded) {
   }
 }
 
+void FastqWriter::checkpoint() {
+  for (const State::Files& files : state_->files)
+    for (const auto& file : files) file->end_member();
+}
+
 void FastqWriter::finish() {
   if (state_->standard_output) state_->standard_output->publish();
-  // No file appears unless all are complete.
-  for (const State::Files& files : state_->files)
-    for (const auto& file : files) file->finish();
+  checkpoint();  // No file appears unless all are complete.
   for (const State::Files& files : state_->files)
     for (const auto& file : files) file->publish();
 }

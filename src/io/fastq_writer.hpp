@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "io/journal.hpp"
 #include "io/records.hpp"
 
 namespace shrew {
@@ -19,7 +20,7 @@ class FastqWriter {
   static constexpr uint64_t kMemoryBytes = 2 * kMiB;
 
   /// The files of pairs if `paired`, or else that of single reads, are made even if they stay empty.
-  FastqWriter(const std::string& prefix, bool paired);
+  FastqWriter(const std::string& prefix, bool paired, Journal* journal = nullptr);
   ~FastqWriter();
 
   /// The files for pairs, or for single reads.
@@ -31,6 +32,8 @@ class FastqWriter {
   void encode(std::span<const ReadRecord> reads, std::string& encoded) const;
   /// Writes whole encoded reads or pairs. One caller at a time.
   void write(std::string_view encoded);
+  /// Hands all that has been written to the journal.
+  void checkpoint();
   void finish();
 
  private:

@@ -6,6 +6,7 @@
 #include <cstring>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace shrew {
 
@@ -14,7 +15,7 @@ template <class Number>
 [[nodiscard]] Number load_number(const char* from) {
   static_assert(std::is_trivially_copyable_v<Number>);
   Number number;
-  std::memcpy(&number, from, sizeof number);
+  std::memcpy(static_cast<void*>(&number), from, sizeof number);
   return number;
 }
 
@@ -42,6 +43,19 @@ inline void append_sized(std::string_view text, std::string& to) {
   const std::string_view text = from.substr(0, size);
   from.remove_prefix(size);
   return text;
+}
+
+template <class Number>
+void append_numbers(const std::vector<Number>& numbers, std::string& to) {
+  append_number<uint64_t>(numbers.size(), to);
+  for (const Number& number : numbers) append_number(number, to);
+}
+
+template <class Number>
+[[nodiscard]] std::vector<Number> take_numbers(std::string_view& from) {
+  std::vector<Number> numbers(take_number<uint64_t>(from));
+  for (Number& number : numbers) number = take_number<Number>(from);
+  return numbers;
 }
 
 }  // namespace shrew

@@ -3,7 +3,6 @@
 #include <cstring>
 #include <vector>
 
-#include "io/fields.hpp"
 #include "io/malformed.hpp"
 
 namespace shrew {
@@ -12,22 +11,6 @@ namespace {
 constexpr std::string_view kCorrupt = "the gzip data is corrupt";
 /// ISA-L forgets parts of a member's header that straddles two calls, so it gets this much at once.
 constexpr size_t kHeaderBytes = 4 * kKiB;
-constexpr size_t kBgzfHeaderBytes = 18;
-constexpr size_t kMostBgzfBytes = 64 * kKiB;
-
-bool starts_as_bgzf(std::string_view bytes) {
-  return bytes.size() >= 16 && bytes.starts_with(kGzipMagic) && (bytes[3] & 4) != 0 &&
-         bytes.substr(12, 4) == std::string_view("BC\2\0", 4);
-}
-
-/// The BGZF block with which `bytes` start. Empty if there is no whole one.
-std::string_view first_block(std::string_view bytes) {
-  if (bytes.size() < kBgzfHeaderBytes || !starts_as_bgzf(bytes)) return {};
-  const size_t size = load_number<uint16_t>(&bytes[16]) + 1;
-  return size > kBgzfHeaderBytes && size <= bytes.size() ? bytes.substr(0, size) : std::string_view();
-}
-
-size_t plain_size_of(std::string_view block) { return load_number<uint32_t>(&block[block.size() - 4]); }
 
 }  // namespace
 
@@ -66,35 +49,29 @@ void Inflater::take_blocks(std::string& packed) {
   packed.reserve(ReadAhead::kPieceBytes);
   for (size_t plain_bytes = 0;;) {
     if (state_.avail_in < kMostBgzfBytes) top_up();
-    const std::string_view block = first_block(waiting());
-    if (block.empty() || plain_size_of(block) == 0) return;
-    plain_bytes += plain_size_of(block);
+    const size_t size = bgzf_block_size(waiting());
+    const std::string_view block = waiting().substr(0, size);
+    if (size == 0 || block.size() < size || bgzf_plain_size(block) == 0) return;
+    plain_bytes += bgzf_plain_size(block);
     if (std::max(plain_bytes, packed.size() + block.size()) > ReadAhead::kPieceBytes) return;
     packed += block;
     state_.next_in += block.size();
     state_.avail_in -= block.size();
-    state_.total_out = plain_size_of(block);
+    state_.total_out = bgzf_plain_size(block);
   }
 }
 
 void Inflater::unpack(ReadAhead::Piece& piece) {
   piece.plain.resize(ReadAhead::kPieceBytes);
   size_t done = 0;
-  inflate_state state;
-  for (size_t at = 0; at < piece.packed.size();) {
-    const std::string_view block = first_block(std::string_view(piece.packed).substr(at));
-    isal_inflate_init(&state);
-    state.crc_flag = ISAL_GZIP;
-    state.next_in = reinterpret_cast<uint8_t*>(&piece.packed[at]);
-    state.avail_in = block.size();
-    state.next_out = reinterpret_cast<uint8_t*>(&piece.plain[done]);
-    state.avail_out = plain_size_of(block);
-    if (isal_inflate_stateless(&state) != ISAL_DECOMP_OK || state.avail_out > 0) {
+  for (std::string_view rest = piece.packed; !rest.empty();) {
+    const std::string_view block = rest.substr(0, bgzf_block_size(rest));
+    if (!inflate_bgzf_block(block, &piece.plain[done])) {
       piece.plain.resize(done);
       throw Malformed("{}", kCorrupt);
     }
-    at += block.size();
-    done += plain_size_of(block);
+    rest.remove_prefix(block.size());
+    done += bgzf_plain_size(block);
   }
   piece.plain.resize(done);
 }
@@ -134,7 +111,7 @@ bool Inflater::start_member() {
     fault_ = "the gzip data is followed by something else";
     return false;
   }
-  is_bgzf_ = starts_as_bgzf(waiting());
+  is_bgzf_ = bgzf_block_size(waiting()) > 0;
   isal_inflate_reset(&state_);  // Keeps the buffers' positions.
   state_.crc_flag = ISAL_GZIP;
   in_member_ = true;

@@ -7,11 +7,10 @@
 #include <span>
 #include <string_view>
 
+#include "io/bgzf_block.hpp"
 #include "io/read_ahead.hpp"
 
 namespace shrew {
-
-inline constexpr std::string_view kGzipMagic = "\x1f\x8b";
 
 /// Inflates one gzip member after another.
 class Inflater {

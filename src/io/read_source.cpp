@@ -220,6 +220,11 @@ std::string_view ReadSource::read_group_lines() const { return state_->read_grou
 
 double ReadSource::fraction_read() const { return state_->reads.bytes().fraction_read(); }
 
+uint64_t ReadSource::expected_bam_bytes() const {
+  return state_->reads.bytes().expected_bam_bytes() +
+         (state_->mates ? state_->mates->bytes().expected_bam_bytes() : 0);
+}
+
 void ReadSource::inflate_ahead(unsigned most_threads) {
   state_->reads.bytes().inflate_ahead(most_threads);
   if (state_->mates) state_->mates->bytes().inflate_ahead(most_threads);

@@ -36,6 +36,8 @@ class ReadSource final : public ReadStream {
 
   /// The @RG lines of a BAM or CRAM input, each ending in a line feed.
   [[nodiscard]] std::string_view read_group_lines() const;
+  /// Roughly. Pipes count for nothing.
+  [[nodiscard]] uint64_t expected_bam_bytes() const;
   /// See ByteReader::inflate_ahead.
   void inflate_ahead(unsigned most_threads);
   /// The CPU time of what they cannot share, for the file that takes longer.

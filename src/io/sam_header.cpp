@@ -1,5 +1,7 @@
 #include "io/sam_header.hpp"
 
+#include <utility>
+
 #include "io/characters.hpp"
 #include "io/limits.hpp"
 #include "io/malformed.hpp"
@@ -62,6 +64,11 @@ std::string_view fault_in_line(std::string_view line) {
   return {};
 }
 
+void require_valid_line(std::string_view line) {
+  if (const std::string_view fault = fault_in_line(line); !fault.empty())
+    throw UsageError("{} is not a valid header line: {}", excerpt(line), fault);
+}
+
 std::string read_header_file(const std::string& path) {
   ByteReader bytes(path);
   TextBuffer buffer(bytes);
@@ -89,6 +96,21 @@ std::string doubt_about_name(std::string_view name) {
       excerpt(name));
 }
 
+void read_header_files(HeaderOptions& options) {
+  for (std::string& line_or_file : options.extra_lines) {
+    if (line_or_file.starts_with('@')) continue;
+    const std::string text = read_header_file(std::exchange(line_or_file, {}));
+    for (std::string_view rest = text; !rest.empty();) {
+      const std::string_view line = trimmed(take_field(rest, '\n'));
+      if (line.empty()) continue;
+      require_valid_line(line);
+      for (const char character : line) line_or_file.append(character == '\\' ? 2 : 1, character);
+      line_or_file += '\n';
+    }
+  }
+  std::erase(options.extra_lines, "");
+}
+
 SamHeader::SamHeader(const HeaderOptions& options) : options_(options) {
   if (options.read_group.empty()) {
     last_lines_ = options.input_read_groups;
@@ -98,6 +120,17 @@ SamHeader::SamHeader(const HeaderOptions& options) : options_(options) {
   for (const std::string& line_or_file : options.extra_lines) add_extra_lines(line_or_file);
   if (!users_contig_lines_.empty()) check_users_contigs();
   add_programs();
+  if (options.sorted) state_sort_order();
+}
+
+void SamHeader::state_sort_order() {
+  const std::string before = std::exchange(first_line_, {});
+  for (std::string_view rest = std::string_view(before).substr(0, before.size() - 1); !rest.empty();) {
+    const std::string_view field = take_field(rest, '\t');
+    if (!field.starts_with("SO:") && !field.starts_with("GO:") && !field.starts_with("SS:"))
+      first_line_.append(field) += '\t';
+  }
+  first_line_ += "SO:coordinate\n";
 }
 
 uint64_t SamHeader::most_added_bytes(const HeaderOptions& options) {
@@ -135,8 +168,7 @@ void SamHeader::add_extra_lines(const std::string& line_or_file) {
 
 void SamHeader::add_line(std::string_view line) {
   line = trimmed(line);
-  if (const std::string_view fault = fault_in_line(line); !fault.empty())
-    throw UsageError("{} is not a valid header line: {}", excerpt(line), fault);
+  require_valid_line(line);
   const std::string_view type = line.substr(0, 3);
   if (type == "@RG" || type == "@PG") {
     const std::string_view id = field_value(line, "ID");

@@ -32,8 +32,13 @@ struct HeaderOptions {
   std::string command_line;
   /// The @PG line of a mapper whose SAM lines will pass through the writer. Empty for none.
   std::string other_program;
+  bool sorted = false;  ///< By coordinate. An AlignmentWriter then sorts the records, and indexes them.
   bool written_later = false;  ///< See AlignmentWriter::write_header.
 };
+
+/// Puts the lines of the files among HeaderOptions::extra_lines in their place, since a pipe can be read only
+/// once.
+void read_header_files(HeaderOptions& options);
 
 /// The text of a SAM header, which is made line by line because a million contigs would not fit in memory.
 /// It refers to its options, which must outlive it.
@@ -59,6 +64,7 @@ class SamHeader {
   void add_extra_lines(const std::string& line_or_file);
   void add_line(std::string_view line);
   void add_programs();
+  void state_sort_order();
   void check_users_contigs() const;
   [[nodiscard]] std::string_view line_with_id(std::string_view type, std::string_view id) const;
 

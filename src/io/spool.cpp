@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "core/error.hpp"
+#include "io/fields.hpp"
 
 namespace shrew {
 namespace {
@@ -18,7 +19,16 @@ using FrameSize = uint32_t;
 }  // namespace
 
 Spool::Spool(const std::filesystem::path& scratch_dir, Caching caching, Packing packing)
-    : packing_(packing), file_(File::scratch(scratch_dir, caching)), plain_(kFrameBytes) {
+    : Spool(File::scratch(scratch_dir, caching), packing) {}
+
+Spool::Spool(Journal& journal, std::string name) : Spool(journal.open_scratch(name), Packing::kCompressed) {
+  journal_ = &journal;
+  name_ = std::move(name);
+  offset_ = file_.size();
+  if (std::string_view state = journal.state(name_); !state.empty()) texts_ = take_number<uint64_t>(state);
+}
+
+Spool::Spool(File file, Packing packing) : packing_(packing), file_(std::move(file)), plain_(kFrameBytes) {
   if (packing == Packing::kPlain) return;
   compressed_ = MemoryMap(kFrameBytes + kPageBytes);
   workspace_ = MemoryMap(ISAL_DEF_LVL1_DEFAULT);
@@ -29,6 +39,13 @@ void Spool::add(std::string_view text) {
   append({reinterpret_cast<const char*>(&size), sizeof size});
   append(text);
   ++texts_;
+}
+
+void Spool::checkpoint() {
+  if (plain_bytes_ > 0) write_frame();
+  std::string state;
+  append_number(texts_, state);
+  journal_->put_state(name_, std::move(state));
 }
 
 bool Spool::append_next(std::string& text) {

@@ -3,6 +3,7 @@
 #include <string>
 #include <string_view>
 
+#include "io/journal.hpp"
 #include "os/file.hpp"
 #include "os/memory_map.hpp"
 
@@ -17,9 +18,13 @@ class Spool {
   static constexpr uint64_t kPlainMemoryBytes = 256 * kKiB;
 
   Spool(const std::filesystem::path& scratch_dir, Caching caching, Packing packing);
+  /// A compressed one that goes on from the last checkpoint of `journal`.
+  Spool(Journal& journal, std::string name);
 
   /// Not once the reading has begun.
   void add(std::string_view text);
+  /// Hands all that has been added to the journal.
+  void checkpoint();
   /// These two return false once all have been read.
   [[nodiscard]] bool append_next(std::string& text);
   [[nodiscard]] bool next(std::string& text) {
@@ -28,12 +33,15 @@ class Spool {
   }
 
  private:
+  Spool(File file, Packing packing);
   void append(std::string_view bytes);
   void take(std::span<char> into);
   void write_frame();
   void read_frame();
 
   Packing packing_;
+  Journal* journal_ = nullptr;
+  std::string name_;
   bool reading_ = false;
   File file_;
   MemoryMap plain_;

@@ -216,6 +216,11 @@ bool TagBuffer::add_read_tags(std::string_view tags, Dropped dropped) {
   return true;
 }
 
+void TagBuffer::add_except(std::string_view tags, std::span<const std::string_view> keys) {
+  for (std::string_view tag; !(tag = take_tag(tags)).empty();)
+    if (std::ranges::find(keys, key_of(tag)) == keys.end()) bytes_ += tag;
+}
+
 void TagBuffer::add_missing(std::string_view tags) {
   const size_t before = bytes_.size();
   for (std::string_view tag; !(tag = take_tag(tags)).empty();) {

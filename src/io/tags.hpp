@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <cstring>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -34,6 +35,9 @@ class TagBuffer {
   [[nodiscard]] bool add_read_tags(std::string_view tags, Dropped dropped);
   /// Adds those of the well-formed binary `tags` whose keys are not here yet.
   void add_missing(std::string_view tags);
+
+  /// Adds the well-formed binary `tags` but for those with one of `keys`.
+  void add_except(std::string_view tags, std::span<const std::string_view> keys);
 
   [[nodiscard]] std::string_view bytes() const { return bytes_; }
 

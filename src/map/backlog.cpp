@@ -34,23 +34,8 @@ std::optional<bool> append_piece(Spool& spool, OutputText& text) {
 
 }  // namespace
 
-Backlog::Reads::Reads(const EngineOptions& engine, bool may_pair)
-    : spool(plain_spool(engine)), may_pair_(may_pair) {}
-
-uint32_t Backlog::Reads::next(ReadRecord& read, ReadRecord& mate) {
-  if (!spool.next(entry_)) return 0;
-  uint32_t count = 0;
-  for (std::string_view rest = entry_; !rest.empty();) {
-    ReadRecord& own = count++ == 0 ? read : mate;
-    for (std::string_view* field : {&own.name, &own.title, &own.letters, &own.qualities, &own.tags})
-      *field = take_sized(rest);
-    own.failed_quality_checks = take_number<bool>(rest);
-  }
-  return count;
-}
-
 Backlog::Backlog(const EngineOptions& engine, bool may_pair)
-    : reads_(engine, may_pair),
+    : reads_(plain_spool(engine), may_pair),
       feed_(reads_, {}, false),
       findings_(plain_spool(engine)),
       held_(plain_spool(engine)),
@@ -61,11 +46,7 @@ void Backlog::put_off(std::span<const ReadRecord> inputs, ReadId first, uint64_t
   text.holes.push_back(text.end());
   append_number(static_cast<uint8_t>(inputs.size()), text.stragglers);
   std::string entry;
-  for (const ReadRecord& read : inputs) {
-    for (const std::string_view field : {read.name, read.title, read.letters, read.qualities, read.tags})
-      append_sized(field, entry);
-    append_number(read.failed_quality_checks, entry);
-  }
+  SpooledReads::pack(inputs, entry);
   append_sized(entry, text.stragglers);
 
   entry.clear();
@@ -91,7 +72,7 @@ void Backlog::hold(const OutputText& text) {
   held_bytes_ += text.size();
   for (std::string_view rest = text.stragglers; !rest.empty();) {
     straggling_reads_ += take_number<uint8_t>(rest);
-    reads_.spool.add(take_sized(rest));
+    reads_.add(take_sized(rest));
     findings_.add(take_sized(rest));
   }
 }

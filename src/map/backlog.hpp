@@ -7,7 +7,7 @@
 #include <optional>
 
 #include "batch/ordered_output.hpp"
-#include "io/spool.hpp"
+#include "io/spooled_reads.hpp"
 #include "map/batch_job.hpp"
 
 namespace shrew {
@@ -39,23 +39,7 @@ class Backlog {
   [[nodiscard]] bool release(OutputText& text);
 
  private:
-  /// Gives the stragglers' reads back.
-  class Reads : public ReadStream {
-   public:
-    Reads(const EngineOptions& engine, bool may_pair);
-
-    [[nodiscard]] bool may_pair() const override { return may_pair_; }
-    [[nodiscard]] uint32_t next(ReadRecord& read, ReadRecord& mate) override;
-    [[nodiscard]] double fraction_read() const override { return -1; }
-
-    Spool spool;
-
-   private:
-    bool may_pair_;
-    std::string entry_;
-  };
-
-  Reads reads_;
+  SpooledReads reads_;
   ReadFeed feed_;
   Spool findings_;
   Spool held_;     ///< Pieces of output, each of which may be followed by a filling.

@@ -3,6 +3,7 @@
 #include <bitset>
 #include <cmath>
 
+#include "io/fields.hpp"
 #include "map/stopwatch.hpp"
 
 namespace shrew {
@@ -54,6 +55,20 @@ void InsertTracker::observe(uint8_t group, const SurePair& pair) {
   for (size_t i = 0; i < kMostKept / 2; ++i) kept_[i] = kept_[2 * i];
   kept_.resize(kMostKept / 2);
   stride_ *= 2;
+}
+
+void InsertTracker::save(std::string& state) const {
+  for (const Library& library : libraries_) library.save(state);
+  append_numbers(kept_, state);
+  append_number(stride_, state);
+  append_number(observed_, state);
+}
+
+void InsertTracker::restore(std::string_view& state) {
+  for (Library& library : libraries_) library.restore(state);
+  kept_ = take_numbers<SurePair>(state);
+  stride_ = take_number<uint64_t>(state);
+  observed_ = take_number<uint64_t>(state);
 }
 
 void InsertTracker::abandon() {

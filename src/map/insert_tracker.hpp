@@ -45,6 +45,10 @@ class InsertTracker {
   /// The CPU time of all batches' turns.
   [[nodiscard]] double seconds() const { return seconds_; }
 
+  /// Between batches.
+  void save(std::string& state) const;
+  void restore(std::string_view& state);
+
  private:
   void observe(uint8_t group, const SurePair& pair);
 

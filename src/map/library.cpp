@@ -7,6 +7,8 @@
 #include <cmath>
 #include <utility>
 
+#include "io/fields.hpp"
+
 namespace shrew {
 namespace {
 
@@ -123,6 +125,22 @@ std::optional<size_t> Library::find_change() const {
     change = i;
   }
   return change;
+}
+
+void Library::save(std::string& state) const {
+  append_numbers(pairs_, state);
+  append_number(estimated_, state);
+  append_number(model_, state);
+  append_number(bridge_, state);
+  append_number(changed_, state);
+}
+
+void Library::restore(std::string_view& state) {
+  pairs_ = take_numbers<SurePair>(state);
+  estimated_ = take_number<size_t>(state);
+  model_ = take_number<std::optional<PairModel>>(state);
+  bridge_ = take_number<std::optional<PairModel>>(state);
+  changed_ = take_number<bool>(state);
 }
 
 }  // namespace shrew

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string>
 #include <vector>
 
 #include "map/insert_size.hpp"
@@ -36,6 +37,9 @@ class Library {
   /// None until there is an estimate. Just after a change of library it holds both the old and the new.
   [[nodiscard]] const std::optional<PairModel>& model() const { return bridge_ ? bridge_ : model_; }
   [[nodiscard]] bool has_changed_library() const { return changed_; }
+
+  void save(std::string& state) const;
+  void restore(std::string_view& state);
 
  private:
   [[nodiscard]] std::optional<size_t> find_change() const;

@@ -55,7 +55,8 @@ struct MapReport {
   bool resident = false;
   unsigned threads = 0;
   uint64_t batches = 0;
-  uint64_t stragglers = 0;  ///< Reads whose second round was put off.
+  uint64_t stragglers = 0;     ///< Reads whose second round was put off.
+  uint64_t resumed_reads = 0;  ///< Those that earlier runs had mapped.
   uint64_t index_bytes_read = 0;
   uint64_t spilled_bytes = 0;
 };

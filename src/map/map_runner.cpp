@@ -1,10 +1,13 @@
 #include "map/map_runner.hpp"
 
+#include <cmath>
 #include <utility>
 
 #include "batch/batch.hpp"
+#include "io/fields.hpp"
 #include "map/backlog.hpp"
 #include "map/block_writer.hpp"
+#include "map/checkpoint_clock.hpp"
 
 namespace shrew {
 namespace {
@@ -38,28 +41,20 @@ class MapRunner {
         feed_(source, shard,
               source.may_pair() && !options.insert_model && !options.all && options.uses_insert_size()),
         ordered_([this](const OutputText& text) { pass_on(text); },
-                 plan.resident ? plan.engines * kParkedPerResidentThread : plan.threads() - 1) {}
+                 plan.resident ? plan.engines * kParkedPerResidentThread : plan.threads() - 1),
+        clock_(output.seconds_between_checkpoints),
+        desks_(plan.engines) {}
 
   MapReport run() {
-    Workers(plan_.engines).run([&](ThreadId) {
-      try {
-        run_engine();
-      } catch (const InsertTracker::Abandoned&) {  // Another thread has the real cause.
-      } catch (...) {
-        failed_ = true;
-        ordered_.abandon();
-        inserts_.abandon();
-        throw;
-      }
-    });
-    if (source_.paired() || report_.counts.single < report_.counts.reads)
-      report_.insert_model = options_.insert_model.value_or(inserts_.overall().models()[0]);
-    report_.uniform_inserts = inserts_.is_uniform();
-    report_.serial_seconds.insert_size = inserts_.seconds();
-    report_.resident = plan_.resident;
-    report_.threads = plan_.threads();
-    report_.index_bytes_read = index_.bytes_fetched();
-    return report_;
+    if (!output_.resumed_state.empty()) restore(output_.resumed_state);
+    const Workers engines(plan_.engines);
+    while (!feed_.has_ended()) {
+      const uint64_t blocks_before = blocks_read_;
+      engines.run([&](ThreadId number) { run_engine_or_abandon(desks_[number]); });
+      if (output_.checkpoint && blocks_read_ > blocks_before)
+        clock_.take([&] { output_.checkpoint(state()); });
+    }
+    return report();
   }
 
  private:
@@ -73,60 +68,111 @@ class MapRunner {
 
   /// What one engine works with.
   struct Desk {
+    explicit Desk(MapRunner& runner)
+        : engine(runner.plan_.engine),
+          batch(read_set_bytes(runner.plan_.read_bytes),
+                runner.plan_.resident
+                    ? File()
+                    : File::scratch(engine.options().scratch_dir, engine.options().scratch_caching)),
+          stopwatch([this, &runner](Stage stage) { runner.show_progress(*this, stage); }) {
+      writers.reserve(engine.threads());
+      for (ThreadId thread = 0; thread < engine.threads(); ++thread)
+        writers.emplace_back(runner.index_.reference(), runner.options_, runner.output_, runner.ordered_);
+      portion.fraction_before = portion.fraction_after = runner.first_fraction_;
+    }
+
     Engine engine;
     Batch batch;
     Stopwatch stopwatch;
     std::vector<BlockWriter> writers;  ///< One for each thread.
+    Portion portion;
+    double fraction_shown = 0;
+    double queue_bytes_per_base = kUsualQueueBytesPerBase;
   };
 
-  void run_engine() {
-    Portion portion;
-    const auto show_progress = [&, done = 0.0](Stage stage) mutable {
-      // Out of core one batch can be the whole input, so its stages count towards the progress.
-      const double share = plan_.resident ? 0 : static_cast<double>(stage) / kStageNames.size();
-      done = std::max(done,
-                      portion.fraction_before + share * (portion.fraction_after - portion.fraction_before));
-      if (!plan_.resident || stage == Stage::kInput)
-        observer_.progress("mapping", portion.fraction_after < 0 ? -1 : done);
-    };
-    Desk desk{
-        Engine(plan_.engine),
-        {read_set_bytes(plan_.read_bytes),
-         plan_.resident ? File() : File::scratch(plan_.engine.scratch_dir, plan_.engine.scratch_caching)},
-        Stopwatch(show_progress),
-        {}};
-    auto& [engine, batch, stopwatch, writers] = desk;
-    writers.reserve(engine.threads());
-    for (ThreadId thread = 0; thread < engine.threads(); ++thread)
-      writers.emplace_back(index_.reference(), options_, output_, ordered_);
-    for (size_t part = 0; plan_.resident && part < kPartCount; ++part)  // All threads help to load it.
-      if (static_cast<Part>(part) != Part::kReverseBwt) (void)index_.file(static_cast<Part>(part)).resident();
+  void run_engine_or_abandon(std::unique_ptr<Desk>& desk) {
+    try {
+      if (!desk) desk = std::make_unique<Desk>(*this);
+      run_engine(*desk);
+    } catch (const InsertTracker::Abandoned&) {  // Another thread has the real cause.
+    } catch (...) {
+      failed_ = true;
+      ordered_.abandon();
+      inserts_.abandon();
+      throw;
+    }
+  }
 
-    double queue_bytes_per_base = kUsualQueueBytesPerBase;
-    uint64_t batches = 0;
-    for (; fill(batch, static_cast<double>(engine.pool().limit_bytes()) / queue_bytes_per_base, portion);
-         ++batches) {
-      map(desk, portion);
+  /// Up to the end of the input, or to a checkpoint.
+  void run_engine(Desk& desk) {
+    ChunkPool& pool = desk.engine.pool();
+    while (
+        fill(desk.batch, static_cast<double>(pool.limit_bytes()) / desk.queue_bytes_per_base, desk.portion)) {
+      for (size_t part = 0; plan_.resident && part < kPartCount; ++part)  // All threads help to load it.
+        if (static_cast<Part>(part) != Part::kReverseBwt)
+          (void)index_.file(static_cast<Part>(part)).resident();
+      map(desk);
       // A repeat's loci pass through the queues only once, and spilling those costs less than more sweeps for
       // a smaller batch. So batches shrink only once they would spill several times what they hold.
       const double peak =
-          static_cast<double>(engine.pool().take_peak_bytes()) / static_cast<double>(batch.bases() + 1);
-      queue_bytes_per_base = std::max(kUsualQueueBytesPerBase, peak / kMostOverflow);
-      portion.fraction_before = portion.fraction_after;
-      if (backlog_ && (backlog_->held_bytes() >= plan_.most_held_bytes ||
-                       backlog_->straggling_reads() * kReadsPerStraggler >= batch.reads().id_limit()))
+          static_cast<double>(pool.take_peak_bytes()) / static_cast<double>(desk.batch.bases() + 1);
+      desk.queue_bytes_per_base = std::max(kUsualQueueBytesPerBase, peak / kMostOverflow);
+      desk.portion.fraction_before = desk.portion.fraction_after;
+      if (backlog_ &&
+          (backlog_->held_bytes() >= plan_.most_held_bytes || ++held_batches_ >= most_held_batches() ||
+           backlog_->straggling_reads() * kReadsPerStraggler >= desk.batch.reads().id_limit()))
         clear_backlog(desk);
-      stopwatch.start(Stage::kInput);
+      desk.stopwatch.start(Stage::kInput);
+      if (output_.checkpoint && !backlog_ && clock_.is_due()) return;
     }
-    if (backlog_) clear_backlog(desk);
-    stopwatch.start(Stage::kInput);
+    if (backlog_ && !failed_) clear_backlog(desk);
+    desk.stopwatch.start(Stage::kInput);
+  }
 
-    const std::scoped_lock lock(mutex_);
-    for (const BlockWriter& writer : writers) report_.counts += writer.counts();
-    for (size_t stage = 0; stage < kStageNames.size(); ++stage)
-      report_.stage_seconds[stage] += stopwatch.seconds()[stage] / plan_.engines;
-    report_.batches += batches;
-    report_.spilled_bytes += engine.pool().total_spilled_bytes();
+  void show_progress(Desk& desk, Stage stage) {
+    // Out of core one batch can be the whole input, so its stages count towards the progress.
+    const double share = plan_.resident ? 0 : static_cast<double>(stage) / kStageNames.size();
+    const Portion& portion = desk.portion;
+    desk.fraction_shown =
+        std::max(desk.fraction_shown, std::lerp(portion.fraction_before, portion.fraction_after, share));
+    if (!plan_.resident || stage == Stage::kInput)
+      observer_.progress("mapping", portion.fraction_after < 0 ? -1 : desk.fraction_shown);
+  }
+
+  /// While no engine runs.
+  [[nodiscard]] MapReport report() const {
+    MapReport report = report_;
+    for (const std::unique_ptr<Desk>& desk : desks_) {
+      if (!desk) continue;
+      for (const BlockWriter& writer : desk->writers) report.counts += writer.counts();
+      for (size_t stage = 0; stage < kStageNames.size(); ++stage)
+        report.stage_seconds[stage] += desk->stopwatch.seconds()[stage] / plan_.engines;
+      report.spilled_bytes += desk->engine.pool().total_spilled_bytes();
+    }
+    if (source_.paired() || report.counts.single < report.counts.reads)
+      report.insert_model = options_.insert_model.value_or(inserts_.overall().models()[0]);
+    report.uniform_inserts = inserts_.is_uniform();
+    report.serial_seconds.insert_size += inserts_.seconds();
+    report.resident = plan_.resident;
+    report.threads = plan_.threads();
+    report.index_bytes_read += index_.bytes_fetched();
+    return report;
+  }
+
+  [[nodiscard]] std::string state() const {
+    std::string state;
+    append_number(report(), state);
+    feed_.save(state);
+    inserts_.save(state);
+    return state;
+  }
+
+  void restore(std::string_view state) {
+    report_ = take_number<MapReport>(state);
+    report_.resumed_reads = report_.counts.reads;
+    feed_.restore(state);
+    inserts_.restore(state);
+    first_fraction_ = source_.fraction_read();
   }
 
   /// False at the end of the input.
@@ -152,7 +198,9 @@ class MapRunner {
     portion.number = batches_read_++;
     portion.first_block = std::exchange(blocks_read_, blocks_read_ + batch.reads().blocks());
     portion.fraction_after = source_.fraction_read();
-    return !failed_ && batch.reads().blocks() > 0;
+    if (failed_ || batch.reads().blocks() == 0) return false;
+    ++report_.batches;
+    return true;
   }
 
   [[nodiscard]] BatchJob job_for(Desk& desk) const {
@@ -168,7 +216,8 @@ class MapRunner {
             {}};
   }
 
-  void map(Desk& desk, const Portion& portion) {
+  void map(Desk& desk) {
+    const Portion& portion = desk.portion;
     BatchJob job = job_for(desk);
     job.models_for = [&](std::span<const InsertTracker::Observation> observations) {
       return inserts_.models_for(portion.number, desk.batch, observations);
@@ -192,9 +241,18 @@ class MapRunner {
 
   /// The filter's time goes to the other mapper, whose places in the output a Backlog does not keep.
   [[nodiscard]] bool is_worth_putting_off(const Midway& midway) const {
-    if (plan_.most_held_bytes == 0 || options_.filter || feed_.has_ended()) return false;
+    if (plan_.most_held_bytes == 0 || options_.filter || feed_.has_ended() || most_held_batches() < 2)
+      return false;
     const uint64_t stragglers = std::ranges::count(midway.steps, Midway::Step::kSecondRound);
     return stragglers > 0 && stragglers * kReadsPerStraggler < midway.steps.size();
+  }
+
+  /// How many batches' output may wait for stragglers.
+  [[nodiscard]] uint64_t most_held_batches() const {
+    constexpr uint64_t kBatchesPerHeldOne = 12;
+    constexpr uint64_t kMostBetweenCheckpoints = 4;
+    if (output_.checkpoint) return std::min(kMostBetweenCheckpoints, report_.batches / kBatchesPerHeldOne);
+    return output_.spares_scratch ? report_.batches / kBatchesPerHeldOne : UINT64_MAX;
   }
 
   void write(Desk& desk, const BlockWriter::Source& mapped) {
@@ -249,6 +307,7 @@ class MapRunner {
         if (output_.help_write) output_.help_write();
     });
     backlog_.reset();
+    held_batches_ = 0;
   }
 
   const Index& index_;
@@ -268,7 +327,11 @@ class MapRunner {
   std::atomic<bool> failed_ = false;
   InsertTracker inserts_;
   std::optional<Backlog> backlog_;  ///< Only with a single engine.
+  uint64_t held_batches_ = 0;
   bool filling_holes_ = false;
+  double first_fraction_ = 0;
+  CheckpointClock clock_;
+  std::vector<std::unique_ptr<Desk>> desks_;  ///< One for each engine.
 };
 
 }  // namespace

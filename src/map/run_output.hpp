@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
 #include "batch/ordered_output.hpp"
 #include "io/records.hpp"
@@ -21,6 +22,14 @@ struct RunOutput {
   Leftovers leftovers = Leftovers::kNone;
   /// Appends a read or pair that is set aside to the text of its block. Called concurrently.
   std::function<void(std::span<const ReadRecord>, OutputText&)> on_leftover;
+  /// Little output may wait for stragglers: a small share of what has been written.
+  bool spares_scratch = false;
+
+  /// If there is one, it is called now and then and at the end, when all reads that have been taken from the
+  /// input have been written. Another run can go on from the `state` that it gets.
+  std::function<void(std::string state)> checkpoint{};
+  std::optional<double> seconds_between_checkpoints{};  ///< By default that grows as the run goes on.
+  std::string_view resumed_state{};
 };
 
 }  // namespace shrew

@@ -19,10 +19,6 @@
 namespace shrew {
 namespace {
 
-std::filesystem::path parent_of(const std::filesystem::path& path) {
-  return path.has_parent_path() ? path.parent_path() : ".";
-}
-
 /// Returns an errno value.
 int lock_file(int descriptor, int operation) {
   while (::flock(descriptor, operation) != 0)
@@ -38,6 +34,10 @@ bool is_file_at(int descriptor, const std::filesystem::path& path) {
 }
 
 }  // namespace
+
+std::filesystem::path parent_of(const std::filesystem::path& path) {
+  return path.has_parent_path() ? path.parent_path() : ".";
+}
 
 void make_directory(const std::filesystem::path& path) {
   FaultInjection::check(DiskAction::kCreate, path.native());
@@ -56,6 +56,11 @@ std::vector<std::string> list_directory(const std::filesystem::path& path) {
   return names;
 }
 
+void remove_file(const std::filesystem::path& path) {
+  if (::unlink(path.c_str()) != 0 && errno != ENOENT && errno != ENAMETOOLONG)
+    throw_system_error("remove", path.string(), errno);
+}
+
 void remove_tree(const std::filesystem::path& path) {
   std::error_code error;
   std::filesystem::remove_all(path, error);
@@ -70,10 +75,14 @@ void sync_directory(const std::filesystem::path& path) {
     throw_system_error("write", path.string(), errno);
 }
 
+void sync_directory_of(const std::filesystem::path& path) {
+  if (::access(parent_of(path).c_str(), R_OK) == 0) sync_directory(parent_of(path));
+}
+
 void rename_durably(const std::filesystem::path& from, const std::filesystem::path& to) {
   FaultInjection::check(DiskAction::kRename, from.native());
   if (::rename(from.c_str(), to.c_str()) != 0) throw_system_error("rename", from.string(), errno);
-  sync_directory(parent_of(to));
+  sync_directory_of(to);
 }
 
 bool exchange_durably(const std::filesystem::path& from, const std::filesystem::path& to) {
@@ -81,7 +90,7 @@ bool exchange_durably(const std::filesystem::path& from, const std::filesystem::
   const int failure = platform::exchange(from, to);
   if (failure == ENOSYS) return false;
   if (failure != 0) throw_system_error("rename", from.string(), failure);
-  sync_directory(parent_of(to));
+  sync_directory_of(to);
   return true;
 }
 

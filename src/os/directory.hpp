@@ -15,10 +15,14 @@ namespace shrew {
 void make_directory(const std::filesystem::path& path);
 /// The names in a directory, sorted. None if it does not exist.
 [[nodiscard]] std::vector<std::string> list_directory(const std::filesystem::path& path);
+/// Removes a file or a link, if there is one.
+void remove_file(const std::filesystem::path& path);
 /// Removes a file or a whole directory, if there is one.
 void remove_tree(const std::filesystem::path& path);
 /// Makes the names in a directory survive a power cut.
 void sync_directory(const std::filesystem::path& path);
+/// The same for the directory that holds `path`, if this process may read that.
+void sync_directory_of(const std::filesystem::path& path);
 /// Renames in one step, and makes that survive a power cut.
 void rename_durably(const std::filesystem::path& from, const std::filesystem::path& to);
 /// Swaps two names in one step, likewise. Returns false, with nothing done, if the file system cannot.
@@ -30,6 +34,8 @@ struct DiskSpace {
 };
 
 [[nodiscard]] DiskSpace disk_space(const std::filesystem::path& path);
+/// The directory that holds `path`, which is never empty.
+[[nodiscard]] std::filesystem::path parent_of(const std::filesystem::path& path);
 
 /// Exclusive use of a directory among processes. The system releases it however the holder ends.
 class DirectoryLock {

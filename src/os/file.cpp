@@ -47,6 +47,11 @@ File File::create(const std::filesystem::path& path, Caching caching) {
   return {path, O_RDWR | O_CREAT | O_TRUNC, caching};
 }
 
+File File::update(const std::filesystem::path& path, Caching caching) {
+  FaultInjection::check(DiskAction::kCreate, path.native());
+  return {path, O_RDWR | O_CREAT, caching};
+}
+
 File File::scratch(const std::filesystem::path& directory, Caching caching) {
   File file;
   file.name_ = fmt::format("a scratch file in {}", directory.empty() ? "." : directory.string());
@@ -146,7 +151,7 @@ void File::evict(uint64_t offset, uint64_t bytes) const { platform::evict(descri
 
 void File::sync() const {
   FaultInjection::check(DiskAction::kSync, name_);
-  if (::fdatasync(descriptor_) != 0) throw_system_error("write", name_, errno);
+  if (const int failure = platform::sync_data(descriptor_)) throw_system_error("write", name_, failure);
 }
 
 void File::close() {

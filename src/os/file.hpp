@@ -12,6 +12,12 @@ namespace shrew {
 /// of kPageBytes. Where the file system cannot bypass, pages are dropped from the cache after each call.
 enum class Caching { kCached, kBypass };
 
+/// A range of bytes in a file.
+struct Extent {
+  uint64_t offset = 0;
+  uint64_t bytes = 0;
+};
+
 /// An open file. Every failure throws an Error with the file's name and the system's words.
 /// Calls that take an offset may run concurrently.
 class File {
@@ -24,6 +30,8 @@ class File {
   [[nodiscard]] static File open(const std::filesystem::path& path, Caching caching = Caching::kCached);
   /// Creates or empties `path`, for writing and reading.
   [[nodiscard]] static File create(const std::filesystem::path& path, Caching caching = Caching::kCached);
+  /// The same, but keeps what `path` holds.
+  [[nodiscard]] static File update(const std::filesystem::path& path, Caching caching = Caching::kCached);
   /// A file in `directory` that has no name, so it vanishes however the process ends.
   [[nodiscard]] static File scratch(const std::filesystem::path& directory, Caching caching);
 

@@ -30,6 +30,12 @@ InputFile open_input(const std::filesystem::path& path) {
   return file;
 }
 
+std::optional<uint64_t> input_size(const std::filesystem::path& path) {
+  struct stat status {};
+  return examine(path, status) && S_ISREG(status.st_mode) ? std::optional<uint64_t>(status.st_size)
+                                                          : std::nullopt;
+}
+
 std::string input_name(const std::filesystem::path& path) {
   return path == "-" ? "standard input" : path.string();
 }

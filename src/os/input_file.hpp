@@ -17,6 +17,9 @@ struct InputFile {
 /// "-" is standard input. Throws an Error with the system's words.
 [[nodiscard]] InputFile open_input(const std::filesystem::path& path);
 
+/// Known for regular files only.
+[[nodiscard]] std::optional<uint64_t> input_size(const std::filesystem::path& path);
+
 /// What messages call the input at `path`.
 [[nodiscard]] std::string input_name(const std::filesystem::path& path);
 

@@ -11,7 +11,9 @@
 #include <random>
 
 #include "core/error.hpp"
+#include "os/directory.hpp"
 #include "os/faults.hpp"
+#include "os/file.hpp"
 #include "os/input_file.hpp"
 #include "os/platform.hpp"
 
@@ -96,6 +98,13 @@ PendingFile::PendingFile(const fs::path& path, Hiding hiding)
   if (descriptor_ < 0) throw_system_error("open", name_, errno);
 }
 
+PendingFile::PendingFile(const fs::path& path, const fs::path& kept)
+    : name_(path.string()), kept_path_(kept) {
+  if (!is_written_in_place(path)) const PendingFile trial(path);  // A refusal should not come hours later.
+  descriptor_ = ::open(kept.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
+  if (descriptor_ < 0) throw_system_error("create", kept_path_, errno);
+}
+
 void PendingFile::open_under_temporary_name() {
   temporary_path_ = unused_name_beside(destination_);
   remove_on_signal(temporary_path_.c_str());
@@ -118,6 +127,11 @@ int PendingFile::duplicate_descriptor() const {
   return duplicate;
 }
 
+std::string PendingFile::present_path() const {
+  if (kept_path_.empty() && temporary_path_.empty()) return platform::path_of_nameless(descriptor_);
+  return fs::absolute(kept_path_.empty() ? temporary_path_ : kept_path_);
+}
+
 void PendingFile::write(std::string_view bytes) {
   if (buffer_.size() + bytes.size() > kBufferBytes) {
     write_through(buffer_);
@@ -129,6 +143,7 @@ void PendingFile::write(std::string_view bytes) {
 }
 
 void PendingFile::write_through(std::string_view bytes) const {
+  if (!bytes.empty()) FaultInjection::check(DiskAction::kWrite, name_);
   while (!bytes.empty()) {
     const ssize_t count = ::write(descriptor_, bytes.data(), bytes.size());
     if (count < 0 && errno == EINTR) continue;
@@ -148,6 +163,31 @@ void PendingFile::flush() {
 void PendingFile::publish() {
   flush();
   if (destination_.empty()) return;
+  FaultInjection::check(DiskAction::kSync, name_);
+  if (const int failure = platform::sync_data(descriptor_)) throw_system_error("write", name_, failure);
+  give_name();
+  sync_directory_of(destination_);
+}
+
+void PendingFile::publish_kept(const fs::path& kept, const fs::path& path) {
+  if (!is_written_in_place(path)) {
+    const fs::path destination = follow_links(path);
+    FaultInjection::check(DiskAction::kRename, kept.native());
+    if (std::rename(kept.c_str(), destination.c_str()) == 0) return sync_directory_of(destination);
+    if (errno != EXDEV) throw_system_error("create", path.string(), errno);
+  }
+  const File source = File::open(kept);
+  PendingFile copy(path);
+  std::string bytes(4 * kBufferBytes, '\0');
+  uint64_t offset = 0;
+  for (size_t count = 0; (count = source.read_up_to(offset, std::as_writable_bytes(std::span(bytes)))) > 0;
+       offset += count)
+    copy.write(std::string_view(bytes).substr(0, count));
+  copy.publish();
+}
+
+void PendingFile::give_name() {
+  FaultInjection::check(DiskAction::kRename, name_);
   if (temporary_path_.empty()) {
     int failure = platform::give_name(descriptor_, destination_.c_str());
     if (failure == 0) return;

@@ -22,6 +22,8 @@ class PendingFile {
 
   /// "-" is standard output.
   explicit PendingFile(const std::filesystem::path& path, Hiding hiding = Hiding::kNameless);
+  /// Adds to the end of `kept`, which outlasts the process. publish() then only flushes it.
+  PendingFile(const std::filesystem::path& path, const std::filesystem::path& kept);
   PendingFile(const PendingFile&) = delete;
   PendingFile& operator=(const PendingFile&) = delete;
   ~PendingFile();
@@ -32,20 +34,26 @@ class PendingFile {
   [[nodiscard]] const std::string& name() const { return name_; }
   /// For a library that writes by itself: another descriptor for the file, which is the caller's to close.
   [[nodiscard]] int duplicate_descriptor() const;
+  /// For one that also opens the file by itself: an absolute path.
+  [[nodiscard]] std::string present_path() const;
 
   void write(std::string_view bytes);
   /// Hands everything written to the system and reports what closing the file would.
   void flush();
-  /// Flushes the file and gives it its name, replacing any file that had it.
+  /// Puts the file on the disk and gives it its name, replacing any file that had it.
   void publish();
+  /// The same for a file that was `kept`, and is on the disk. It may lie on another file system.
+  static void publish_kept(const std::filesystem::path& kept, const std::filesystem::path& path);
 
  private:
   void open_under_temporary_name();
+  void give_name();
   void write_through(std::string_view bytes) const;
 
   std::string name_;
   std::filesystem::path destination_;  ///< Empty when writing in place.
   std::string temporary_path_;
+  std::string kept_path_;
   int descriptor_ = -1;
   std::string buffer_;
 };

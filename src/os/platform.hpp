@@ -27,8 +27,13 @@ void read_queued(int descriptor, std::span<QueuedRead> reads);
 /// Gives the disk space of a range back, if that can be done.
 void punch_hole(int descriptor, uint64_t offset, uint64_t bytes);
 
+/// Puts what has been written on the disk. Returns an errno value.
+[[nodiscard]] int sync_data(int descriptor);
+
 /// A file to write that has no name yet, or -1 where there is no such thing.
 [[nodiscard]] int open_nameless(const std::filesystem::path& directory);
+/// A path by which such a file can be opened again.
+[[nodiscard]] std::string path_of_nameless(int descriptor);
 /// These two return an errno value, which is ENOSYS where the system cannot.
 [[nodiscard]] int give_name(int nameless, const char* path);
 [[nodiscard]] int exchange(const std::filesystem::path& one, const std::filesystem::path& other);

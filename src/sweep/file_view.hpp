@@ -8,12 +8,6 @@
 
 namespace shrew {
 
-/// A range of bytes in a file.
-struct Extent {
-  uint64_t offset = 0;
-  uint64_t bytes = 0;
-};
-
 /// Pages of a file that are in memory: one window, or a scattered set.
 struct FetchedPages {
   std::span<const std::byte> data;

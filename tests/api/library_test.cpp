@@ -90,5 +90,27 @@ TEST_F(Library, RefusesWhatItCannotDo) {
   expect_error([&] { (void)opened.contig(3); }, "no contig 3");
 }
 
+TEST_F(Library, MapsFilesAndResumesAfterItsCallbackHasStoppedIt) {
+  write_pairs(simulate_pairs(random, genome, 8000, 2));
+  MapJob job{.index = dir / "ref.fa",
+             .reads = dir / "1.fq",
+             .mates = dir / "2.fq",
+             .output = dir / "out.bam",
+             .sort = true,
+             .resume = true};
+  job.on_progress = [](std::string_view stage, double) {
+    if (stage == "writing the output") throw std::domain_error("cancelled");
+  };
+  EXPECT_THROW(map_files(job), std::domain_error);
+  EXPECT_FALSE(std::filesystem::exists(job.output));
+
+  double last_fraction = 0;
+  job.on_progress = [&](std::string_view, double fraction) { last_fraction = fraction; };
+  const MapSummary summary = map_files(job, {.memory = 64 << 20});
+  EXPECT_EQ(std::tuple(summary.reads, summary.resumed, last_fraction), std::tuple(16'000U, 16'000U, 1));
+  EXPECT_TRUE(output_of("samtools view out.bam one two") ==
+              output_of("shrew map ref.fa 1.fq 2.fq --sort | samtools view | awk '$3 != \"*\"'"));
+}
+
 }  // namespace
 }  // namespace shrew::test

@@ -3,7 +3,7 @@
 #include <cstdlib>
 
 #include "core/error.hpp"
-#include "io/htslib_handles.hpp"
+#include "io/bam_record.hpp"
 #include "io/sam_line.hpp"
 
 namespace shrew {
@@ -35,7 +35,8 @@ void parse_record(std::string_view line) {
   static const ContigNames contigs(two_contigs(), ContigNames::Lookup::kByNameToo);
   SamLineParser parser;
   const OutputRecord record = parser.parse(line, contigs);
-  (void)to_htslib(record);
+  std::string encoded;
+  append_bam_record(record, encoded);
   std::string text;
   append_sam_line(record, contigs, text);
   std::string again;

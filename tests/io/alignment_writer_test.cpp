@@ -160,7 +160,7 @@ TEST_F(Writing, TheExtensionMustBeKnownExceptForDevices) {
 }
 
 TEST_F(Writing, AHugeHeaderRaisesTheSmallestMemoryWhereItIsHeld) {
-  const auto smallest = [this](const char* name) { return AlignmentWriter::smallest_memory(name, header_); };
+  const auto smallest = [this](const char* name) { return AlignmentWriter::needs(name, header_).least; };
   const uint64_t bam = smallest("out.bam");
   header_.contig_count = 100'000;
   EXPECT_EQ(smallest("out.bam"), bam);

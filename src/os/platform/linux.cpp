@@ -45,8 +45,6 @@ class AioContext {
   static inline std::vector<io_context_t> idle;
 };
 
-std::string descriptor_path(int descriptor) { return "/proc/self/fd/" + std::to_string(descriptor); }
-
 }  // namespace
 
 bool bypass_cache(int descriptor) {
@@ -100,17 +98,21 @@ void punch_hole(int descriptor, uint64_t offset, uint64_t bytes) {
   ::fallocate(descriptor, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, offset, bytes);
 }
 
+int sync_data(int descriptor) { return ::fdatasync(descriptor) == 0 || errno == EINVAL ? 0 : errno; }
+
+std::string path_of_nameless(int descriptor) { return "/proc/self/fd/" + std::to_string(descriptor); }
+
 int open_nameless(const std::filesystem::path& directory) {
   const int descriptor =
       ::open(directory.empty() ? "." : directory.c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666);
   // Without /proc, it could never be named.
-  if (descriptor < 0 || ::access(descriptor_path(descriptor).c_str(), F_OK) == 0) return descriptor;
+  if (descriptor < 0 || ::access(path_of_nameless(descriptor).c_str(), F_OK) == 0) return descriptor;
   ::close(descriptor);
   return -1;
 }
 
 int give_name(int nameless, const char* path) {
-  return ::linkat(AT_FDCWD, descriptor_path(nameless).c_str(), AT_FDCWD, path, AT_SYMLINK_FOLLOW) == 0
+  return ::linkat(AT_FDCWD, path_of_nameless(nameless).c_str(), AT_FDCWD, path, AT_SYMLINK_FOLLOW) == 0
              ? 0
              : errno;
 }

@@ -1,5 +1,6 @@
 #include <fcntl.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include <cerrno>
 
@@ -29,6 +30,10 @@ size_t write_gathered(int /*descriptor*/, uint64_t /*offset*/, std::span<std::by
 }
 
 void punch_hole(int /*descriptor*/, uint64_t /*offset*/, uint64_t /*bytes*/) {}
+
+int sync_data(int descriptor) { return ::fsync(descriptor) == 0 || errno == EINVAL ? 0 : errno; }
+
+std::string path_of_nameless(int descriptor) { return "/dev/fd/" + std::to_string(descriptor); }
 
 int open_nameless(const std::filesystem::path& /*directory*/) { return -1; }
 
