@@ -11,3 +11,4 @@ add_executable(kernels kernels.cpp)
 target_link_libraries(kernels PRIVATE shrew_map benchmark::benchmark)
 
 add_executable(grow_genome grow_genome.cpp)
+add_executable(design_schemes design_schemes.cpp)

@@ -209,6 +209,19 @@ void Verifier::add(ThreadId thread, const Candidate& candidate) {
   candidates_.add(thread, std::max<int64_t>(0, candidate.diagonal - kNarrowBand) / 4, candidate);
 }
 
+void Verifier::add_all(ByRead<Locus>& loci) {
+  loci.for_each_read([&](ThreadId thread, ReadId read, ByRead<Locus>::Block& own) {
+    std::optional<Candidate> last;
+    for (std::span<const Locus> some; !(some = own.next(read)).empty();) {
+      for (const Locus& locus : some) {
+        const Candidate candidate = candidate_at(locus, reference_, 0);
+        if (last != candidate) add(thread, candidate);
+        last = candidate;
+      }
+    }
+  });
+}
+
 template <class Step>
 void Verifier::sweep(Step step) {
   candidates_.run(
@@ -231,28 +244,41 @@ void Verifier::score(const Rules& rules, const Sink& sink) {
   engine_.workers().run([&](ThreadId thread) { scorers[thread].finish(); });
 }
 
-void Verifier::find_starts(const std::function<uint32_t(ReadId)>& edit_limit, ByRead<Hit>& hits) {
+void Verifier::show_each(const std::function<int(const Candidate&)>& margin_of, const Visitor& visit) {
   struct alignas(64) Buffers {
     std::vector<Base> read, text;
+    std::optional<std::pair<ReadId, Strand>> unpacked;
   };
   std::vector<Buffers> buffers(engine_.threads());
   sweep([&](ThreadId thread, const Candidate& candidate, FileView& view) {
-    auto& [read, text] = buffers[thread];
-    const int band = static_cast<int>(edit_limit(candidate.read));
-    const auto strand = static_cast<Strand>(candidate.strand);
-    const TextSpan span = span_of(candidate, band);
-    reads_.unpack(candidate.read, strand, read);
+    auto& [read, text, unpacked] = buffers[thread];
+    if (const std::pair wanted(candidate.read, static_cast<Strand>(candidate.strand));
+        std::exchange(unpacked, wanted) != wanted)
+      reads_.unpack(wanted.first, wanted.second, read);
+    const TextSpan span = span_of(candidate, margin_of(candidate));
     reference_.decode(span, view.at(reference_.extent_of(span)), text);
-    const EditsByStart by_start = edits_by_start(read, text, band);
-    for (int start = 0; start <= 2 * band; ++start) {
-      const uint8_t own = by_start[start];
-      if (own > band || (start > 0 && by_start[start - 1] < own) ||
-          (start < 2 * band && by_start[start + 1] < own))
-        continue;
-      hits.add(thread, {span.begin + start, candidate.read, candidate.contig, -own, 0,
-                        static_cast<uint16_t>(read.size()), strand, own});
-    }
+    visit(thread, candidate, read, text, span);
   });
+}
+
+void Verifier::find_starts(const std::function<uint32_t(ReadId)>& edit_limit, ByRead<Hit>& hits) {
+  const auto band_of = [&](const Candidate& candidate) {
+    return static_cast<int>(edit_limit(candidate.read));
+  };
+  show_each(band_of,
+            [&](ThreadId thread, const Candidate& candidate, Bases read, Bases text, const TextSpan& span) {
+              const auto band = static_cast<int>(candidate.diagonal - span.begin);
+              const auto strand = static_cast<Strand>(candidate.strand);
+              const EditsByStart by_start = edits_by_start(read, text, band);
+              for (int start = 0; start <= 2 * band; ++start) {
+                const uint8_t own = by_start[start];
+                if (own > band || (start > 0 && by_start[start - 1] < own) ||
+                    (start < 2 * band && by_start[start + 1] < own))
+                  continue;
+                hits.add(thread, {span.begin + start, candidate.read, candidate.contig, -own, 0,
+                                  static_cast<uint16_t>(read.size()), strand, own});
+              }
+            });
 }
 
 }  // namespace shrew

@@ -31,6 +31,8 @@ class Verifier {
   ~Verifier();
 
   void add(ThreadId thread, const Candidate& candidate);
+  /// Empties `loci`, and adds each of their diagonals once.
+  void add_all(ByRead<Locus>& loci);
 
   /// Reports each candidate's best alignment.
   void score(const Rules& rules, const Sink& sink);
@@ -39,6 +41,10 @@ class Verifier {
   /// edit by starting one base further on or back. Such a hit's diagonal is its start, and its score is minus
   /// its edits.
   void find_starts(const std::function<uint32_t(ReadId)>& edit_limit, ByRead<Hit>& hits);
+
+  /// Shows each candidate's read along its strand, and the text that it faces with a margin at both ends.
+  using Visitor = std::function<void(ThreadId, const Candidate&, Bases read, Bases text, const TextSpan&)>;
+  void show_each(const std::function<int(const Candidate&)>& margin_of, const Visitor& visit);
 
  private:
   class ThreadScorer;

@@ -24,7 +24,8 @@ uint32_t hash_of(std::string_view text) { return checksum(std::as_bytes(std::spa
 
 }  // namespace
 
-Batch::Batch(uint64_t read_set_bytes, File scratch) : reads_(read_set_bytes), scratch_(std::move(scratch)) {}
+Batch::Batch(uint64_t read_set_bytes, File scratch, Space space)
+    : reads_(read_set_bytes, space), scratch_(std::move(scratch)) {}
 
 void Batch::clear() {
   reads_.clear();

@@ -24,7 +24,7 @@ class Batch {
   static constexpr size_t kEpochBlocks = ReadFeed::kEpochBytes / kBlockTextBytes + 1;
 
   /// `scratch` may be closed, and then the text stays in memory.
-  Batch(uint64_t read_set_bytes, File scratch);
+  Batch(uint64_t read_set_bytes, File scratch, Space space = Space::kBases);
 
   [[nodiscard]] const ReadSet& reads() const { return reads_; }
   [[nodiscard]] uint64_t bases() const { return bases_; }

@@ -26,7 +26,7 @@ void check_pages(const Index& index, const Workers& workers, Observer& observer)
 
 void verify_index(const std::filesystem::path& directory, bool deep, const Resources& resources,
                   Observer& observer) {
-  const Manifest manifest = Manifest::read(directory);
+  const Manifest manifest = Manifest::read_in_any_space(directory);
   Resources own = resources;
   if (own.scratch_dir.empty()) own.scratch_dir = directory / "..";
   // Each direction is planned on its own, so that its BWT stays in memory if one fits.

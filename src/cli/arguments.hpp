@@ -16,14 +16,18 @@ class App;
 
 namespace shrew {
 
-/// `mem` is `map` with bwa's meaning for the few options in which the two differ.
-enum class Spelling : uint8_t { kShrew, kBwa };
+/// `mem` is `map` with bwa's meaning for the few options in which the two differ. `aln` needs more letters
+/// for bwa's.
+enum class Spelling : uint8_t { kShrew, kBwa, kAln };
 
 /// The arguments of one command. It wraps CLI11, so that only one file pays for compiling that.
 /// A handler that throws UsageError has the option's name put before its message.
 class Arguments {
  public:
   using Handler = std::function<void(const std::string&)>;
+
+  /// The most for an option that has no limit of its own.
+  static constexpr int64_t kHuge = INT32_MAX;
 
   explicit Arguments(CLI::App& command) : command_(command) {}
 

@@ -30,8 +30,7 @@ void refuse_other_bwa_command(std::string_view name) {
     std::string_view advice;
   };
   constexpr std::array kAlternatives = {
-      Alternative{" aln samse sampe ",
-                  "map in one step with 'bwa mem', or end to end with 'shrew map --all'"},
+      Alternative{" aln samse sampe ", "map in one step with 'bwa mem', or end to end with 'shrew aln'"},
       Alternative{" bwasw bwtsw2 dbwtsw ", "use 'bwa mem', or 'shrew sw' for local alignments"},
       Alternative{" fastmap maxk ", "'shrew smem' finds super-maximal exact matches"},
       Alternative{" shm ", "the index is mapped from disk, and processes share it without that"},

@@ -5,8 +5,6 @@
 namespace shrew {
 namespace {
 
-constexpr int64_t kHuge = std::numeric_limits<int32_t>::max();
-
 /// N or N,N.
 std::pair<int, int> parse_two(const std::string& text, int64_t least, int64_t most) {
   const std::vector<std::string_view> parts = Arguments::split_numbers(text);
@@ -27,7 +25,7 @@ void BwaOptions::declare(Arguments& arguments) {
 void BwaOptions::declare_scoring(Arguments& arguments) {
   MapOptions& options = request_.options;
   // Pipelines give bwa a huge penalty to forbid something, for which the kernel's largest does as well.
-  const int64_t most = spelling_ == Spelling::kBwa ? kHuge : Scoring::kMostPenalty;
+  const int64_t most = spelling_ == Spelling::kBwa ? Arguments::kHuge : Scoring::kMostPenalty;
   const auto penalties = [&](const std::string& name, const std::string& help, Penalties& into, int least) {
     arguments.option(name, "N[,N]", help, [&into, least, most](const std::string& text) {
       const auto [first, second] = parse_two(text, least, most);
@@ -44,7 +42,7 @@ void BwaOptions::declare_scoring(Arguments& arguments) {
   arguments.number(
       "-T",
       "The least score to report [30, or less for short reads]; one read of a proper pair may have less",
-      options.least_score, spelling_ == Spelling::kBwa ? -kHuge : 0, 1'000'000);
+      options.least_score, spelling_ == Spelling::kBwa ? -Arguments::kHuge : 0, 1'000'000);
   arguments.number("-k", "The shortest match to report, and the shortest read; lower it for primers [19]",
                    options.least_match, 1, kLongestMappedRead);
   arguments.option("-x", "intractg|pacbio|ont2d", "Preset scores", [this](const std::string& name) {
@@ -60,9 +58,9 @@ void BwaOptions::declare_pairing(Arguments& arguments) {
   arguments.flag("-S,--no-rescue", "Do not look for a read beside its mate", skips_rescue_);
   arguments.flag("-P,--no-pairing", "Place each read on its own, and flag no pair as proper", skips_pairing_);
   arguments.number("-U", "Penalty for leaving two reads unpaired [from the library, at most 15]",
-                   options.unpaired_penalty, 0, kHuge);
+                   options.unpaired_penalty, 0, Arguments::kHuge);
   arguments.number("-m", "The most places beside which a mate is looked for [50]", options.most_rescues, 0,
-                   kHuge);
+                   Arguments::kHuge);
 }
 
 void BwaOptions::declare_records(Arguments& arguments) {
@@ -86,7 +84,7 @@ void BwaOptions::declare_records(Arguments& arguments) {
       spelling_ == Spelling::kBwa ? "-h,--xa-limit" : "--xa-limit", "N[,N]",
       "The most hits in XA, without and with one on an ALT contig [5,200]",
       [&report](const std::string& text) {
-        const auto [without_alt, with_alt] = parse_two(text, 0, kHuge);
+        const auto [without_alt, with_alt] = parse_two(text, 0, Arguments::kHuge);
         report.list_limits = {static_cast<uint32_t>(without_alt), static_cast<uint32_t>(with_alt)};
       });
   arguments.option("-z", "SHARE", "What hits in XA need of the best score [0.8]",

@@ -43,6 +43,8 @@ class IndexCommand final : public Command {
     arguments.text("-o,--output", "INDEX", "The index directory [the first REF, with .shrew added]",
                    options_.index);
     arguments.flag("--append", "Add the sequences to the index that is there", options_.append);
+    arguments.flag("--color", "Index the colours of SOLiD's colour space, for aln",
+                   [this] { options_.space = Space::kColors; });
     arguments.option("--sa-sample", "N", "Keep the position of every Nth base: a power of two up to 128 [8]",
                      [this](const std::string& text) {
                        options_.sa_step = Arguments::parse_number(text, 1, kMaxSaStep);

@@ -17,12 +17,12 @@ class InfoCommand final : public Command {
 
   void run(Console& /*console*/) override {
     const std::filesystem::path directory = index_path_for(path_);
-    const Index index(directory, Manifest::read(directory), {});
+    const Index index(directory, Manifest::read_in_any_space(directory), {});
     const IndexShape& shape = index.shape();
     const uint64_t length = shape.positions - shape.contigs;
     const uint64_t bytes = index.manifest().file_bytes();
     nlohmann::ordered_json facts = {
-        {"format_version", kFormatVersion},
+        {"format_version", shape.format_version()},
         {"contig_count", shape.contigs},
         {"bases", length},
         {"ambiguous_bases", length - shape.bases()},
@@ -32,6 +32,7 @@ class InfoCommand final : public Command {
         {"index_bytes", bytes},
         {"bytes_per_base",
          std::round(1000 * static_cast<double>(bytes) / static_cast<double>(length)) / 1000}};
+    if (shape.space == Space::kColors) facts["color_space"] = true;
     if (json_) return print_json(index, facts);
     for (const auto& [key, value] : facts.items())
       print_results(fmt::format("{:<17}{}\n", key, value.dump()));

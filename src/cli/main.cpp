@@ -15,6 +15,8 @@ std::vector<CommandEntry> all_commands() {
   commands.push_back({"map", "Map reads, and write SAM, BAM or CRAM", make_map_command()});
   commands.push_back({"mem", "The same, with the command line of bwa mem", make_mem_command()});
   commands.push_back(
+      {"aln", "Map short or ancient reads end to end, with the options of bwa aln", make_aln_command()});
+  commands.push_back(
       {"filter", "Map the reads that can be proven, and hand on the rest", make_filter_command()});
   commands.push_back({"count", "Count the exact occurrences of sequences", make_count_command()});
   commands.push_back({"smem", "Find super-maximal exact matches", make_smem_command()});

@@ -86,8 +86,8 @@ void MappingOptions::declare_files(Arguments& arguments) {
     arguments.text("-o,-f,--output", "OUT",
                    "A .bam or .cram file, or SAM under any other name [standard output]", request.output);
   } else {
-    arguments.text("-o,--output", "OUT", "A .bam, .sam or .cram file [SAM on standard output]",
-                   request.output);
+    arguments.text(spelling_ == Spelling::kAln ? "-f,--output" : "-o,--output", "OUT",
+                   "A .bam, .sam or .cram file [SAM on standard output]", request.output);
   }
   arguments.flag("--sort", "Sort by coordinate, add the tags that samtools markdup needs, and write an index",
                  request.header.sorted);
@@ -95,9 +95,10 @@ void MappingOptions::declare_files(Arguments& arguments) {
                  request.resume);
   arguments.flag("-p,--interleaved", "Neighbours in READS that have one name are a pair",
                  request.input.interleaved);
-  arguments.flag("--phred64", "Qualities are Phred+64; convert them", request.input.phred64);
-  arguments.text("-R,--read-group", "LINE", "The read group, such as '@RG\\tID:a\\tSM:b'",
-                 request.header.read_group);
+  arguments.flag(spelling_ == Spelling::kAln ? "-I,--phred64" : "--phred64",
+                 "Qualities are Phred+64; convert them", request.input.phred64);
+  arguments.text(spelling_ == Spelling::kAln ? "-r,--read-group" : "-R,--read-group", "LINE",
+                 "The read group, such as '@RG\\tID:a\\tSM:b'", request.header.read_group);
   arguments.option("-H,--header", "LINE|FILE",
                    "Add a line that starts with @, or a file of them, to the header",
                    [this](const std::string& line) { request.header.extra_lines.push_back(line); });
@@ -110,6 +111,38 @@ void MappingOptions::declare_files(Arguments& arguments) {
                    [this](const std::string& text) { request.shard = parse_shard(text); });
 }
 
+void MappingOptions::declare_unmapped(Arguments& arguments) {
+  arguments.text(
+      "--unmapped", "PREFIX",
+      "Also write unmapped reads to PREFIX.fq.gz, or PREFIX_1.fq.gz and PREFIX_2.fq.gz; - streams them",
+      request.leftover_prefix);
+  arguments.option("--unmapped-if", "both|either", "Which reads of a pair must be unmapped for that [both]",
+                   [this](const std::string& rule) {
+                     if (rule != "both" && rule != "either")
+                       throw UsageError("'{}' is not both or either", rule);
+                     unmapped_if_ = rule == "both" ? Leftovers::kBothUnmapped : Leftovers::kEitherUnmapped;
+                   });
+}
+
+void MappingOptions::declare_scheme(Arguments& arguments) {
+  arguments.option("--scheme", "segmented|even|uneven",
+                   "The search scheme, which changes the time it takes [by read length]",
+                   [this](const std::string& name) {
+                     if (name != "segmented" && name != "even" && name != "uneven")
+                       throw UsageError("'{}' is not segmented, even or uneven", name);
+                     request.options.scheme = name == "segmented" ? SchemeKind::kSegmented
+                                              : name == "even"    ? SchemeKind::kEven
+                                                                  : SchemeKind::kUneven;
+                   });
+}
+
+void MappingOptions::declare_insert_size(Arguments& arguments) {
+  arguments.option(
+      spelling_ == Spelling::kAln ? "--insert-size" : "-I,--insert-size", "MEAN[,SD[,MAX[,MIN]]]",
+      "The insert size of inward-facing pairs [estimated]",
+      [this](const std::string& text) { request.options.insert_model = parse_insert_size(text); });
+}
+
 void MappingOptions::declare_search(Arguments& arguments, const std::string& edits_help,
                                     const std::string& default_partials) {
   MapOptions& options = request.options;
@@ -120,13 +153,18 @@ void MappingOptions::declare_search(Arguments& arguments, const std::string& edi
                    options.max_partials, 0, 1'000'000'000);
   arguments.number("--text-switch", "Verify in the text at this many occurrences or fewer; 0: never [8]",
                    options.text_switch, 0, 1000);
-  arguments.option("-I,--insert-size", "MEAN[,SD[,MAX[,MIN]]]",
-                   "The insert size of inward-facing pairs [estimated]",
-                   [&options](const std::string& text) { options.insert_model = parse_insert_size(text); });
+  declare_insert_size(arguments);
 }
 
 Resources MappingOptions::start(Console& console, std::string_view command) {
-  if (spelling_ == Spelling::kShrew) AlignmentWriter::require_known_format(request.output);
+  if (unmapped_if_ && request.leftover_prefix.empty()) throw UsageError("--unmapped-if needs --unmapped");
+  if (!request.options.filter && request.leftover_prefix == "-" &&
+      (request.output.empty() || request.output == "-"))
+    throw UsageError("--unmapped - needs -o, since the alignments would go to standard output too");
+  if (!request.options.filter && !request.leftover_prefix.empty())
+    request.leftovers = unmapped_if_.value_or(Leftovers::kBothUnmapped);
+
+  if (spelling_ != Spelling::kBwa) AlignmentWriter::require_known_format(request.output);
   request.on_alts = [this, &console](size_t count, const std::filesystem::path& list) {
     if (spelling_ == Spelling::kBwa) {  // GATK's workflows fail without this line.
       console.log_as_bwa(fmt::format("[M::bwa_idx_load_from_disk] read {} ALT contigs", count));
@@ -179,6 +217,16 @@ void MappingOptions::finish(Console& console, std::string_view command, const Ma
     console.warning(fmt::format(
         "--max-partials cut the search short for {} reads; their ZP tags say how far it is complete",
         counts.cut_short));
+}
+
+std::string summary_of(const MapReport& report) {
+  const ReadCounts& counts = report.counts;
+  std::string summary =
+      fmt::format("{} reads, {} mapped", counts.reads, count_and_share(counts.mapped, counts.reads));
+  if (report.insert_model)
+    summary += fmt::format(", {} properly paired", count_and_share(counts.proper, counts.reads));
+  if (counts.cut_short > 0) summary += fmt::format(", {} cut short by --max-partials", counts.cut_short);
+  return summary;
 }
 
 std::string count_and_share(uint64_t count, uint64_t total) {

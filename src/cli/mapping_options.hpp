@@ -5,8 +5,8 @@
 
 namespace shrew {
 
-/// What `map`, `mem` and `filter` have in common: their files, the header, the search, and how a run is
-/// summed up.
+/// What `map`, `mem`, `aln` and `filter` have in common: their files, the header, the search, and how a run
+/// is summed up.
 class MappingOptions {
  public:
   explicit MappingOptions(Spelling spelling) : spelling_(spelling) {}
@@ -14,6 +14,9 @@ class MappingOptions {
   MapRequest request;
 
   void declare_files(Arguments& arguments);
+  void declare_unmapped(Arguments& arguments);
+  void declare_scheme(Arguments& arguments);
+  void declare_insert_size(Arguments& arguments);
   /// -e has another meaning in each command, and --max-partials another default.
   void declare_search(Arguments& arguments, const std::string& edits_help,
                       const std::string& default_partials);
@@ -27,8 +30,11 @@ class MappingOptions {
 
   const Spelling spelling_;
   SharedOptions shared_;
+  std::optional<Leftovers> unmapped_if_;
 };
 
+/// How many reads there were, and how they were mapped.
+[[nodiscard]] std::string summary_of(const MapReport& report);
 /// "1234 (56.7%)".
 [[nodiscard]] std::string count_and_share(uint64_t count, uint64_t total);
 

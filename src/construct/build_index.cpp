@@ -91,8 +91,8 @@ class Build {
     }
     workspace_.prepare();
     check_space_to_read();
-    reference_ =
-        read_references(old_.get(), options_.references, sa_step, parts_, scratch_, memory, progress_);
+    reference_ = read_references(old_.get(), options_.references, sa_step, options_.space, parts_, scratch_,
+                                 memory, progress_);
   }
 
   /// The real need is known only once the input has been read. If not even that would fit, the sizes of the
@@ -216,11 +216,12 @@ BuildReport build_index(const BuildOptions& options, const Resources& resources,
   if (options.references.empty()) throw UsageError("there is no reference to index");
   if (!std::has_single_bit(options.sa_step) || options.sa_step > kMaxSaStep)
     throw UsageError("--sa-sample must be a power of two up to {}", kMaxSaStep);
+  if (options.append && options.space == Space::kColors) throw UsageError("--append does not take --color");
   Workspace workspace(options.index, resources.drop_cache ? Caching::kBypass : Caching::kCached, observer);
   std::error_code ignored;
   if (options.keep_existing && std::filesystem::exists(workspace.index() / kManifestName, ignored)) {
     BuildReport report;
-    report.manifest = Manifest::read(workspace.index());
+    report.manifest = Manifest::read_in_any_space(workspace.index());
     report.kept_existing = true;
     return report;
   }

@@ -16,7 +16,8 @@ struct BuildOptions {
   uint32_t sa_step = kDefaultSaStep;  ///< When appending, the default stands for the index's own step.
   bool append = false;                ///< Add the references to the index that is there.
   bool keep_existing = false;  ///< If a complete index is there once the lock is held, return that one.
-  uint64_t block_rows = 0;     ///< An upper bound on the size of a block. 0: the budget alone decides.
+  Space space = Space::kBases;
+  uint64_t block_rows = 0;  ///< An upper bound on the size of a block. 0: the budget alone decides.
 };
 
 struct StageTime {

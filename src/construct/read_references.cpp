@@ -50,12 +50,12 @@ std::string describe_contig(std::span<const Source> sources, uint64_t contig) {
 }  // namespace
 
 PackedReference read_references(const OldIndex* old, std::span<const std::filesystem::path> references,
-                                uint32_t sa_step, const PartFiles& parts, const ScratchSpace& scratch,
-                                uint64_t memory, Progress& progress) {
+                                uint32_t sa_step, Space space, const PartFiles& parts,
+                                const ScratchSpace& scratch, uint64_t memory, Progress& progress) {
   PackedReference packed;
   std::vector<Source> sources;
   {
-    ReferenceWriter writer(parts, scratch, sa_step);
+    ReferenceWriter writer(parts, scratch, sa_step, space);
     if (old != nullptr) {
       sources.push_back({old->name(), 0});
       old->copy_contigs(writer);

@@ -3,6 +3,7 @@
 #include <htslib/hts.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "core/error.hpp"
 
@@ -13,7 +14,8 @@ constexpr size_t kBasesPerPut = 28;
 
 }  // namespace
 
-ReferenceWriter::ReferenceWriter(const PartFiles& parts, const ScratchSpace& scratch, uint32_t sa_step)
+ReferenceWriter::ReferenceWriter(const PartFiles& parts, const ScratchSpace& scratch, uint32_t sa_step,
+                                 Space space)
     : contigs_(parts.create(Part::kContigs)),
       ambiguous_(parts.create(Part::kAmbiguousRuns)),
       text_(parts.create(Part::kText)),
@@ -21,6 +23,8 @@ ReferenceWriter::ReferenceWriter(const PartFiles& parts, const ScratchSpace& scr
       md5_(hts_md5_init(), hts_md5_destroy) {
   if (!md5_) throw std::bad_alloc();
   shape_.sa_step = sa_step;
+  shape_.space = space;
+  if (space == Space::kColors) waiting_bases_.emplace(waiting_.emplace(scratch.create()));
 }
 
 void ReferenceWriter::add(std::string_view letters) {
@@ -37,14 +41,18 @@ size_t ReferenceWriter::add_bases(std::string_view letters) {
   if (piece_.length == 0) piece_.position = shape_.positions;
   const size_t limit = std::min(letters.size(), kBasesPerPut);
   uint64_t packed = 0;
-  uint32_t tallies = 0;  // A byte for each base.
   size_t count = 0;
-  for (Base base = 0; count < limit && (base = base_of(letters[count])) < kBaseCount; ++count) {
+  for (Base base = 0; count < limit && (base = base_of(letters[count])) < kBaseCount; ++count)
     packed |= uint64_t{base} << 2 * count;
-    tallies += 1U << 8 * base;
+  if (waiting_bases_) {
+    waiting_bases_->put(packed, 2 * count);
+    packed =
+        (packed ^ packed << 2 ^ std::exchange(last_base_, packed << 2 >> 2 * count)) & low_bits(2 * count);
   }
+  uint32_t tallies = 0;  // A byte for each base.
+  for (size_t at = 0; at < count; ++at) tallies += 1U << 8 * (packed >> 2 * at & 3);
   for (Base base = 0; base < kBaseCount; ++base) shape_.base_counts[base] += tallies >> 8 * base & 0xff;
-  bases_.put(packed, 2 * count);
+  symbols_.put(packed, 2 * count);
   piece_.length += count;
   return count;
 }
@@ -56,9 +64,29 @@ size_t ReferenceWriter::add_ambiguous(std::string_view letters) {
   if (run_.length == 0) run_ = {shape_.positions, 0, letter};
   const size_t count = std::min(letters.substr(0, kBasesPerPut).find_first_not_of(letters[0]),
                                 std::min(letters.size(), kBasesPerPut));
-  bases_.put(0, 2 * count);
+  put_without_base(count);
   run_.length += count;
   return count;
+}
+
+void ReferenceWriter::put_without_base(size_t count) {
+  symbols_.put(0, 2 * count);
+  if (waiting_bases_) waiting_bases_->put(0, 2 * count);
+  last_base_ = 0;
+}
+
+void ReferenceWriter::append_bases_to_text() {
+  if (!waiting_ || !waiting_bases_) return;
+  waiting_bases_->finish();
+  const File file = waiting_->release();
+  waiting_bases_.reset();
+  waiting_.reset();
+  const MemoryMap buffer(PagedWriter::kBufferBytes);
+  for (uint64_t done = 0; done < shape_.bases_offset(); done += buffer.size()) {
+    const uint64_t bytes = std::min(buffer.size(), shape_.bases_offset() - done);
+    file.read(done, buffer.bytes().first(round_up(bytes, kPageBytes)));
+    text_.append(buffer.bytes().first(bytes));
+  }
 }
 
 void ReferenceWriter::end_piece() {
@@ -89,13 +117,14 @@ void ReferenceWriter::end_contig(std::string_view name) {
   hts_md5_hex(hex.data(), digest.data());
   const std::string line = fmt::format("{}\t{}\t{}\n", name, shape_.positions - contig_begin_, hex.data());
   contigs_.append(std::as_bytes(std::span(line)));
-  bases_.put(0, 2);
+  put_without_base(1);
   ++shape_.contigs;
   contig_begin_ = ++shape_.positions;
 }
 
 PieceTable ReferenceWriter::finish(Manifest& manifest) {
-  bases_.finish();
+  symbols_.finish();
+  append_bases_to_text();
   shape_.choose_kmer_lengths();
   manifest.shape = shape_;
   manifest[Part::kContigs] = contigs_.commit();

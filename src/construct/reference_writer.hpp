@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string_view>
 
 #include "construct/bit_writer.hpp"
@@ -16,7 +17,7 @@ namespace shrew {
 /// shape.
 class ReferenceWriter {
  public:
-  ReferenceWriter(const PartFiles& parts, const ScratchSpace& scratch, uint32_t sa_step);
+  ReferenceWriter(const PartFiles& parts, const ScratchSpace& scratch, uint32_t sa_step, Space space);
 
   /// Adds upper-case IUPAC letters to the current contig.
   void add(std::string_view letters);
@@ -31,6 +32,8 @@ class ReferenceWriter {
   /// Each takes the letters of its kind from the front, and returns how many there were.
   size_t add_bases(std::string_view letters);
   size_t add_ambiguous(std::string_view letters);
+  void put_without_base(size_t count);
+  void append_bases_to_text();
   void end_piece();
   void end_ambiguous_run();
 
@@ -38,7 +41,11 @@ class ReferenceWriter {
   PagedWriter ambiguous_;
   PagedWriter text_;
   PagedWriter pieces_;
-  BitWriter bases_{text_};
+  BitWriter symbols_{text_};
+  /// With colours, the bases wait here.
+  std::optional<PagedWriter> waiting_;
+  std::optional<BitWriter> waiting_bases_;
+  uint64_t last_base_ = 0;
   std::unique_ptr<hts_md5_context, void (*)(hts_md5_context*)> md5_;
   IndexShape shape_;
   Position contig_begin_ = 0;

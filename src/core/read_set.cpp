@@ -19,7 +19,7 @@ uint64_t ReadSet::most_reads(uint64_t bytes) {
   return std::min(round_down(bytes / kUsualBytesPerRead, kBlockReads), uint64_t{1} << kReadIdBits);
 }
 
-ReadSet::ReadSet(uint64_t bytes) {
+ReadSet::ReadSet(uint64_t bytes, Space space) : complement_(space == Space::kBases ? ~uint64_t{0} : 0) {
   entries_.reserve(most_reads(bytes));
   words_.reserve(std::min((bytes - entries_.capacity() * sizeof(Entry)) / sizeof(uint64_t), low_bits(32)));
   clear();
@@ -73,7 +73,8 @@ std::optional<uint64_t> ReadSet::word(ReadId read, Strand strand, uint32_t offse
   uint64_t bases = 0;
   std::memcpy(&bases, packed(read) + first / 4, sizeof bases);
   bases >>= 2 * (first % 4);
-  return strand == kForwardStrand ? reverse_bases(bases) >> (64 - 2 * count) : ~bases & low_bits(2 * count);
+  return strand == kForwardStrand ? reverse_bases(bases) >> (64 - 2 * count)
+                                  : (bases ^ complement_) & low_bits(2 * count);
 }
 
 void ReadSet::unpack(ReadId read, Strand strand, std::vector<Base>& into) const {
@@ -82,12 +83,13 @@ void ReadSet::unpack(ReadId read, Strand strand, std::vector<Base>& into) const 
   if (strand == kForwardStrand) {
     unpack_bases(packed(read), 0, into);
   } else if (size < kPackedWordBases) {
-    for (uint32_t at = 0; at < size; ++at) into[at] = 3 - packed_base(packed(read), size - 1 - at);
+    for (uint32_t at = 0; at < size; ++at)
+      into[at] = packed_base(packed(read), size - 1 - at) ^ (complement_ & 3);
   } else {
     const uint32_t last = size - kPackedWordBases;
     for (uint32_t next = 0; next < size; next += kPackedWordBases) {
       const uint32_t at = std::min(next, last);
-      unpack_word(reverse_bases(~packed_word(packed(read), last - at)), &into[at]);
+      unpack_word(reverse_bases(packed_word(packed(read), last - at) ^ complement_), &into[at]);
     }
   }
   if (!entries_[read].has_ambiguous) return;

@@ -35,7 +35,7 @@ class ReadSet {
   static constexpr uint64_t kUsualBytesPerRead = 44;
 
   /// Sets aside `bytes`, which hold at least one full block.
-  explicit ReadSet(uint64_t bytes);
+  explicit ReadSet(uint64_t bytes, Space space = Space::kBases);
   /// The most reads that `bytes` can hold, whatever their length.
   [[nodiscard]] static uint64_t most_reads(uint64_t bytes);
 
@@ -74,7 +74,7 @@ class ReadSet {
   [[nodiscard]] Base base(ReadId read, Strand strand, uint32_t offset) const {
     const uint32_t at = strand == kForwardStrand ? offset : length(read) - 1 - offset;
     if (entries_[read].has_ambiguous && is_ambiguous(read, at)) return kAmbiguous;
-    return packed_base(packed(read), at) ^ (strand == kForwardStrand ? 0 : 3);
+    return packed_base(packed(read), at) ^ (strand == kForwardStrand ? 0 : complement_ & 3);
   }
   /// `count` bases from `offset` on, with the last in the lowest two bits. Nothing if one is ambiguous.
   [[nodiscard]] std::optional<uint64_t> word(ReadId read, Strand strand, uint32_t offset,
@@ -98,6 +98,7 @@ class ReadSet {
     return (words_[entries_[read].first_word + divide_up(length(read), 32) + at / 64] >> at % 64 & 1) != 0;
   }
 
+  uint64_t complement_;  ///< What a word of the other strand is XORed with.
   std::vector<Entry> entries_;
   std::vector<uint64_t> words_;  ///< Ends in a spare word, so that a load may run past the last read.
   std::vector<uint32_t> block_sizes_;

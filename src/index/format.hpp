@@ -1,6 +1,6 @@
 #pragma once
 
-// The bytes of an index, version 1. docs/index-format.md explains the reasons.
+// The bytes of an index. docs/index-format.md explains the reasons.
 //
 // Coordinates. The contigs lie end to end on one axis, N runs included, with one unused position after
 // each. A piece is a maximal run of A, C, G and T within a contig.
@@ -23,7 +23,10 @@ namespace shrew {
 
 static_assert(std::endian::native == std::endian::little, "index files are little-endian");
 
-inline constexpr uint32_t kFormatVersion = 1;
+/// Version 2 differs only in being of colours, and only such an index has it. Its colour at a position is the
+/// XOR of the base there and the one before, or 0 where the text has none. Part::kText holds those, and then
+/// the bases.
+inline constexpr uint32_t kFormatVersion = 2;
 
 using Position = uint64_t;
 using Row = uint64_t;

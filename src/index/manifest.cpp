@@ -25,8 +25,8 @@ std::string hex(uint64_t value) { return fmt::format("{:016x}", value); }
 Json body_of(const Manifest& manifest) {
   const IndexShape& shape = manifest.shape;
   Json json = {{"format", kFormatName},
-               {"version", kFormatVersion},
-               {"layout", "plain"},
+               {"version", shape.format_version()},
+               {"layout", shape.space == Space::kColors ? "color" : "plain"},
                {"contigs", shape.contigs},
                {"positions", shape.positions},
                {"pieces", shape.pieces},
@@ -44,6 +44,7 @@ Json body_of(const Manifest& manifest) {
 Manifest manifest_of(const Json& json) {
   Manifest manifest;
   IndexShape& shape = manifest.shape;
+  shape.space = json.at("layout") == "color" ? Space::kColors : Space::kBases;
   json.at("contigs").get_to(shape.contigs);
   json.at("positions").get_to(shape.positions);
   json.at("pieces").get_to(shape.pieces);
@@ -95,7 +96,7 @@ std::optional<uint64_t> IndexShape::data_bytes(Part part) const {
     case Part::kAmbiguousRuns:
       return std::nullopt;
     case Part::kText:
-      return divide_up(positions, 4);
+      return bases_offset() + divide_up(positions, 4);
     case Part::kKmers:
       return sizeof(KmerEntry) << 2 * kmer_length;
     case Part::kStartKmers:
@@ -173,6 +174,14 @@ Manifest Manifest::parse(std::string_view text, const std::string& source) {
 }
 
 Manifest Manifest::read(const std::filesystem::path& directory) {
+  const Manifest manifest = read_in_any_space(directory);
+  if (manifest.shape.space == Space::kColors)
+    throw Error("{} is a colour space index (made with --color), which only 'shrew aln' can use",
+                directory.string());
+  return manifest;
+}
+
+Manifest Manifest::read_in_any_space(const std::filesystem::path& directory) {
   const std::filesystem::path path = directory / kManifestName;
   std::error_code ignored;
   if (!std::filesystem::exists(directory, ignored)) throw_system_error("open", directory.string(), ENOENT);

@@ -20,7 +20,13 @@ struct IndexShape {
   uint32_t kmer_length = 1;
   uint32_t start_kmer_length = 1;
   std::array<uint64_t, 2> sampled_rows{};  ///< By Direction.
+  Space space = Space::kBases;
 
+  [[nodiscard]] uint32_t format_version() const { return space == Space::kColors ? 2 : 1; }
+  /// Where the bases start in Part::kText.
+  [[nodiscard]] uint64_t bases_offset() const {
+    return space == Space::kColors ? divide_up(positions, 4) : 0;
+  }
   [[nodiscard]] uint64_t bases() const;
   [[nodiscard]] uint64_t rows() const { return pieces + bases(); }
   [[nodiscard]] uint32_t sampling_step(Direction direction) const {
@@ -54,6 +60,8 @@ struct Manifest {
   /// Throws an Error that names `source` if `text` is foreign, damaged, inconsistent or of a newer format.
   [[nodiscard]] static Manifest parse(std::string_view text, const std::string& source);
   /// Reads the manifest of the index in `directory`.
+  [[nodiscard]] static Manifest read_in_any_space(const std::filesystem::path& directory);
+  /// The same, but refuses an index of colours.
   [[nodiscard]] static Manifest read(const std::filesystem::path& directory);
 
   bool operator==(const Manifest&) const = default;

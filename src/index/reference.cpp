@@ -27,7 +27,8 @@ Reference::Reference(const IndexShape& shape, const PagedFile& contigs, const Pa
     : table_(contigs.read_all()),
       runs_memory_(ambiguous_runs.read_all()),
       runs_(runs_memory_.as<const AmbiguousRun>().first(ambiguous_runs.data_bytes() / sizeof(AmbiguousRun))),
-      part_shift_(std::bit_width(shape.positions / has_runs_.size())) {
+      part_shift_(std::bit_width(shape.positions / has_runs_.size())),
+      bases_offset_(shape.bases_offset()) {
   std::string_view text(table_.as<const char>().data(), contigs.data_bytes());
   lines_.reserve(std::min<uint64_t>(shape.contigs, text.size()));
   begins_.reserve(lines_.capacity() + 1);
@@ -134,7 +135,7 @@ std::string Reference::letters(FileView& text, ContigId contig, Position begin, 
   for (Position from = begin; from < end; from += bases.size()) {
     const TextSpan span{contig, static_cast<int64_t>(from),
                         static_cast<uint32_t>(std::min(kBasesAtOnce, end - from))};
-    decode(span, text.at(extent_of(span)), bases);
+    decode(span, text.at(extent_of_bases(span)), bases);
     for (size_t i = 0; i < bases.size(); ++i) result[from - begin + i] = letter(from + i, bases[i]);
   }
   return result;

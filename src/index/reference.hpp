@@ -52,6 +52,12 @@ class Reference {
 
   /// The bytes of the text file that hold the part of `span` within its contig. Never empty.
   [[nodiscard]] Extent extent_of(const TextSpan& span) const;
+  /// The same. But in a colour index those hold colours, and these the bases.
+  [[nodiscard]] Extent extent_of_bases(const TextSpan& span) const {
+    const Extent extent = extent_of(span);
+    return {bases_offset_ + extent.offset, extent.bytes};
+  }
+  [[nodiscard]] Space space() const { return bases_offset_ > 0 ? Space::kColors : Space::kBases; }
   /// Turns those bytes into the span's bases, with kAmbiguousReference and kOutsideContig where they apply.
   void decode(const TextSpan& span, const std::byte* packed, std::vector<Base>& into) const;
   /// The letter at `position`, given the base that decode() found there.
@@ -68,6 +74,7 @@ class Reference {
   /// Which of so many equal parts of the axis hold an ambiguous base. Few do, which saves most searches.
   std::bitset<1 << 16> has_runs_;
   unsigned part_shift_;
+  uint64_t bases_offset_;
   std::vector<std::string_view> lines_;
   std::vector<Position> begins_;  ///< With one more entry, for the end of the axis.
   std::vector<bool> is_alt_;

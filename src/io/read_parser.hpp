@@ -34,6 +34,11 @@ class ReadParser {
 [[nodiscard]] std::unique_ptr<ReadParser> make_text_parser(ByteReader& bytes,
                                                            const ReadSourceOptions& options,
                                                            Observer& observer);
+/// For SOLiD's colours. `qualities` names the .qual file of a .csfasta, and may be empty.
+[[nodiscard]] std::unique_ptr<ReadParser> make_color_parser(ByteReader& bytes,
+                                                            const std::filesystem::path& qualities,
+                                                            const ReadSourceOptions& options,
+                                                            Observer& observer);
 [[nodiscard]] std::unique_ptr<ReadParser> make_bam_parser(ByteReader& bytes,
                                                           const ReadSourceOptions& options);
 [[nodiscard]] std::unique_ptr<ReadParser> make_cram_parser(ByteReader& bytes,

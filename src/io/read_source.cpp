@@ -46,11 +46,15 @@ std::optional<std::string_view> name_if_mates(std::string_view first, std::strin
 /// One file of reads. Its first read is parsed at once, so that a wrong file is refused before any work.
 class ReadFile {
  public:
-  ReadFile(const std::filesystem::path& path, const ReadSourceOptions& options, Observer& observer)
-      : bytes_(path) {
+  ReadFile(int mate, const ReadSourceOptions& options, Observer& observer)
+      : bytes_(mate == 0 ? options.reads : options.mates) {
+    if (options.space == Space::kColors && bytes_.content() != ByteReader::Content::kText)
+      throw Error("{}: a colour space index takes FASTQ or .csfasta, and no BAM or CRAM", bytes_.name());
     switch (bytes_.content()) {
       case ByteReader::Content::kText:
-        parser_ = make_text_parser(bytes_, options, observer);
+        parser_ = options.space == Space::kColors
+                      ? make_color_parser(bytes_, options.color_qualities[mate], options, observer)
+                      : make_text_parser(bytes_, options, observer);
         break;
       case ByteReader::Content::kBam:
         parser_ = make_bam_parser(bytes_, options);
@@ -116,8 +120,8 @@ bool is_mate(MateRole role) { return role == MateRole::kFirst || role == MateRol
 }  // namespace
 
 struct ReadSource::State {
-  State(const ReadSourceOptions& options, Observer& observer) : reads(options.reads, options, observer) {
-    if (!options.mates.empty()) mates = std::make_unique<ReadFile>(options.mates, options, observer);
+  State(const ReadSourceOptions& options, Observer& observer) : reads(0, options, observer) {
+    if (!options.mates.empty()) mates = std::make_unique<ReadFile>(1, options, observer);
     interleaved = options.interleaved;
     paired = mates || interleaved || is_mate(reads.current().role);
     may_pair = paired || reads.current().role != MateRole::kUnstated;

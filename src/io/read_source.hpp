@@ -4,6 +4,7 @@
 #include <memory>
 #include <string_view>
 
+#include "core/bases.hpp"
 #include "core/observer.hpp"
 #include "core/sizes.hpp"
 #include "io/limits.hpp"
@@ -19,6 +20,10 @@ struct ReadSourceOptions {
   bool comments_as_tags = false;
   bool keep_titles = false;
   bool phred64 = false;
+  /// Colours come out as the letters A, C, G and T for 0 to 3, without the primer and the colour after it.
+  Space space = Space::kBases;
+  /// For the two files, if they are .csfasta. By default, the .qual beside each.
+  std::array<std::filesystem::path, 2> color_qualities{};
   uint64_t most_decoding_bytes = kGiB;  ///< What a CRAM with unusually large containers may take.
 };
 

@@ -27,6 +27,7 @@ class TagBuffer {
   /// `value` fits in 32 bits, signed or not.
   void add(std::string_view key, int64_t value);
   void add(std::string_view key, std::string_view text);
+  void add_character(std::string_view key, char value) { bytes_.append(key).append({'A', value}); }
   void add_float(std::string_view key, float value);
   /// Adds the tab-separated fields of a SAM line. Unless all are valid and distinct, adds none and returns
   /// false.

@@ -61,5 +61,7 @@ struct Midway {
 void map_second_round(const BatchJob& job, Midway& midway, Results& results);
 /// Finds every end-to-end alignment within the edit limit.
 void map_all(const BatchJob& job, Results& results);
+/// Finds the best end-to-end alignment within `options`.
+void map_aln(const BatchJob& job, const AlnOptions& options, Results& results);
 
 }  // namespace shrew

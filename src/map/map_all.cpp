@@ -1,4 +1,4 @@
-// Finds all end-to-end alignments within e edits. The read is cut into e + 1 segments, so each alignment
+// Finds all end-to-end alignments within e edits. A long read is cut into e + 1 segments, so each alignment
 // matches one exactly. Invariant: every segment is either located in full or handed to the pruning search.
 
 #include "align/verifier.hpp"
@@ -9,8 +9,6 @@
 namespace shrew {
 namespace {
 
-/// A read with an edit limit of e is cut into e + 1 segments. The rare ones are located and verified in the
-/// text, and the others go through the pruning search.
 class AllHitsMapper {
  public:
   AllHitsMapper(const BatchJob& job, Results& results)
@@ -32,9 +30,15 @@ class AllHitsMapper {
 
  private:
   [[nodiscard]] uint32_t edits_of(ReadId read) const { return edit_limit(job_.options, reads_.length(read)); }
+  /// Shorter segments are nearly all frequent, so the read is left to a scheme that cuts it as it likes.
+  [[nodiscard]] bool has_seeds(ReadId read) const {
+    if (job_.options.scheme) return job_.options.scheme != SchemeKind::kUneven;
+    return reads_.length(read) / (edits_of(read) + 1) >= lengths_.rare();
+  }
   [[nodiscard]] SeedLayout segments_of(ReadId read) const {
-    return job_.is_mappable(read) ? lengths_.in_segments(reads_.length(read), edits_of(read) + 1)
-                                  : SeedLayout{};
+    return job_.is_mappable(read) && has_seeds(read)
+               ? lengths_.in_segments(reads_.length(read), edits_of(read) + 1)
+               : SeedLayout{};
   }
 
   void find_loci(ByRead<Locus>& loci) {
@@ -56,7 +60,7 @@ class AllHitsMapper {
     job_.stopwatch.start(Stage::kLocate);
     matches.for_each_read([&](ThreadId thread, ReadId read, ByRead<PartialMatch>::Block& own) {
       if (!job_.is_mappable(read)) return;
-      PartialMatchChoice choice(edits_of(read), low_bits(62), 0, 0, job_.index.forward().sampling_step());
+      PartialMatchChoice choice(edits_of(read), low_bits(62), 0, 0);
       for (std::span<const PartialMatch> some; !(some = own.next(read)).empty();)
         choice.locate(some, locator, thread);
       results_.verdict(read).proven = static_cast<int8_t>(choice.proven());
@@ -74,16 +78,18 @@ class AllHitsMapper {
     find_seeds(
         engine_, job_.index, reads_, [&](ReadId read) { return segments_of(read); }, per_seed, matches);
     matches.for_each_read([&](ThreadId thread, ReadId read, ByRead<SeedMatch>::Block& own) {
-      const SeedLayout layout = segments_of(read);
-      const auto [forward, reverse] =
-          locate_rarest_segments(own.next(read), layout, {per_seed, low_bits(62)}, locator, thread);
-      if ((forward | reverse) == 0) return;
-      const auto all = static_cast<SegmentMask>(low_bits(layout.count));
-      search.add(thread, {read,
-                          static_cast<uint8_t>(layout.count - 1),
-                          static_cast<uint8_t>(layout.count),
-                          {forward, reverse},
-                          {all & ~forward, all & ~reverse}});
+      if (!job_.is_mappable(read)) return;
+      SearchRequest request{read, static_cast<uint8_t>(edits_of(read)), SchemeKind::kUneven};
+      if (has_seeds(read)) {
+        const SeedLayout layout = segments_of(read);
+        const auto [forward, reverse] =
+            locate_rarest_segments(own.next(read), layout, {per_seed, low_bits(62)}, locator, thread);
+        if ((forward | reverse) == 0) return;
+        const auto all = static_cast<SegmentMask>(low_bits(layout.count));
+        request.scheme = job_.options.scheme.value_or(SchemeKind::kEven);
+        request.followed = {all & ~forward, all & ~reverse};
+      }
+      search.add(thread, request);
       results_.verdict(read).route = Route::kPruningSearch;
     });
   }
@@ -91,16 +97,7 @@ class AllHitsMapper {
   void verify(ByRead<Locus>& loci, ByRead<Hit>& starts) {
     job_.stopwatch.start(Stage::kVerify);
     Verifier verifier(engine_, job_.index, reads_);
-    loci.for_each_read([&](ThreadId thread, ReadId read, ByRead<Locus>::Block& own) {
-      std::optional<Candidate> last;
-      for (std::span<const Locus> some; !(some = own.next(read)).empty();) {
-        for (const Locus& locus : some) {
-          const Candidate candidate = candidate_at(locus, job_.index.reference(), 0);
-          if (last != candidate) verifier.add(thread, candidate);
-          last = candidate;
-        }
-      }
-    });
+    verifier.add_all(loci);
     verifier.find_starts([&](ReadId read) { return edits_of(read); }, starts);
   }
 

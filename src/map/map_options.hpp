@@ -4,6 +4,7 @@
 
 #include "align/scoring.hpp"
 #include "batch/contig_comments.hpp"
+#include "map/aln_options.hpp"
 #include "map/insert_size.hpp"
 #include "search/pruning_search.hpp"
 #include "search/seed_layout.hpp"
@@ -12,6 +13,9 @@ namespace shrew {
 
 /// Shorter reads match by chance, and come out unmapped unless MapOptions::least_match says otherwise.
 inline constexpr uint32_t kShortestMappedRead = 20;
+
+/// The same for a search from end to end.
+inline constexpr uint32_t kShortestEndToEnd = 12;
 
 /// What becomes of the hits that a read has besides its primary. None of this changes the search.
 struct ReportOptions {
@@ -48,6 +52,8 @@ struct MapOptions {
 
   /// Report every end-to-end alignment within `edits`, rather than the best under `scoring`.
   bool all = false;
+  /// If given, the best end-to-end alignment within these limits is reported, and `scoring` has no effect.
+  std::optional<AlnOptions> aln;
   /// Place only the reads whose best hit is proven and within `edits`, and give the others no record.
   bool filter = false;
   /// The most edits that the pruning search allows. By default that follows the read's length.
@@ -56,11 +62,14 @@ struct MapOptions {
   std::optional<uint32_t> max_partials;
   uint32_t text_switch = 8;
   Prunings prunings;
+  std::optional<SchemeKind> scheme;  ///< For end-to-end searches. By default it follows the read.
 
   ReportOptions report;
 
+  [[nodiscard]] bool is_end_to_end() const { return all || aln; }
   [[nodiscard]] uint32_t shortest_seed() const { return least_match.value_or(kBwaSeed); }
   [[nodiscard]] uint32_t shortest_read() const {
+    if (is_end_to_end()) return kShortestEndToEnd;
     constexpr uint32_t kShortestEver = 15;  // The k-mer table of the largest index.
     return least_match ? std::max(*least_match, kShortestEver) : kShortestMappedRead;
   }
@@ -70,7 +79,10 @@ struct MapOptions {
 /// As in BWA-MEM, a read is reported from this many net matches.
 inline constexpr int kLeastMatches = 30;
 
-/// Li and Durbin's limit: fewer than 4% of reads of this length hold more edits, at an error rate of 2%.
+/// Li and Durbin's limit: fewer than this share of reads of this length hold more edits, at an error rate of
+/// 2%.
+[[nodiscard]] uint32_t edits_for(uint32_t read_length, double missing_share);
+/// The same for their share of 4%.
 [[nodiscard]] uint32_t default_edits(uint32_t read_length);
 
 /// The edits that `options` allow a read of this length.

@@ -73,7 +73,8 @@ class MapRunner {
           batch(read_set_bytes(runner.plan_.read_bytes),
                 runner.plan_.resident
                     ? File()
-                    : File::scratch(engine.options().scratch_dir, engine.options().scratch_caching)),
+                    : File::scratch(engine.options().scratch_dir, engine.options().scratch_caching),
+                runner.index_.shape().space),
           stopwatch([this, &runner](Stage stage) { runner.show_progress(*this, stage); }) {
       writers.reserve(engine.threads());
       for (ThreadId thread = 0; thread < engine.threads(); ++thread)
@@ -222,10 +223,10 @@ class MapRunner {
     job.models_for = [&](std::span<const InsertTracker::Observation> observations) {
       return inserts_.models_for(portion.number, desk.batch, observations);
     };
-    Results results(desk.engine, index_, job.reads, options_.all);
+    Results results(desk.engine, index_, job.reads, options_.is_end_to_end());
     BlockWriter::Source mapped{job, desk.batch, results, portion.number, portion.first_block};
-    if (options_.all) {
-      map_all(job, results);
+    if (options_.is_end_to_end()) {
+      options_.aln ? map_aln(job, *options_.aln, results) : map_all(job, results);
       return write(desk, mapped);
     }
     std::optional<Midway> midway = map_first_round(job, results);
@@ -249,7 +250,7 @@ class MapRunner {
 
   /// How many batches' output may wait for stragglers.
   [[nodiscard]] uint64_t most_held_batches() const {
-    constexpr uint64_t kBatchesPerHeldOne = 12;
+    constexpr uint64_t kBatchesPerHeldOne = 24;
     constexpr uint64_t kMostBetweenCheckpoints = 4;
     if (output_.checkpoint) return std::min(kMostBetweenCheckpoints, report_.batches / kBatchesPerHeldOne);
     return output_.spares_scratch ? report_.batches / kBatchesPerHeldOne : UINT64_MAX;

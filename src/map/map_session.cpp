@@ -32,7 +32,23 @@ std::vector<std::filesystem::path> inputs_of(const MapRequest& request) {
   std::vector<std::filesystem::path> inputs = {request.reference, request.input.reads};
   if (!request.input.mates.empty()) inputs.push_back(request.input.mates);
   if (!request.alt_list.empty()) inputs.push_back(request.alt_list);
+  for (const std::filesystem::path& path : request.input.color_qualities)
+    if (!path.empty()) inputs.push_back(path);
   return inputs;
+}
+
+/// This has to be known before the reads are opened. An index that is yet to be built will be of bases.
+Space space_of(const MapRequest& request) {
+  const std::filesystem::path index = index_path_for(request.reference);
+  std::error_code ignored;
+  Space space = Space::kBases;
+  if (std::filesystem::exists(index / kManifestName, ignored))
+    space = (request.options.aln ? Manifest::read_in_any_space(index) : Manifest::read(index)).shape.space;
+  const auto& [first, second] = request.input.color_qualities;
+  if (space == Space::kBases && (!first.empty() || !second.empty()))
+    throw UsageError("a file of qualities needs an index that was made with --color, and {} is none",
+                     index.string());
+  return space;
 }
 
 /// Empty if there is none.
@@ -72,6 +88,7 @@ MapSession::MapSession(const MapRequest& request, const Resources& resources, ui
       resources_(resources),
       kept_(request.resume ? kept : Kept::kOnceSealed),
       observer_(observer),
+      space_(space_of(request)),
       header_(request.header) {
   if (request.resume) Resumption::require_possible(request);
   open_input();
@@ -84,7 +101,8 @@ MapSession::MapSession(const MapRequest& request, const Resources& resources, ui
   if (resources.memory > kProcessBytes)  // A refusal should quote a hopeless budget as it was given.
     for_build.memory -= std::min(source_->memory_bytes(), resources.memory / 2);
   const std::filesystem::path directory = find_or_build_index(request.reference, for_build, observer);
-  const Manifest manifest = Manifest::read(directory);
+  const Manifest manifest =
+      space_ == Space::kColors ? Manifest::read_in_any_space(directory) : Manifest::read(directory);
   if (resources_.scratch_dir.empty()) resources_.scratch_dir = default_scratch_dir(request.output, directory);
   const std::filesystem::path alt_list = alt_list_of(request, directory);
   if (request.wants_comments) comments_ = ContigComments(directory, resources.memory / 4);
@@ -115,6 +133,7 @@ MapSession::MapSession(const MapRequest& request, const Resources& resources, ui
 void MapSession::open_input() {
   ReadSourceOptions input = request_.input;
   input.keep_titles |= !request_.leftover_prefix.empty();
+  input.space = space_;
   input.most_decoding_bytes = resources_.memory / 3;
   source_.reset();
   source_ = std::make_unique<ReadSource>(input, observer_);

@@ -42,6 +42,7 @@ class MapSession {
   Resources resources_;
   const Kept kept_;
   Observer& observer_;
+  const Space space_;
   ContigComments comments_;
   HeaderOptions header_;
   Resources writer_resources_;

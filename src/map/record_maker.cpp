@@ -62,8 +62,10 @@ void RecordMaker::align(const Placement& placement, const ReadSet& reads, const 
   if (options_.all)
     for_each_mismatch(read_.data(), &text_[margin], 0, read_.size(), [&](uint32_t) { ++mismatches; });
 
-  if (options_.all ? mismatches == -hit.score && text_[margin + read_.size() - 1] != kOutsideContig
-                   : hit.band == 0) {
+  if (aln_tracer_) {
+    aln_tracer_->trace(hit, inputs_[hit.read - first_], read_, text_, margin, into.alignment, into.aln);
+  } else if (options_.all ? mismatches == -hit.score && text_[margin + read_.size() - 1] != kOutsideContig
+                          : hit.band == 0) {
     into.alignment.set_ungapped(read_.size(), hit.begin, hit.end, margin);
   } else if (options_.all) {
     traceback_.align_end_to_end(read_, text_, margin, into.alignment);
@@ -75,8 +77,8 @@ void RecordMaker::align(const Placement& placement, const ReadSet& reads, const 
   into.placement = placement;
   into.alternatives.clear();
   into.mate = static_cast<int>(hit.read - first_);
-  into.differences.find(into.alignment, read_, inputs_[into.mate].letters, hit.strand, text_, span,
-                        reference_, options_.scoring);
+  into.differences.find(into.alignment, read_, letters_of(into), hit.strand, text_, span, reference_,
+                        options_.scoring);
   const int64_t text_begin = span.begin - static_cast<int64_t>(reference_.begin(hit.contig));
   into.begin = text_begin + into.alignment.text_begin;
   into.end = text_begin + into.alignment.text_end;
@@ -99,6 +101,10 @@ void RecordMaker::emit(int mate, const Aligned* own, const Sink& sink) {
   record.name = input.name;
   record.letters = input.letters;
   record.qualities = input.qualities;
+  if (reference_.space() == Space::kColors) {  // The colours themselves are in the input's tags.
+    record.letters = own != nullptr ? own->aln.letters : std::string_view();
+    record.qualities = own != nullptr ? own->aln.qualities : std::string_view();
+  }
   record.input_tags = input.tags;
   record.flag = input.failed_quality_checks ? BAM_FQCFAIL : 0;
   tags_.clear();
@@ -148,6 +154,11 @@ void RecordMaker::describe_alignment(const Aligned& own, OutputRecord& record) {
   if (is_bare) record.letters = record.qualities = {};
   tags_.add("NM", own.differences.edits);
   tags_.add("MD", own.differences.md);
+  if (options_.aln) {
+    const Aligned* const other = primaries_[1 - own.mate];
+    return own.aln.add_tags(placement, inputs_.size() == 2, other != nullptr ? &other->placement : nullptr,
+                            tags_);
+  }
   tags_.add("AS", own.differences.score);
   if (!options_.all && !is_bare) tags_.add("XS", placement.next_best);
 }

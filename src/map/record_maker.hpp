@@ -8,6 +8,7 @@
 #include "align/traceback.hpp"
 #include "io/records.hpp"
 #include "io/tags.hpp"
+#include "map/aln_records.hpp"
 #include "map/map_options.hpp"
 #include "map/results.hpp"
 
@@ -19,7 +20,9 @@ class RecordMaker {
   using Sink = std::function<void(const OutputRecord&)>;
 
   RecordMaker(const Reference& reference, const MapOptions& options)
-      : reference_(reference), options_(options) {}
+      : reference_(reference), options_(options) {
+    if (options.aln) aln_tracer_.emplace(*options.aln, reference.space());
+  }
 
   /// Gives `sink` the records of `inputs`, whose first read is `first`: at least one for each read.
   /// Returns false, with none given, if the filter has not settled them.
@@ -36,11 +39,15 @@ class RecordMaker {
     int64_t begin;  ///< In its contig.
     int64_t end;
     std::string alternatives;  ///< XA.
+    AlnDetails aln;
 
     [[nodiscard]] bool reversed() const { return placement.hit.strand == kReverseStrand; }
   };
 
   void align(const Placement& placement, const ReadSet& reads, const Results& results, Aligned& into);
+  [[nodiscard]] std::string_view letters_of(const Aligned& aligned) const {
+    return reference_.space() == Space::kColors ? aligned.aln.letters : inputs_[aligned.mate].letters;
+  }
   [[nodiscard]] bool is_settled() const;
   void list_alternative(const Aligned& other, Aligned& part);
   void emit_first_records(const Sink& sink);
@@ -68,6 +75,7 @@ class RecordMaker {
   Aligned passing_;  ///< An alternative or a secondary.
   size_t listed_bytes_ = 0;
   Traceback traceback_;
+  std::optional<AlnTracer> aln_tracer_;
   std::vector<Base> read_;
   std::vector<Base> text_;
   std::vector<uint32_t> cigar_;

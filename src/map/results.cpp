@@ -13,7 +13,7 @@ Results::Results(Engine& engine, const Index& index, const ReadSet& reads, bool 
 
 void Results::add(ThreadId thread, ReadId first, uint32_t order, const Placement& placement) {
   placements_.add(thread, {placement, first, order});
-  const Extent extent = reference_.extent_of(span_of(placement.hit));
+  const Extent extent = reference_.extent_of_bases(span_of(placement.hit));
   requests_.add(thread, extent.offset, {extent.offset, extent.bytes, first, order});
 }
 
@@ -41,7 +41,7 @@ std::optional<Placement> Results::Block::next(ReadId first, std::vector<Base>& t
 
   const TextSpan span = results_.span_of(placement.hit);
   packed_.clear();
-  for (const uint64_t bytes = results_.reference_.extent_of(span).bytes; packed_.size() < bytes;) {
+  for (const uint64_t bytes = results_.reference_.extent_of_bases(span).bytes; packed_.size() < bytes;) {
     if (unseen_slices_.empty()) unseen_slices_ = slices_.next(first);
     packed_.insert(packed_.end(), unseen_slices_.front().bytes.begin(), unseen_slices_.front().bytes.end());
     unseen_slices_ = unseen_slices_.subspan(1);

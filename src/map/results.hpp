@@ -32,7 +32,10 @@ class Results {
   void fetch_text();
 
   /// How far a placement's text reaches beyond its read at each end.
-  [[nodiscard]] int margin_of(const Hit& hit) const { return end_to_end_ ? hit.band : 2 * hit.band; }
+  [[nodiscard]] int margin_of(const Hit& hit) const {
+    // A colour needs the base before it.
+    return end_to_end_ ? hit.band + (reference_.space() == Space::kColors ? 1 : 0) : 2 * hit.band;
+  }
   [[nodiscard]] TextSpan span_of(const Hit& hit) const {
     return {hit.contig, hit.diagonal - margin_of(hit), reads_.length(hit.read) + 2 * margin_of(hit)};
   }

@@ -52,11 +52,17 @@ class Description {
                  comments] = report;
     add(five_prime, uncapped, soft_clip, as_secondary, secondary, share, limits, list_share, scores);
   }
+  void add_one(const AlnOptions& aln) {
+    const auto& [gaps, seed, differences, missing_share, all_strata, listed] = aln;
+    const auto& [most_gaps, extensions, end_distance, mismatch, open, extend] = gaps;
+    add(most_gaps, extensions, end_distance, mismatch, open, extend, seed.length, seed.most_differences,
+        differences, missing_share, all_strata, listed);
+  }
   void add_one(const MapOptions& options) {
     const auto& [scoring, least_score, least_match, insert_model, pairs_up, most_rescues, unpaired_penalty,
-                 all, filter, edits, max_partials, text_switch, prunings, report] = options;
-    add(scoring, least_score, least_match, insert_model, pairs_up, most_rescues, unpaired_penalty, all,
-        filter, edits, max_partials, text_switch, report);
+                 all, aln, filter, edits, max_partials, text_switch, prunings, scheme, report] = options;
+    add(scoring, least_score, least_match, insert_model, pairs_up, most_rescues, unpaired_penalty, all, aln,
+        filter, edits, max_partials, text_switch, scheme, report);
   }
 
   std::string text_;

@@ -207,9 +207,7 @@ void Rounds::run_pruning_search(Locator& locator) {
   for (ReadId read = 0; read < states_.size(); ++read) {
     if (states_[read].second_round.search_edits < 0) continue;
     const auto edits = static_cast<uint8_t>(states_[read].second_round.search_edits);
-    const auto all_segments = static_cast<SegmentMask>(low_bits(edits + 1));
-    search.add(read / kBlockReads % engine_.threads(),
-               {read, edits, static_cast<uint8_t>(edits + 1), {all_segments, all_segments}, {}});
+    search.add(read / kBlockReads % engine_.threads(), {read, edits, SchemeKind::kSegmented});
   }
   ByRead<PartialMatch> matches(engine_, reads_);
   search.run(matches);
@@ -219,7 +217,7 @@ void Rounds::run_pruning_search(Locator& locator) {
     if (edits < 0) return;
     PartialMatchChoice choice(
         edits, kMostPartialRows + std::min(2 * states_[read].repeats.alt_copies(), kRareAltLoci / 2),
-        reads_.hash(read), Locus::kNoSeed, job_.index.forward().sampling_step());
+        reads_.hash(read), Locus::kNoSeed);
     for (std::span<const PartialMatch> some; !(some = own.next(read)).empty();)
       choice.locate(some, locator, thread);
     states_[read].proof.strengthen(Proof::of_edits(choice.proven()));

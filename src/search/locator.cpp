@@ -3,6 +3,8 @@
 
 #include "search/locator.hpp"
 
+#include "core/hash.hpp"
+
 namespace shrew {
 namespace {
 
@@ -35,6 +37,14 @@ void Locator::add_rows(ThreadId thread, Interval rows, uint32_t steps, const Loc
   for (Row first = rows.first; first < rows.end(); first += kMostRows)
     walks_.add(thread, FmIndex::offset_of(first),
                task_of(first, low_bits(std::min(rows.end() - first, kMostRows)), steps, label));
+}
+
+void Locator::add_some_rows(ThreadId thread, Interval rows, uint64_t count, uint32_t hash,
+                            const LocusLabel& label) {
+  const uint64_t skipped = count < rows.count ? scramble(hash) % rows.count : 0;
+  const uint64_t before_end = std::min(count, rows.count - skipped);
+  add_rows(thread, {rows.first + skipped, before_end}, index_.sampling_step(), label);
+  add_rows(thread, {rows.first, count - before_end}, index_.sampling_step(), label);
 }
 
 /// Rows that the same base precedes stay neighbours, so the copies of a repeat walk as one task. The samples

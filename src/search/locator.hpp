@@ -25,6 +25,8 @@ class Locator {
   /// Each row is looked at up to `steps` times on its walk. With fewer than the sampling step, those that do
   /// not reach a sample are dropped, so the caller must have found them another way.
   void add_rows(ThreadId thread, Interval rows, uint32_t steps, const LocusLabel& label);
+  /// Locates `count` of `rows`, from one that `hash` chooses on.
+  void add_some_rows(ThreadId thread, Interval rows, uint64_t count, uint32_t hash, const LocusLabel& label);
 
   void run(ByRead<Locus>& loci);
   void run(const std::function<void(ThreadId, const Locus&)>& on_locus);

@@ -22,7 +22,7 @@ void find_absent_substrings(Engine& engine, const FmIndex& forward, const ReadSe
   engine.workers().run([&](ThreadId thread) {
     for (SearchPlans::Id plan = thread; plan < plans.size(); plan += engine.threads())
       for (const Strand strand : kStrands)
-        if (plans.request(plan).searched[strand] != 0)
+        if (plans.is_searched(plan, strand))
           scans.add(thread, 0, {forward.all_rows(), plan, static_cast<uint16_t>(plans.length(plan)), strand});
   });
   scans.run([](const Scan& scan) { return FmIndex::needs(scan.rows); },

@@ -3,8 +3,6 @@
 
 #include "search/match_choice.hpp"
 
-#include "core/hash.hpp"
-
 namespace shrew {
 
 namespace {
@@ -121,11 +119,7 @@ void PartialMatchChoice::locate(std::span<const PartialMatch> matches, Locator& 
       proven_ = std::min(proven_, match.edits - 1);
     rows_left_ -= taken;
 
-    const LocusLabel label{match.read, match.strand, seed_, match.offset};
-    const uint64_t skipped = taken < match.rows.count ? scramble(hash_) % match.rows.count : 0;
-    const uint64_t before_end = std::min(taken, match.rows.count - skipped);
-    locator.add_rows(thread, {match.rows.first + skipped, before_end}, sampling_step_, label);
-    locator.add_rows(thread, {match.rows.first, taken - before_end}, sampling_step_, label);
+    locator.add_some_rows(thread, match.rows, taken, hash_, {match.read, match.strand, seed_, match.offset});
   }
 }
 

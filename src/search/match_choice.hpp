@@ -36,13 +36,12 @@ class PartialMatchChoice {
  public:
   /// `edits` is what the search allowed. Of an interval beyond `most_rows`, `hash` picks a part.
   /// The loci are labelled with `seed`.
-  PartialMatchChoice(uint32_t edits, uint64_t most_rows, uint32_t hash, uint8_t seed, uint32_t sampling_step)
+  PartialMatchChoice(uint32_t edits, uint64_t most_rows, uint32_t hash, uint8_t seed)
       : proven_(static_cast<int>(edits)),
         overflow_(edits + 1),
         rows_left_(most_rows),
         hash_(hash),
-        seed_(seed),
-        sampling_step_(sampling_step) {}
+        seed_(seed) {}
 
   /// Takes the read's matches in sorted order, in as many calls as it needs.
   void locate(std::span<const PartialMatch> matches, Locator& locator, ThreadId thread);
@@ -55,7 +54,6 @@ class PartialMatchChoice {
   uint64_t rows_left_;
   uint32_t hash_;
   uint8_t seed_;
-  uint32_t sampling_step_;
 };
 
 }  // namespace shrew

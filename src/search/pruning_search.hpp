@@ -3,15 +3,13 @@
 #include <atomic>
 #include <optional>
 
+#include "core/gap_rules.hpp"
 #include "index/index.hpp"
-#include "search/seed_layout.hpp"
+#include "search/search_schemes.hpp"
 #include "sweep/by_read.hpp"
 #include "sweep/sweep.hpp"
 
 namespace shrew {
-
-/// The most edits that a search allows, which needs one segment more.
-inline constexpr uint32_t kMaxEdits = kMaxSegments - 1;
 
 /// Each saves work and loses no hit. They can be turned off one by one to test just that.
 struct Prunings {
@@ -26,23 +24,27 @@ struct PruningOptions {
   uint32_t most_edits = 0;  ///< Of any request.
   /// An interval of at most this many rows is handed over for verification in the text. 0: never.
   uint32_t text_switch = 4;
-  /// Past the exact segment, a branch with edits to spare would visit most of its rows many times over, so
-  /// its switch point rises sixteenfold for each, up to this.
+  /// If this is more, the switch point follows what going on would cost, up to this. A branch with edits to
+  /// spare would visit most of its rows many times over, and one with none soon loses those that are chance.
+  /// So it is `text_switch` for one spare edit, and eight times that for each further one.
   uint64_t highest_text_switch = 0;
   /// The most branches that one read may open for each number of edits. 0: no limit.
   uint32_t max_partials = 0;
   /// Also report where an exact match came to an end. Such rows are good guesses if the limit strikes.
   bool report_dead_ends = false;
   Prunings prunings;
+  /// If there are any, a branch also has to stay within the Stratum of its request.
+  std::optional<GapRules> gap_rules{};
 };
 
-/// Asks for the alignments of a read with at most `edits` edits that match one of `searched` exactly.
+/// Asks for the alignments of a read with at most `edits` edits.
 struct SearchRequest {
   ReadId read;
   uint8_t edits;
-  uint8_t segments;
-  std::array<SegmentMask, 2> searched;  ///< By strand.
-  std::array<SegmentMask, 2> followed;  ///< Segments whose exact occurrences have all been seen already.
+  SchemeKind scheme;
+  Stratum stratum{};
+  /// By strand: segments whose exact occurrences have all been seen already. Not with SchemeKind::kUneven.
+  std::array<SegmentMask, 2> followed{};
 };
 
 /// Forward rows that lead to candidate alignments, or a notice that the limit on branches has struck.
@@ -51,11 +53,12 @@ struct PartialMatch {
     kOverflow,  ///< Matches with `edits` or more are an arbitrary part of the whole, and must be ignored.
     kMatch,
     kDeadEnd,
+    kWhole,  ///< With GapRules: each row starts an alignment of the whole read with just `edits` mismatches.
   };
 
   Interval rows;
   ReadId read;
-  int16_t offset;   ///< A row's position less the diagonal of the exact segment.
+  int16_t offset;   ///< A row's position less a diagonal of the match.
   uint16_t length;  ///< Of the part of the read that is matched.
   Kind kind;
   uint8_t edits;
@@ -70,8 +73,8 @@ struct PartialMatch {
   }
 };
 
-/// The segmented bidirectional pruning search. Each searched segment is matched exactly, extended with errors
-/// to the read's left end in the forward index, and then to its right end in the reverse index.
+/// The bidirectional pruning search. Each search of a scheme matches one segment exactly, and extends it with
+/// edits: to the left in the forward index, and to the right in the reverse index.
 ///
 /// The limit on branches is counted for each number of edits. Branches with fewer edits than the first count
 /// to overflow are never stopped, and that count overflows in any order of work. So what is left after

@@ -13,10 +13,12 @@ class SearchPlans {
  public:
   using Id = uint32_t;
 
-  SearchPlans(uint32_t most_edits, uint64_t bytes)
-      : levels_(most_edits + 1),
-        capacity_(std::max<uint64_t>(
-            1, bytes / (sizeof(Plan) + levels_ * (sizeof(uint32_t) + 2 * sizeof(uint16_t))))) {}
+  SearchPlans(const PruningOptions& options, uint64_t bytes, size_t most_plans)
+      : branch_levels_(options.max_partials > 0 ? options.most_edits + 1 : 0),
+        absent_levels_(options.prunings.lower_bound ? options.most_edits + 1 : 0),
+        capacity_(std::clamp<uint64_t>(bytes / (sizeof(Plan) + branch_levels_ * sizeof(uint32_t) +
+                                                2 * absent_levels_ * sizeof(uint16_t)),
+                                       1, most_plans)) {}
 
   [[nodiscard]] size_t size() const { return plans_.size(); }
   [[nodiscard]] bool full() const { return size() == capacity_; }
@@ -26,24 +28,33 @@ class SearchPlans {
     const size_t count = std::min<uint64_t>(requests, capacity_);
     plans_.clear();
     plans_.reserve(count);
-    branches_.assign(count * levels_, 0);
-    absent_.assign(count * 2 * levels_, 0);
+    branches_.assign(count * branch_levels_, 0);
+    absent_.assign(count * 2 * absent_levels_, 0);
   }
   void add(const SearchRequest& request, uint32_t length) {
-    plans_.push_back({request, static_cast<uint16_t>(length), static_cast<uint8_t>(request.edits + 1), {}});
+    plans_.push_back({&SearchScheme::for_read(request.scheme, request.edits, length),
+                      request,
+                      static_cast<uint16_t>(length),
+                      static_cast<uint8_t>(request.edits + 1),
+                      {}});
   }
 
   [[nodiscard]] const SearchRequest& request(Id plan) const { return plans_[plan].request; }
   [[nodiscard]] uint32_t length(Id plan) const { return plans_[plan].length; }
+  [[nodiscard]] const SearchScheme& scheme(Id plan) const { return *plans_[plan].scheme; }
   [[nodiscard]] uint32_t segment_begin(Id plan, uint32_t segment) const {
-    return shrew::segment_begin(length(plan), request(plan).segments, segment);
+    return scheme(plan).segment_begin(length(plan), segment);
+  }
+  [[nodiscard]] bool is_searched(Id plan, Strand strand) const {
+    return request(plan).followed[strand] != low_bits(scheme(plan).segments());
   }
 
   /// The fewest edits whose branches have been given up. More than the request allows if none have.
   [[nodiscard]] uint32_t overflow(Id plan) { return std::atomic_ref(plans_[plan].overflow).load(kRelaxed); }
   /// Counts a new branch with `edits`, and says whether it may run.
   [[nodiscard]] bool admit_branch(Id plan, uint32_t edits, uint32_t limit) {
-    if (limit == 0 || std::atomic_ref(branches_[plan * levels_ + edits]).fetch_add(1, kRelaxed) < limit)
+    if (limit == 0 ||
+        std::atomic_ref(branches_[plan * branch_levels_ + edits]).fetch_add(1, kRelaxed) < limit)
       return true;
     const std::atomic_ref overflow(plans_[plan].overflow);
     for (uint8_t seen = overflow.load(kRelaxed);
@@ -56,7 +67,7 @@ class SearchPlans {
   /// Returns false once there are too many such substrings for any alignment.
   bool add_absent_substring(Id plan, Strand strand, uint32_t begin) {
     uint8_t& count = plans_[plan].absent_substrings[strand];
-    absent_[(plan * 2 + strand) * levels_ + count] = begin;
+    absent_[(plan * 2 + strand) * absent_levels_ + count] = begin;
     return ++count <= request(plan).edits;
   }
   /// The fewest edits in the read's bases from `begin` to `end`: one for each absent substring that lies
@@ -65,7 +76,7 @@ class SearchPlans {
     uint32_t count = 0;
     uint32_t substring_end = length(plan);
     for (uint32_t substring = 0; substring < plans_[plan].absent_substrings[strand]; ++substring) {
-      const uint32_t substring_begin = absent_[(plan * 2 + strand) * levels_ + substring];
+      const uint32_t substring_begin = absent_[(plan * 2 + strand) * absent_levels_ + substring];
       count += substring_begin >= begin && substring_end <= end ? 1 : 0;
       substring_end = substring_begin;
     }
@@ -76,13 +87,15 @@ class SearchPlans {
   static constexpr std::memory_order kRelaxed = std::memory_order_relaxed;
 
   struct Plan {
+    const SearchScheme* scheme;
     SearchRequest request;
     uint16_t length;
     uint8_t overflow;
     std::array<uint8_t, 2> absent_substrings;
   };
 
-  const size_t levels_;
+  const size_t branch_levels_;
+  const size_t absent_levels_;
   const size_t capacity_;
   std::vector<Plan> plans_;
   std::vector<uint32_t> branches_;

@@ -60,9 +60,9 @@ class ByRead : public ByBlock<Record> {
 
 /// The most that an open Block holds outside the pool.
 inline constexpr uint64_t kBlockSortBytes = 512 * kKiB;
-/// A block that is too large to sort at once is split this many ways, at most twice.
+/// A block that is too large to sort at once is split this many ways: twice by read, and then by value.
 inline constexpr uint32_t kBlockSplit = 32;
-inline constexpr uint64_t kBlockReserveBytes = 2 * ChunkQueues::kLeastBytes;
+inline constexpr uint64_t kBlockReserveBytes = 4 * ChunkQueues::kLeastBytes;
 static_assert(kBlockSplit <= ChunkQueues::kLeastOpen);
 
 /// Takes the records of one block and hands them out read by read, sorted and without duplicates. So what
@@ -74,13 +74,17 @@ class ByBlock<Record>::Block {
   Block(ByBlock& source, size_t block) : Block(source.queues_, block, block * kBlockReads, kBlockReads) {}
   Block(ChunkQueues& queues, size_t queue, ReadId first_read, uint32_t reads)
       : first_read_(first_read), reads_(reads) {
-    const bool fits = queues.size(queue) <= kCapacity;
+    const uint64_t count = queues.size(queue);
     for (ThreadId thread = 0; thread < queues.threads(); ++thread)
       lists_.push_back(queues.take(thread, queue));
-    if (fits) {
+    if (count <= kCapacity) {
       sort_by_read();
     } else if (reads > 1) {
-      split(queues.pool());
+      split(queues.pool(), [&](const Record& record) {
+        return std::optional((record.read - first_read_) / (reads_ / kBlockSplit));
+      });
+    } else {
+      split_by_value(queues.pool(), count);
     }
   }
 
@@ -88,6 +92,7 @@ class ByBlock<Record>::Block {
   /// unless they exceed kBlockSortBytes. Reads must be asked for in ascending order.
   [[nodiscard]] std::span<Record> next(ReadId read) {
     const uint32_t index = read - first_read_;
+    if (parts_ && reads_ == 1) return next_by_value();
     if (parts_) {
       const uint32_t part_reads = reads_ / kBlockSplit;
       const uint32_t part = index / part_reads;
@@ -97,7 +102,6 @@ class ByBlock<Record>::Block {
       }
       return open_part_->next(read);
     }
-    if (!lists_.empty()) return select_next();
     if (index < unseen_) return {};
     unseen_ = index + 1;
     const uint32_t begin = index == 0 ? 0 : ends_[index - 1];
@@ -159,34 +163,59 @@ class ByBlock<Record>::Block {
     lists_.clear();
   }
 
-  void split(ChunkPool& pool) {
+  void add_to_part(size_t part, const Record& record) {
+    std::memcpy(parts_->append<sizeof(Record)>(0, part), &record, sizeof(Record));
+  }
+
+  /// Drops the records for which `part_of` gives nothing.
+  template <class PartOf>
+  void split(ChunkPool& pool, PartOf part_of) {
     // The parts are read at once, so they take the room that other results must leave.
     parts_ = std::make_unique<ChunkQueues>(pool, 1, kBlockSplit, sizeof(Record), Reuse::kOften);
     for (ChunkList& list : lists_)
       list.consume(each_record([&](const Record& record) {
-        const uint32_t part = (record.read - first_read_) / (reads_ / kBlockSplit);
-        std::memcpy(parts_->append<sizeof(Record)>(0, part), &record, sizeof(Record));
+        if (const auto part = part_of(record)) add_to_part(*part, record);
       }));
     lists_.clear();
   }
 
-  /// One read has more records than fit: each call scans them all for the smallest not yet handed out.
-  std::span<Record> select_next() {
-    if (!records_) records_ = std::make_unique_for_overwrite<Record[]>(kCapacity);
-    size_t held = 0;
-    std::optional<Record> ceiling;
+  /// One read has more records than fit, so they get a sample sort. Each pivot is kept just once, so that
+  /// every part is smaller than the whole however many records are equal.
+  void split_by_value(ChunkPool& pool, uint64_t count) {
+    constexpr uint64_t kSamplesPerPart = 16;
+    const uint64_t stride = count / (kSamplesPerPart * kBlockSplit);
+    std::vector<Record> sample;
+    uint64_t skipped = 0;
     for (const ChunkList& list : lists_)
       list.peek(each_record([&](const Record& record) {
-        if ((floor_ && !(*floor_ < record)) || (ceiling && *ceiling < record)) return;
-        records_[held++] = record;
-        if (held < kCapacity) return;
-        held = std::min(sort_unique({records_.get(), held}).size(), kCapacity / 2);
-        if (held == kCapacity / 2) ceiling = records_[held - 1];
+        if (++skipped < stride) return;
+        sample.push_back(record);
+        skipped = 0;
       }));
-    std::span<Record> smallest = sort_unique({records_.get(), held});
-    smallest = smallest.first(std::min(smallest.size(), kCapacity / 2));
-    if (!smallest.empty()) floor_ = smallest.back();
-    return smallest;
+    std::sort(sample.begin(), sample.end());
+    std::array<Record, kBlockSplit - 1> pivots;
+    for (size_t part = 0; part < pivots.size(); ++part)
+      pivots[part] = sample[(part + 1) * sample.size() / kBlockSplit];
+
+    const auto first_not_below = [&](const Record& record) -> size_t {
+      return std::lower_bound(pivots.begin(), pivots.end(), record) - pivots.begin();
+    };
+    split(pool, [&](const Record& record) {
+      const size_t part = first_not_below(record);
+      return part == pivots.size() || record < pivots[part] ? std::optional(part) : std::nullopt;
+    });
+    for (const Record& pivot : pivots) add_to_part(first_not_below(pivot), pivot);
+  }
+
+  std::span<Record> next_by_value() {
+    while (true) {
+      if (const std::span<Record> some = open_part_ ? open_part_->next(first_read_) : std::span<Record>();
+          !some.empty())
+        return some;
+      open_part_.reset();
+      if (next_part_ == kBlockSplit) return {};
+      open_part_ = std::make_unique<Block>(*parts_, next_part_++, first_read_, 1);
+    }
   }
 
   const ReadId first_read_;
@@ -195,7 +224,7 @@ class ByBlock<Record>::Block {
   std::unique_ptr<Record[]> records_;
   std::vector<uint32_t> ends_;  ///< Of each read's records in records_.
   uint32_t unseen_ = 0;
-  std::optional<Record> floor_;
+  uint32_t next_part_ = 0;
   std::unique_ptr<ChunkQueues> parts_;
   std::unique_ptr<Block> open_part_;
 };

@@ -27,7 +27,7 @@ struct ScannedReads {
         if (base_of(letter) == kAmbiguous) letter = "ACGTN"[random() % 5];
       if (letters.size() < shortest) continue;
       letters = mutated(random, letters, pick(random, 0, most_edits));
-      if (letters.size() < kShortestMappedRead) continue;
+      if (letters.size() < std::min<size_t>(shortest, kShortestMappedRead)) continue;
       if (random() % 2 == 0) letters = reverse_complement(letters);
       reads.push_back({std::to_string(reads.size()), letters});
       starts.emplace_back();
@@ -111,6 +111,19 @@ TEST_P(AllHits, LoseNothingWhereverTheSearchSwitchesToTheText) {
     options.text_switch = text_switch;
     expect_complete(options, TinyGenome::resident_plan());
     expect_complete(options, genome.out_of_core_plan(2));
+  }
+}
+
+TEST_P(AllHits, LoseNothingWithAnySchemeFromTheShortestRead) {
+  const size_t shortest = std::max<size_t>(kShortestEndToEnd, 4 * GetParam());
+  scanned = ScannedReads(random, genome.contigs, 40, shortest, shortest + 20, GetParam());
+  for (const uint32_t text_switch : {8, 0}) {
+    if (text_switch == 0) scanned.drop_reads_with_more_starts_than(200);
+    options.text_switch = text_switch;
+    for (const SchemeKind scheme : {SchemeKind::kSegmented, SchemeKind::kEven, SchemeKind::kUneven}) {
+      options.scheme = scheme;
+      expect_complete(options, TinyGenome::resident_plan());
+    }
   }
 }
 

@@ -1,0 +1,265 @@
+// Best-first search by iterative deepening: each round finds all alignments of a read up to some penalty, and
+// the next goes further only if that could matter. Invariant: when a read is done, every alignment within the
+// limits has been counted unless it costs over a mismatch more than the best, or has two differences more.
+
+#include "map/strata.hpp"
+
+#include <map>
+
+#include "align/edit_distance.hpp"
+#include "align/verifier.hpp"
+
+namespace shrew {
+namespace {
+
+/// So many of a read's hits are worth locating, for a fair choice among ties and for finding pairs.
+constexpr uint32_t kKeptOfSingle = 32;
+constexpr uint32_t kKeptOfMate = 256;
+/// A string that has more rows than this is never handed over before it is whole, so its rows can be counted
+/// without being located.
+constexpr uint64_t kHighestTextSwitch = 32;
+/// In place of a contig: the hit stands for as many as its diagonal says, which were not located.
+constexpr ContigId kUnlocated = ~ContigId{0};
+
+/// Whether a hit is only another way to align the read where a better one lies.
+bool is_hidden_by(const Hit& hit, const Hit& other) {
+  return (hit.diagonal == other.diagonal || hit.first_diagonal() == other.first_diagonal()) &&
+         std::tuple(other.score, hit.band, &hit) > std::tuple(hit.score, other.band, &other);
+}
+
+}  // namespace
+
+Hit hit_of(const LimitedAligner::Result& result, const Candidate& candidate, int64_t start,
+           uint32_t read_length) {
+  return {start + result.drift,
+          candidate.read,
+          candidate.contig,
+          -static_cast<int32_t>(result.penalty),
+          0,
+          static_cast<uint16_t>(read_length),
+          static_cast<Strand>(candidate.strand),
+          static_cast<uint8_t>(result.gap_bases),
+          false,
+          static_cast<int16_t>(result.drift),
+          static_cast<uint16_t>(result.differences)};
+}
+
+/// Counts the hits of one read, and holds the best of them.
+class Strata::Tally {
+ public:
+  Tally(uint32_t hash, uint32_t most_kept) : hash_(hash), most_kept_(most_kept) {}
+
+  /// Takes them in sorted order.
+  void add(const Hit& hit) {
+    constexpr size_t kMostNear = 256;
+    if (hit.contig == kUnlocated) {
+      by_rank_[rank_of(hit)] += hit.diagonal;
+      return;
+    }
+    if (!near_.empty() &&
+        (hit.strand != near_.back().strand || hit.contig != near_.back().contig ||
+         near_.size() == kMostNear || hit.diagonal - near_.back().diagonal > 2 * kMostEditBand))
+      thin_out();
+    near_.push_back(hit);
+  }
+
+  /// The best first.
+  [[nodiscard]] std::span<const Hit> finish() {
+    thin_out();
+    keep_best();
+    return kept_;
+  }
+
+  /// Calls `visit(penalty, differences, count)`.
+  template <class Visit>
+  void for_each_rank(Visit visit) const {
+    for (const auto& [rank, count] : by_rank_) visit(rank.first, rank.second, count);
+  }
+
+ private:
+  using Rank = std::pair<uint32_t, uint32_t>;
+  [[nodiscard]] static Rank rank_of(const Hit& hit) { return {penalty_of(hit), differences_of(hit)}; }
+
+  void thin_out() {
+    for (const Hit& hit : near_) {
+      if (std::ranges::any_of(near_, [&](const Hit& other) { return is_hidden_by(hit, other); })) continue;
+      ++by_rank_[rank_of(hit)];
+      kept_.push_back(hit);
+    }
+    near_.clear();
+    if (kept_.size() > 2 * most_kept_) keep_best();
+  }
+
+  void keep_best() {
+    std::ranges::sort(kept_, {}, [&](const Hit& hit) { return std::pair(rank_of(hit), lot_of(hit, hash_)); });
+    kept_.resize(std::min<size_t>(kept_.size(), most_kept_));
+  }
+
+  const uint32_t hash_;
+  const uint32_t most_kept_;
+  std::vector<Hit> near_;
+  std::vector<Hit> kept_;
+  std::map<Rank, uint64_t> by_rank_;
+};
+
+Strata::Strata(const BatchJob& job, const AlnOptions& options, Results& results)
+    : job_(job),
+      options_(options),
+      rules_(options.gaps_in(job.index.shape().space)),
+      seed_(options.seed_in(job.index.shape().space)),
+      most_kept_(std::max(options.most_listed + 1, kKeptOfMate)),
+      results_(results),
+      states_(job.reads.id_limit()),
+      is_open_(states_.size()) {
+  for (ReadId read = 0; read < states_.size(); ++read) {
+    if (!job.is_mappable(read)) continue;
+    is_open_[read] = 1;
+    states_[read].stratum = options.widest_stratum(job.reads.length(read));
+    if (!options.all_strata) states_[read].stratum.most_penalty = rules_.mismatch_penalty;
+  }
+}
+
+uint32_t Strata::edits_of(ReadId read) const {
+  return std::min(
+      {StratumReach(rules_, states_[read].stratum).edits, job_.reads.length(read) - 1, kMaxEdits});
+}
+
+void Strata::run(ByRead<Hit>& kept) {
+  while (std::ranges::count(is_open_, 1) > 0) {
+    ByRead<Hit> hits(job_.engine, job_.reads);
+    {
+      ByRead<Locus> loci(job_.engine, job_.reads);
+      search(loci, hits);
+      verify(loci, hits);
+    }
+    job_.stopwatch.start(Stage::kPair);
+    hits.for_each_read([&](ThreadId thread, ReadId read, ByRead<Hit>::Block& own) {
+      if (is_open_[read] == 0) return;
+      Tally tally(job_.reads.hash(read), most_kept_);
+      for (std::span<const Hit> some; !(some = own.next(read)).empty();)
+        for (const Hit& hit : some) tally.add(hit);
+      const std::span<const Hit> best = tally.finish();
+      if (deepen(read, best.empty() ? nullptr : best.data())) return;
+
+      is_open_[read] = 0;
+      State& state = states_[read];
+      results_.verdict(read) = {static_cast<int8_t>(state.stratum.most_differences), Route::kPruningSearch};
+      const auto counts = [&](uint32_t penalty, uint32_t differences) {
+        return penalty <= state.stratum.most_penalty && differences <= state.stratum.most_differences;
+      };
+      tally.for_each_rank([&](uint32_t penalty, uint32_t differences, uint64_t count) {
+        if (best.empty() || !counts(penalty, differences)) return;
+        uint32_t& total = penalty == penalty_of(best[0]) ? state.counts.best : state.counts.next;
+        total = std::min<uint64_t>(total + count, INT32_MAX);
+      });
+      const bool needs_all = job_.mates_of(read - read % job_.mates()) == 2 ||
+                             state.counts.best + state.counts.next <= options_.most_listed + 1;
+      for (const Hit& hit : needs_all ? best : best.first(1))
+        if (counts(penalty_of(hit), differences_of(hit))) kept.add(thread, hit);
+    });
+  }
+}
+
+bool Strata::deepen(ReadId read, const Hit* best) {
+  Stratum& stratum = states_[read].stratum;
+  const uint32_t searched = stratum.most_penalty;
+  const uint32_t mismatch = rules_.mismatch_penalty;
+  if (options_.all_strata) return false;
+  if (best != nullptr) {
+    stratum.most_penalty = penalty_of(*best) + mismatch;
+    stratum.most_differences = std::min<uint32_t>(stratum.most_differences, differences_of(*best) + 1);
+  } else {
+    // The best costs more than has been searched, and the stratum beyond it a mismatch more again.
+    const uint32_t deeper = searched + 2 * mismatch;
+    stratum.most_penalty = deeper < mismatch * stratum.most_differences ? deeper : UINT16_MAX;
+  }
+  return stratum.most_penalty > searched;
+}
+
+void Strata::search(ByRead<Locus>& loci, ByRead<Hit>& hits) {
+  job_.stopwatch.start(Stage::kPruningSearch);
+  PruningOptions settings{.most_edits = kMaxEdits,
+                          .text_switch = std::min<uint32_t>(job_.options.text_switch, kHighestTextSwitch - 1),
+                          .highest_text_switch = kHighestTextSwitch,
+                          .max_partials = 0,
+                          .report_dead_ends = false,
+                          .prunings = job_.options.prunings,
+                          .gap_rules = rules_};
+  // These two move gaps, which could take them beyond the limits.
+  settings.prunings.branch_where_interval_shrinks = settings.prunings.no_wasteful_error_pairs = false;
+  // Its scan takes two steps for each base, and saves about as many.
+  settings.prunings.lower_bound = false;
+  PruningSearch search(job_.engine, job_.index, job_.reads, settings, job_.plan_bytes);
+  for (ReadId read = 0; read < states_.size(); ++read)
+    if (is_open_[read] != 0)
+      search.add(read / kBlockReads % job_.engine.threads(),
+                 {read, static_cast<uint8_t>(edits_of(read)),
+                  job_.options.scheme.value_or(SchemeKind::kUneven), states_[read].stratum});
+  ByRead<PartialMatch> matches(job_.engine, job_.reads);
+  search.run(matches);
+
+  job_.stopwatch.start(Stage::kLocate);
+  Locator locator(job_.engine, job_.index);
+  matches.for_each_read([&](ThreadId thread, ReadId read, ByRead<PartialMatch>::Block& own) {
+    choose_rows(thread, read, own, locator, hits);
+  });
+  locator.run(loci);
+}
+
+/// Whole matches come by rising mismatches. Once enough rows have been taken, the rest are only counted.
+void Strata::choose_rows(ThreadId thread, ReadId read, ByRead<PartialMatch>::Block& matches, Locator& locator,
+                         ByRead<Hit>& hits) const {
+  const uint32_t step = job_.index.forward().sampling_step();
+  uint64_t rows_left = std::max(options_.most_listed + 1,
+                                job_.mates_of(read - read % job_.mates()) == 2 ? kKeptOfMate : kKeptOfSingle);
+  std::array<uint64_t, kMaxEdits + 1> unlocated{};
+  for (std::span<const PartialMatch> some; !(some = matches.next(read)).empty();) {
+    for (const PartialMatch& match : some) {
+      const LocusLabel label{read, match.strand, 0, match.offset};
+      const bool obeys_seed =
+          match.edits <= seed_.most_differences || job_.reads.length(read) <= seed_.length;
+      if (match.kind != PartialMatch::Kind::kWhole || match.rows.count <= kHighestTextSwitch || !obeys_seed) {
+        locator.add_rows(thread, match.rows, step, label);
+        continue;
+      }
+      const uint64_t taken = std::min(match.rows.count, rows_left);
+      rows_left -= taken;
+      unlocated[match.edits] += match.rows.count - taken;
+      locator.add_some_rows(thread, match.rows, taken, job_.reads.hash(read), label);
+    }
+  }
+  for (uint32_t mismatches = 0; mismatches < unlocated.size(); ++mismatches)
+    if (unlocated[mismatches] > 0)
+      hits.add(thread, {static_cast<int64_t>(unlocated[mismatches]), read, kUnlocated,
+                        -static_cast<int32_t>(rules_.penalty(mismatches, 0, 0)), 0, 0, kForwardStrand, 0,
+                        false, 0, static_cast<uint16_t>(mismatches)});
+}
+
+void Strata::verify(ByRead<Locus>& loci, ByRead<Hit>& hits) {
+  job_.stopwatch.start(Stage::kVerify);
+  Verifier verifier(job_.engine, job_.index, job_.reads);
+  verifier.add_all(loci);
+  struct alignas(64) Own {
+    LimitedAligner aligner;
+  };
+  std::vector<Own> threads(job_.engine.threads(), {LimitedAligner(rules_, seed_)});
+  // The band of edits_by_start() is also its limit.
+  const auto band_of = [&](const Candidate& candidate) {
+    return static_cast<int>(
+        std::min(StratumReach(rules_, states_[candidate.read].stratum).edits_with_gaps, kMaxEdits));
+  };
+  verifier.show_each(band_of, [&](ThreadId thread, const Candidate& candidate, Bases read, Bases text,
+                                  const TextSpan& span) {
+    const auto band = static_cast<int>(candidate.diagonal - span.begin);
+    const EditsByStart edits = band > 0 ? edits_by_start(read, text, band) : EditsByStart{};
+    for (int start = 0; start <= 2 * band; ++start) {
+      if (start != band && edits[start] > band) continue;
+      const std::optional<LimitedAligner::Result> result =
+          threads[thread].aligner.align(read, static_cast<Strand>(candidate.strand), text.subspan(start),
+                                        states_[candidate.read].stratum, edits[start]);
+      if (result) hits.add(thread, hit_of(*result, candidate, span.begin + start, read.size()));
+    }
+  });
+}
+
+}  // namespace shrew
