@@ -119,7 +119,7 @@ def main() -> None:
         bench.against_samtools()
         bench.by_size()
         bench.resuming("512M")
-        bench.resuming("64M", "--sort")
+        bench.resuming("512M", "--sort")
 
 
 if __name__ == "__main__":
