@@ -28,7 +28,8 @@ class LimitedAligner {
   LimitedAligner(const GapRules& rules, SeedRule seed) : rules_(rules), seed_(seed) {}
 
   /// The alignment in `stratum` with the least penalty, with its gaps as far left as they may be. The read's
-  /// first base faces the first of `text`. The caller may know that any alignment with gaps has `least_edits`.
+  /// first base faces the first of `text`. The caller may know that any alignment with gaps has
+  /// `least_edits`.
   [[nodiscard]] std::optional<Result> align(Bases read, Strand strand, Bases text, Stratum stratum,
                                             uint32_t least_edits = 0);
   /// Of the last one.

@@ -8,6 +8,7 @@
 #include <limits>
 
 #include "core/error.hpp"
+#include "os/directory.hpp"
 #include "os/pending_file.hpp"
 #include "os/system.hpp"
 #include "sweep/by_read.hpp"
@@ -45,15 +46,14 @@ double measure_disk(const std::filesystem::path& path) {
   return static_cast<double>(bytes + 1) / (time.count() + 1e-6);
 }
 
-class Planner {
+class BudgetDivider {
  public:
-  Planner(const std::filesystem::path& index, const Manifest& manifest, const JobNeeds& needs,
-          const Resources& resources, FetchMode fetch)
+  BudgetDivider(const IndexFootprint& index, const JobNeeds& needs, const Resources& resources,
+                FetchMode fetch)
       : index_(index),
-        manifest_(manifest),
         needs_(needs),
         resources_(resources),
-        fixed_bytes_(kProgramBytes + Index::memory_bytes(manifest) + needs.fixed_bytes),
+        fixed_bytes_(kProgramBytes + index.open_bytes + needs.fixed_bytes),
         // A mapped page counts once as resident and once as cached.
         page_cost_(fetch.mapped && resources.drop_cache ? 2 : 1) {
     plan_.fetch = fetch;
@@ -77,7 +77,7 @@ class Planner {
   }
 
  private:
-  [[nodiscard]] uint64_t size_of(Part part) const { return manifest_[part].pages() * kPageBytes; }
+  [[nodiscard]] uint64_t size_of(Part part) const { return index_[part]; }
   [[nodiscard]] uint64_t least_batch_bytes() const { return needs_.least_read_bytes + kLeastQueueBytes; }
   [[nodiscard]] uint64_t fetch_bytes() const {
     // Planning a scattered fetch lists the pages of a few tasks for each page of a window.
@@ -145,8 +145,9 @@ class Planner {
   void plan_shared_batch() {
     uint64_t room = resources_.memory - fixed_bytes_;
     if (!needs_.small_input) room -= keep_resident(room - fetch_bytes());
-    if (!needs_.small_input && resources_.threads > 1 && plan_.fetch.caching == Caching::kBypass)
-      disk_bytes_per_second_ = measure_disk(index_ / name_of(Part::kForwardBwt));
+    if (!needs_.small_input && resources_.threads > 1 && index_.file_bytes() > 0 &&
+        plan_.fetch.caching == Caching::kBypass)
+      disk_bytes_per_second_ = measure_disk(index_.bwt);
     EngineOptions best = plan_.engine;
     double least_seconds = std::numeric_limits<double>::infinity();
     for (uint64_t window_bytes = smallest_window(); window_bytes <= 4 * smallest_window();
@@ -176,7 +177,7 @@ class Planner {
         plan_.resident_bytes[static_cast<size_t>(most_swept)] == size_of(most_swept))
       return;
     plan_.engine.queue_bytes -= needs_.backlog_bytes;
-    plan_.most_held_bytes = 2 * manifest_.file_bytes();
+    plan_.most_held_bytes = 2 * index_.file_bytes();
   }
 
   /// 0 if none fits.
@@ -229,8 +230,7 @@ class Planner {
     return spent;
   }
 
-  const std::filesystem::path& index_;
-  const Manifest& manifest_;
+  const IndexFootprint& index_;
   const JobNeeds& needs_;
   const Resources& resources_;
   uint64_t fixed_bytes_;
@@ -241,13 +241,13 @@ class Planner {
 
 /// Mapping costs nearly nothing while the page cache can hold the index. Once it cannot, direct reads are the
 /// faster, and they spare the cache a pointless churn.
-FetchMode choose_fetch_mode(const std::filesystem::path& index, const Manifest& manifest,
-                            const JobNeeds& needs, const Resources& resources) {
+FetchMode choose_fetch_mode(const IndexFootprint& index, const JobNeeds& needs, const Resources& resources) {
   uint64_t swept_bytes = 0;
-  for (const Part part : needs.swept) swept_bytes += manifest[part].data_bytes;
+  for (const Part part : needs.swept) swept_bytes += index[part];
   const bool cache_helps = !resources.drop_cache && swept_bytes < available_memory() / 4 * 3;
   const auto can_map = [&] {
-    const File file = File::open(index / name_of(Part::kText));
+    if (swept_bytes == 0) return false;
+    const File file = File::open(index.bwt);
     return MemoryMap::of_file(file, 0, kPageBytes, MemoryMap::Pages::kSmall).data() != nullptr;
   };
   const bool mapped =
@@ -259,22 +259,27 @@ FetchMode choose_fetch_mode(const std::filesystem::path& index, const Manifest& 
 
 MemoryPlan plan_memory(const std::filesystem::path& index, const Manifest& manifest, const JobNeeds& needs,
                        const Resources& resources) {
-  return Planner(index, manifest, needs, resources, choose_fetch_mode(index, manifest, needs, resources))
-      .plan();
+  return plan_for_footprint(Index::footprint(index, manifest), needs, resources);
 }
 
-bool is_small_input(const std::filesystem::path& input, uint64_t effort, const Manifest& manifest) {
+MemoryPlan plan_for_footprint(const IndexFootprint& index, const JobNeeds& needs,
+                              const Resources& resources) {
+  return BudgetDivider(index, needs, resources, choose_fetch_mode(index, needs, resources)).plan();
+}
+
+bool is_small_input(const std::filesystem::path& input, uint64_t effort, uint64_t index_bytes) {
   constexpr uint64_t kIndexBytesPerInputByte = 16'000;
   std::error_code not_a_plain_file;
   const uint64_t bytes = std::filesystem::file_size(input, not_a_plain_file) * effort;
-  return !not_a_plain_file && bytes < manifest.file_bytes() / kIndexBytesPerInputByte;
+  return !not_a_plain_file && bytes < index_bytes / kIndexBytesPerInputByte;
 }
 
 std::filesystem::path default_scratch_dir(const std::filesystem::path& output,
                                           const std::filesystem::path& index) {
   if (!output.empty() && !PendingFile::is_written_in_place(output)) return output.parent_path();
   for (const std::filesystem::path& directory :
-       {index / "..", std::filesystem::path("."), std::filesystem::path("/var/tmp")}) {
+       {std::filesystem::is_regular_file(index) ? parent_of(index) : index / "..", std::filesystem::path("."),
+        std::filesystem::path("/var/tmp")}) {
     try {
       (void)File::scratch(directory, Caching::kCached);
       return directory;

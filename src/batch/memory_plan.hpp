@@ -55,11 +55,14 @@ struct MemoryPlan {
 /// Throws an Error that names the smallest budget if `resources` are too few.
 [[nodiscard]] MemoryPlan plan_memory(const std::filesystem::path& index, const Manifest& manifest,
                                      const JobNeeds& needs, const Resources& resources);
+[[nodiscard]] MemoryPlan plan_for_footprint(const IndexFootprint& index, const JobNeeds& needs,
+                                            const Resources& resources);
+/// That function, or in tests another.
+using Planner = std::function<MemoryPlan(const IndexFootprint&, const JobNeeds&, const Resources&)>;
 
 /// Whether an input is so small that fetching pages one by one beats loading the index. Each of its bytes
 /// takes `effort` times the work of a byte of single reads to map.
-[[nodiscard]] bool is_small_input(const std::filesystem::path& input, uint64_t effort,
-                                  const Manifest& manifest);
+[[nodiscard]] bool is_small_input(const std::filesystem::path& input, uint64_t effort, uint64_t index_bytes);
 
 /// Beside the output, since /tmp is often memory. For a stream, beside the index or else wherever there is
 /// room.

@@ -1,6 +1,7 @@
 #include "cli/commands.hpp"
 #include "cli/query_options.hpp"
 #include "query/print_alignments.hpp"
+#include "query/site_finder.hpp"
 
 namespace shrew {
 namespace {

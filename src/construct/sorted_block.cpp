@@ -4,11 +4,10 @@
 
 #include "construct/sorted_block.hpp"
 
-#include <divsufsort.h>
-
 #include <algorithm>
 #include <optional>
 
+#include "construct/suffix_sort.hpp"
 #include "core/cpu.hpp"
 
 namespace shrew {
@@ -82,9 +81,7 @@ void SortedBlock::encode(const SortText& text) {
 }
 
 void SortedBlock::sort() {
-  slots_ = MappedArray<int32_t>(codes_.size());
-  if (divsufsort(codes_.data(), slots_.data(), static_cast<int32_t>(codes_.size())) != 0)
-    throw std::bad_alloc();
+  slots_ = sort_suffixes(codes_.first(codes_.size()));
   if (!layout_.ends_within_piece()) return;
   const std::span<int32_t> rows = slots_.first(layout_.rows() + 1);
   const auto pivot =

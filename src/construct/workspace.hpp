@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "construct/build_folder.hpp"
 #include "construct/part_files.hpp"
 #include "construct/pieces.hpp"
 #include "core/observer.hpp"
@@ -13,29 +14,24 @@
 
 namespace shrew {
 
-/// INDEX.partial, where one build at a time keeps its checkpoints. Each gets its name once it is durable.
+/// The folder of a build of a plain index.
 ///
 ///   shrew.lock
 ///   input                      identifies the sequences and options that the checkpoints are for
 ///   DIRECTION.BEGIN-END.run    a finished block
 ///   DIRECTION.done             the checksums of that direction's finished parts
+///   replaced/                  the old index, for a moment, on file systems that cannot swap two names
 ///   index/                     the new index, which takes the place of INDEX in the end
-class Workspace {
+class Workspace : public BuildFolder {
  public:
   /// Waits for any other build of `index`. Refuses to touch a directory that shrew did not make.
   Workspace(const std::filesystem::path& index, Caching caching, Observer& observer);
-  /// Removes the workspace, unless it has checkpoints to resume from.
-  ~Workspace();
 
-  [[nodiscard]] const std::filesystem::path& index() const { return index_; }
-  [[nodiscard]] const std::filesystem::path& directory() const { return directory_; }
   [[nodiscard]] const PartFiles& parts() const { return parts_; }
   [[nodiscard]] uint64_t disk_bytes() const;
 
   /// Makes room for parts(). Refuses if the index's name is taken by anything but an index.
   void prepare() const;
-  /// Keeps the checkpoints if they were made for the same `input`, and otherwise starts afresh.
-  void adopt(std::string_view input);
 
   /// The blocks that have an undamaged run, in order.
   [[nodiscard]] std::vector<OffsetRange> finished_blocks(Direction direction) const;
@@ -52,15 +48,9 @@ class Workspace {
   void publish(const Manifest& manifest);
 
  private:
-  void write_checkpoint(const std::filesystem::path& path, std::string_view text) const;
   void remove_runs(Direction direction) const;
 
-  std::filesystem::path index_;
-  std::filesystem::path directory_;
-  Observer& observer_;
-  DirectoryLock lock_;
   PartFiles parts_;
-  bool published_ = false;
 };
 
 [[nodiscard]] constexpr std::string_view name_of(Direction direction) {

@@ -12,7 +12,7 @@ inline void prefetch_line(const void* address) {
 namespace detail {
 
 template <class Loop>
-[[gnu::target("popcnt,bmi,bmi2,avx2"), gnu::flatten]] void run_with_avx2(Loop& loop) {
+[[gnu::target("popcnt,lzcnt,bmi,bmi2,avx2"), gnu::flatten]] void run_with_avx2(Loop& loop) {
   loop();
 }
 

@@ -97,6 +97,12 @@ class FmIndex {
     return result;
   }
 
+  /// The same in short. Nothing if no base precedes the row.
+  [[nodiscard]] std::optional<std::pair<Base, Row>> base_before(FileView& bwt, Row row) const {
+    const Predecessor before = step_back(bwt, row);
+    return before.piece_edge ? std::nullopt : std::optional(std::pair(before.base, before.row));
+  }
+
   /// The bytes of the SA file that hold these samples.
   [[nodiscard]] Extent sample_extent(Interval samples) const {
     const uint64_t offset = samples.first * sa_width_ / 8;

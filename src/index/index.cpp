@@ -1,5 +1,8 @@
 #include "index/index.hpp"
 
+#include "core/error.hpp"
+#include "index/index_kind.hpp"
+
 namespace shrew {
 namespace {
 
@@ -63,6 +66,13 @@ uint64_t Index::memory_bytes(const Manifest& manifest) {
   return bytes;
 }
 
+IndexFootprint Index::footprint(const std::filesystem::path& directory, const Manifest& manifest) {
+  IndexFootprint footprint{directory / name_of(Part::kForwardBwt), memory_bytes(manifest)};
+  for (size_t part = 0; part < kPartCount; ++part)
+    footprint.part_bytes[part] = manifest.parts[part].pages() * kPageBytes;
+  return footprint;
+}
+
 uint64_t Index::bytes_fetched() const {
   uint64_t bytes = 0;
   for (const PagedFile& part : files_) bytes += part.bytes_fetched();
@@ -70,6 +80,11 @@ uint64_t Index::bytes_fetched() const {
 }
 
 std::filesystem::path index_path_for(const std::filesystem::path& path) {
+  if (is_run_index(path))
+    throw Error(
+        "{} is a run-length index, which serves count, smem, sw, hapdiv, info and extract. This needs a "
+        "plain index: make one with 'shrew index REF'",
+        path.string());
   std::error_code ignored;
   const std::filesystem::path beside = path.string() + ".shrew";
   // A prefix may happen to be the name of a directory too.

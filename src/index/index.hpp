@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "index/fm_index.hpp"
+#include "index/footprint.hpp"
 #include "index/reference.hpp"
 
 namespace shrew {
@@ -11,6 +12,8 @@ namespace shrew {
 /// An open index. Opening reads only the small tables. The large files are fetched as searches need them.
 class Index {
  public:
+  static constexpr bool kHoldsBothStrands = false;
+
   /// Throws an Error that names the file if the index is incomplete or damaged.
   Index(const std::filesystem::path& directory, const Manifest& manifest, FetchMode mode);
   Index(const Index&) = delete;
@@ -18,11 +21,17 @@ class Index {
 
   /// The most that an open index holds in memory, apart from resident and fetched pages.
   [[nodiscard]] static uint64_t memory_bytes(const Manifest& manifest);
+  [[nodiscard]] static IndexFootprint footprint(const std::filesystem::path& directory,
+                                                const Manifest& manifest);
 
   [[nodiscard]] const Manifest& manifest() const { return manifest_; }
   [[nodiscard]] const IndexShape& shape() const { return manifest_.shape; }
   [[nodiscard]] const Reference& reference() const { return reference_; }
   [[nodiscard]] Reference& reference() { return reference_; }
+  [[nodiscard]] const Contigs& contigs() const { return reference_; }
+  [[nodiscard]] static bool has_positions() { return true; }
+  [[nodiscard]] uint64_t rows() const { return forward_.all_rows().count; }
+  [[nodiscard]] uint32_t start_kmer_length() const { return shape().start_kmer_length; }
   [[nodiscard]] const FmIndex& forward() const { return forward_; }
   [[nodiscard]] const FmIndex& reverse() const { return reverse_; }
   [[nodiscard]] const FmIndex& in(Direction direction) const {
@@ -52,7 +61,8 @@ class Index {
   MemoryMap start_kmers_;
 };
 
-/// The index that `path` stands for: `path` itself if it is a directory, or else `path`.shrew.
+/// The index that `path` stands for: `path` itself if it is a directory, or else `path`.shrew. Throws an
+/// Error if it is a run-length index.
 [[nodiscard]] std::filesystem::path index_path_for(const std::filesystem::path& path);
 /// The other way round: the FASTA or the prefix that an index is named after, and its other files with it.
 [[nodiscard]] std::filesystem::path prefix_of(const std::filesystem::path& index);

@@ -24,22 +24,20 @@ uint64_t length_in(std::string_view line) {
 }  // namespace
 
 Reference::Reference(const IndexShape& shape, const PagedFile& contigs, const PagedFile& ambiguous_runs)
-    : table_(contigs.read_all()),
+    : Contigs(std::min<uint64_t>(shape.contigs, contigs.data_bytes()), 0),
+      table_(contigs.read_all()),
       runs_memory_(ambiguous_runs.read_all()),
       runs_(runs_memory_.as<const AmbiguousRun>().first(ambiguous_runs.data_bytes() / sizeof(AmbiguousRun))),
       part_shift_(std::bit_width(shape.positions / has_runs_.size())),
       bases_offset_(shape.bases_offset()) {
   std::string_view text(table_.as<const char>().data(), contigs.data_bytes());
-  lines_.reserve(std::min<uint64_t>(shape.contigs, text.size()));
-  begins_.reserve(lines_.capacity() + 1);
-  begins_.push_back(0);
   for (size_t end = 0; (end = text.find('\n')) != std::string_view::npos; text.remove_prefix(end + 1)) {
     const uint64_t length = length_in(text.substr(0, end));
     if (length == 0) break;
-    lines_.push_back(text.substr(0, end));
-    begins_.push_back(begins_.back() + length + 1);
+    add_in_place(text.substr(0, text.find('\t')), length);
   }
-  if (!text.empty() || lines_.empty() || lines_.size() != shape.contigs || begins_.back() != shape.positions)
+  if (!text.empty() || shape.contigs == 0 || Contigs::contigs() != shape.contigs ||
+      begin(shape.contigs) != shape.positions)
     throw Error("{} is damaged; build the index again", contigs.name());
 
   Position covered = 0;
@@ -54,29 +52,12 @@ Reference::Reference(const IndexShape& shape, const PagedFile& contigs, const Pa
 
 uint64_t Reference::memory_bytes(const Manifest& manifest) {
   return manifest[Part::kContigs].file_bytes() + manifest[Part::kAmbiguousRuns].file_bytes() +
-         manifest.shape.contigs * (sizeof(std::string_view) + sizeof(Position) + 1);
-}
-
-std::string_view Reference::name(ContigId contig) const {
-  return lines_[contig].substr(0, lines_[contig].find('\t'));
+         manifest.shape.contigs * (kBytesPerContig + 1);
 }
 
 std::string_view Reference::md5(ContigId contig) const {
-  return lines_[contig].substr(lines_[contig].size() - kMd5Digits);
-}
-
-ContigId Reference::contig_at(Position position) const {
-  // Without branches, since loci come in no order that a predictor could learn.
-  size_t first = 0;
-  for (size_t count = contigs(); count > 1; count -= count / 2)
-    first += begins_[first + count / 2] <= position ? count / 2 : 0;
-  return first;
-}
-
-std::optional<ContigId> Reference::find(std::string_view wanted) const {
-  for (ContigId contig = 0; contig < contigs(); ++contig)
-    if (name(contig) == wanted) return contig;
-  return std::nullopt;
+  const std::string_view rest(name(contig).data(), table_.as<const char>().data() + table_.size());
+  return rest.substr(rest.find('\n') - kMd5Digits, kMd5Digits);
 }
 
 void Reference::mark_alt(ContigId contig) {

@@ -6,12 +6,11 @@
 #include <string_view>
 #include <vector>
 
+#include "index/contigs.hpp"
 #include "index/manifest.hpp"
 #include "sweep/file_view.hpp"
 
 namespace shrew {
-
-using ContigId = uint32_t;
 
 /// A stretch of the coordinate axis, seen from one contig. It may reach beyond that contig on either side.
 struct TextSpan {
@@ -21,20 +20,12 @@ struct TextSpan {
 };
 
 /// The contigs and their letters. Names and ambiguous runs are in memory. The bases stay in the text file.
-class Reference {
+class Reference : public Contigs {
  public:
   Reference(const IndexShape& shape, const PagedFile& contigs, const PagedFile& ambiguous_runs);
   [[nodiscard]] static uint64_t memory_bytes(const Manifest& manifest);
 
-  [[nodiscard]] size_t contigs() const { return lines_.size(); }
-  [[nodiscard]] std::string_view name(ContigId contig) const;
   [[nodiscard]] std::string_view md5(ContigId contig) const;
-  [[nodiscard]] Position begin(ContigId contig) const { return begins_[contig]; }
-  [[nodiscard]] Position end(ContigId contig) const { return begins_[contig + 1] - 1; }
-  [[nodiscard]] uint64_t length(ContigId contig) const { return end(contig) - begin(contig); }
-  /// The contig that holds `position`, or the last one if it lies beyond them all.
-  [[nodiscard]] ContigId contig_at(Position position) const;
-  [[nodiscard]] std::optional<ContigId> find(std::string_view name) const;
 
   /// ALT contigs are other versions of stretches of the rest. The index does not record which they are.
   void mark_alt(ContigId contig);
@@ -75,8 +66,6 @@ class Reference {
   std::bitset<1 << 16> has_runs_;
   unsigned part_shift_;
   uint64_t bases_offset_;
-  std::vector<std::string_view> lines_;
-  std::vector<Position> begins_;  ///< With one more entry, for the end of the axis.
   std::vector<bool> is_alt_;
   size_t alt_contigs_ = 0;
   Position first_alt_position_ = ~Position{0};  ///< They usually come last, which saves most searches.

@@ -7,7 +7,7 @@
 
 namespace shrew {
 
-Region parse_region(std::string_view text, const Reference& reference) {
+Region parse_region(std::string_view text, const Contigs& reference) {
   // Names may hold colons, so the whole text is tried first.
   if (const std::optional<ContigId> contig = reference.find(text))
     return {*contig, reference.begin(*contig), reference.end(*contig)};

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "index/reference.hpp"
+#include "index/contigs.hpp"
 
 namespace shrew {
 
@@ -13,6 +13,6 @@ struct Region {
 
 /// Reads CONTIG, CONTIG:START or CONTIG:START-END as samtools does: counted from 1, the end included, commas
 /// allowed, and an end past the contig's cut back. Throws an Error if there is no such place.
-[[nodiscard]] Region parse_region(std::string_view text, const Reference& reference);
+[[nodiscard]] Region parse_region(std::string_view text, const Contigs& reference);
 
 }  // namespace shrew

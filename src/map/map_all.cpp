@@ -41,6 +41,21 @@ class AllHitsMapper {
                : SeedLayout{};
   }
 
+  /// Whether a long stretch of the read repeats a unit of up to three bases, with few flaws.
+  [[nodiscard]] bool holds_tandem_array(ReadId read) const {
+    const int least_score = std::min(60, static_cast<int>(reads_.length(read)) * 2 / 3);
+    constexpr int kFlawPenalty = 2;
+    const auto base = [&](uint32_t at) { return reads_.base(read, kForwardStrand, at); };
+    for (const uint32_t period : {2, 3}) {
+      int score = 0;
+      for (uint32_t at = period; at < reads_.length(read); ++at) {
+        score = std::max(0, score + (base(at) == base(at - period) ? 1 : -kFlawPenalty));
+        if (score == least_score) return true;
+      }
+    }
+    return false;
+  }
+
   void find_loci(ByRead<Locus>& loci) {
     const MapOptions& options = job_.options;
     Locator locator(engine_, job_.index);
@@ -89,6 +104,7 @@ class AllHitsMapper {
         request.scheme = job_.options.scheme.value_or(SchemeKind::kEven);
         request.followed = {all & ~forward, all & ~reverse};
       }
+      request.is_tandem = holds_tandem_array(read);
       search.add(thread, request);
       results_.verdict(read).route = Route::kPruningSearch;
     });

@@ -27,26 +27,34 @@ PairModel any_color_pairs() {
 /// Looks for a read in the stretch of text beside its mate. One for each thread.
 class alignas(64) Rescuer {
  public:
-  Rescuer(const AlnOptions& options, Space space) : options_(&options), aligner_(options.rescue_gaps_in(space), kNoSeedRule) {}
+  Rescuer(const AlnOptions& options, Space space)
+      : options_(&options), aligner_(options.rescue_gaps_in(space), kNoSeedRule) {}
 
   /// `text` starts at `text_begin`, and has a margin of kNarrowBand. The result lasts until the next call.
-  [[nodiscard]] std::span<const Hit> find(const Candidate& candidate, Bases read, Bases text, int64_t text_begin) {
+  [[nodiscard]] std::span<const Hit> find(const Candidate& candidate, Bases read, Bases text,
+                                          int64_t text_begin) {
     hits_.clear();
     Stratum stratum = options_->rescue_stratum(read.size());
     const auto try_start = [&](size_t start, uint32_t least_edits) {
-      if (const auto result = aligner_.align(read, static_cast<Strand>(candidate.strand), text.subspan(start), stratum, least_edits))
+      if (const auto result = aligner_.align(read, static_cast<Strand>(candidate.strand), text.subspan(start),
+                                             stratum, least_edits))
         hits_.emplace_back(hit_of(*result, candidate, text_begin + start, read.size())).rescue_tried = true;
     };
-    // Without gaps everywhere. With them only if that fails, and where the read shares most words with the text.
-    for (size_t start = 0; start + read.size() <= text.size(); ++start) try_start(start, LimitedAligner::kNoGaps);
+    // Without gaps everywhere. With them only if that fails, and where the read shares most words with the
+    // text.
+    for (size_t start = 0; start + read.size() <= text.size(); ++start)
+      try_start(start, LimitedAligner::kNoGaps);
     const uint32_t good_enough = options_->gaps.open_penalty + options_->gaps.mismatch_penalty;
-    if (std::ranges::any_of(hits_, [&](const Hit& hit) { return penalty_of(hit) <= good_enough; })) return hits_;
-    const std::span<const uint32_t> offsets = finder_.find(read, text.subspan(kNarrowBand, text.size() - 2 * kNarrowBand));
+    if (std::ranges::any_of(hits_, [&](const Hit& hit) { return penalty_of(hit) <= good_enough; }))
+      return hits_;
+    const std::span<const uint32_t> offsets =
+        finder_.find(read, text.subspan(kNarrowBand, text.size() - 2 * kNarrowBand));
     if (offsets.empty()) return hits_;
 
     // The work grows steeply with the differences, so they are held to a few more than the fewest edits.
     constexpr int kSpareDifferences = 3;
-    const EditsByStart edits = edits_by_start(read, text.subspan(offsets[0], read.size() + 2 * kNarrowBand), kNarrowBand);
+    const EditsByStart edits =
+        edits_by_start(read, text.subspan(offsets[0], read.size() + 2 * kNarrowBand), kNarrowBand);
     const int fewest = *std::min_element(edits.begin(), edits.begin() + 2 * kNarrowBand + 1);
     stratum.most_differences = std::min<int>(stratum.most_differences, fewest + kSpareDifferences);
     for (int start = 0; start <= 2 * kNarrowBand && fewest <= kNarrowBand; ++start)
@@ -182,10 +190,12 @@ class AlnMapper {
   void align_beside_mates(Verifier& verifier) {
     job_.stopwatch.start(Stage::kVerify);
     std::vector<Rescuer> rescuers(engine_.threads(), Rescuer(options_, job_.index.shape().space));
-    verifier.show_each([](const Candidate&) { return kNarrowBand; },
-                       [&](ThreadId thread, const Candidate& candidate, Bases read, Bases text, const TextSpan& span) {
-      for (const Hit& hit : rescuers[thread].find(candidate, read, text, span.begin)) hits_->add(thread, hit);
-    });
+    verifier.show_each(
+        [](const Candidate&) { return kNarrowBand; },
+        [&](ThreadId thread, const Candidate& candidate, Bases read, Bases text, const TextSpan& span) {
+          for (const Hit& hit : rescuers[thread].find(candidate, read, text, span.begin))
+            hits_->add(thread, hit);
+        });
   }
 
   void place(ThreadId thread, ReadId first, std::span<const AlnEvidence> reads) {

@@ -143,7 +143,8 @@ void MapSession::plan(const std::filesystem::path& directory, const Manifest& ma
                       uint64_t extra_bytes) {
   const AlignmentWriter::Needs writer = writer_needs_for(request_.output, header_, kept_, manifest);
   JobNeeds needs = mapping_needs(with_alts);
-  needs.small_input = is_small_input(request_.input.reads, request_.input.mates.empty() ? 1 : 2, manifest);
+  needs.small_input =
+      is_small_input(request_.input.reads, request_.input.mates.empty() ? 1 : 2, manifest.file_bytes());
   needs.thread_bytes += writer.per_thread;
   needs.own_batch_bytes += ReadAhead::kBytesPerThread;  // For two files from two threads on.
   needs.fixed_bytes += extra_bytes + source_->memory_bytes() + comments_.memory_bytes() + writer.least +

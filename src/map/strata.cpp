@@ -213,6 +213,11 @@ void Strata::choose_rows(ThreadId thread, ReadId read, ByRead<PartialMatch>::Blo
   uint64_t rows_left = std::max(options_.most_listed + 1,
                                 job_.mates_of(read - read % job_.mates()) == 2 ? kKeptOfMate : kKeptOfSingle);
   std::array<uint64_t, kMaxEdits + 1> unlocated{};
+  // In a tandem array, the many rows of a gapped string lead to the ungapped hits too, which would then count
+  // twice. So those are located after all, at about the same cost.
+  constexpr size_t kMostShortened = 256;
+  std::vector<PartialMatch> shortened;
+  bool locates_many = false;
   for (std::span<const PartialMatch> some; !(some = matches.next(read)).empty();) {
     for (const PartialMatch& match : some) {
       const LocusLabel label{read, match.strand, 0, match.offset};
@@ -220,13 +225,20 @@ void Strata::choose_rows(ThreadId thread, ReadId read, ByRead<PartialMatch>::Blo
           match.edits <= seed_.most_differences || job_.reads.length(read) <= seed_.length;
       if (match.kind != PartialMatch::Kind::kWhole || match.rows.count <= kHighestTextSwitch || !obeys_seed) {
         locator.add_rows(thread, match.rows, step, label);
+        locates_many |= match.rows.count > kHighestTextSwitch && obeys_seed;
         continue;
       }
       const uint64_t taken = std::min(match.rows.count, rows_left);
       rows_left -= taken;
       unlocated[match.edits] += match.rows.count - taken;
+      if (shortened.size() < kMostShortened) shortened.push_back(match);
       locator.add_some_rows(thread, match.rows, taken, job_.reads.hash(read), label);
     }
+  }
+  if (locates_many && shortened.size() < kMostShortened) {
+    for (const PartialMatch& match : shortened)
+      locator.add_rows(thread, match.rows, step, {read, match.strand, 0, match.offset});
+    return;
   }
   for (uint32_t mismatches = 0; mismatches < unlocated.size(); ++mismatches)
     if (unlocated[mismatches] > 0)

@@ -39,6 +39,11 @@ std::filesystem::path parent_of(const std::filesystem::path& path) {
   return path.has_parent_path() ? path.parent_path() : ".";
 }
 
+bool is_present(const std::filesystem::path& path) {
+  std::error_code ignored;
+  return std::filesystem::exists(std::filesystem::symlink_status(path, ignored));
+}
+
 void make_directory(const std::filesystem::path& path) {
   FaultInjection::check(DiskAction::kCreate, path.native());
   std::error_code error;

@@ -11,6 +11,8 @@ namespace shrew {
 
 // Every failure throws an Error with the path and the system's words.
 
+/// Whether anything has that name, if only a link that leads nowhere.
+[[nodiscard]] bool is_present(const std::filesystem::path& path);
 /// Creates `path` unless it is a directory already.
 void make_directory(const std::filesystem::path& path);
 /// The names in a directory, sorted. None if it does not exist.

@@ -23,7 +23,7 @@ std::vector<Trial> count_anchors(Engine& engine, const Index& index, std::span<c
     for (uint32_t offset = stretches[stretch].offset == 0 ? Anchor::kSpacing : 0;
          offset + Anchor::kBases <= stretches[stretch].bases.size(); offset += Anchor::kSpacing)
       trials.push_back({stretch, offset});
-  SmemSearch search(engine, index, least_count, trials.size());
+  SmemSearch<Index> search(engine, index, least_count, trials.size());
   for (const Trial& trial : trials)
     search.add(stretches[trial.stretch].bases.subspan(trial.offset, Anchor::kBases), Anchor::kBases);
   search.run([&](ThreadId, const StringMatch& match) { trials[match.read].rows = match.rows; });
@@ -103,7 +103,7 @@ Anchors find_anchors(Engine& engine, const Index& index, std::span<const Stretch
   {
     const std::vector<Trial> trials = count_anchors(engine, index, stretches, least_count);
     found.all.reserve(trials.size());
-    SiteFinder finder(engine, index);
+    const std::unique_ptr<SiteFinder> finder = SiteFinder::of(engine, index);
     for (const Trial& trial : trials) {
       const bool follows_anchor = !found.all.empty() && found.all.back().stretch == trial.stretch;
       const uint32_t tile_begin = follows_anchor ? found.all.back().offset : 0;
@@ -119,11 +119,11 @@ Anchors find_anchors(Engine& engine, const Index& index, std::span<const Stretch
           {trial.stretch,
            trial.offset,
            {tile_begin, stretch.ends_query ? static_cast<uint32_t>(stretch.bases.size()) : anchor_end},
-           static_cast<uint32_t>(finder.size()),
+           static_cast<uint32_t>(finder->size()),
            static_cast<uint32_t>(sites)});
-      finder.add(trial.rows, sites);
+      finder->add(trial.rows, Anchor::kBases, sites);
     }
-    found.sites = finder.run();
+    found.sites = finder->run();
   }
   extend_sites(engine, index, stretches, found);
   return found;

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "query/occurrences.hpp"
+#include "query/site_finder.hpp"
 #include "query/stretch.hpp"
 
 namespace shrew {
@@ -42,5 +42,10 @@ struct Anchors {
 /// anchor.
 [[nodiscard]] Anchors find_anchors(Engine& engine, const Index& index, std::span<const Stretch> stretches,
                                    uint64_t least_count);
+/// Without a text in which to extend them, there are none, and each query is one tile.
+[[nodiscard]] inline Anchors find_anchors(Engine& /*engine*/, const RunIndex& /*index*/,
+                                          std::span<const Stretch> /*stretches*/, uint64_t /*least_count*/) {
+  return {};
+}
 
 }  // namespace shrew

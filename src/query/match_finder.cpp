@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "query/smem_search.hpp"
+#include "sweep/by_read.hpp"
 
 namespace shrew {
 namespace {
@@ -54,11 +55,11 @@ class LocatingQueue {
     bool located;
   };
 
-  LocatingQueue(Engine& engine, const Index& index, uint64_t most_sites, size_t capacity, MatchSink& sink)
-      : finder_(engine, index), most_sites_(most_sites), capacity_(capacity), sink_(sink) {}
+  LocatingQueue(std::unique_ptr<SiteFinder> finder, uint64_t most_sites, size_t capacity, MatchSink& sink)
+      : finder_(std::move(finder)), most_sites_(most_sites), capacity_(capacity), sink_(sink) {}
 
   void add(const Stretch& query, uint64_t begin, uint64_t end, const StrandRows& rows) {
-    finder_.add(rows, most_sites_);
+    finder_->add(rows, end - begin, most_sites_);
     push({&query, begin, end, count_of(rows), false});
   }
   void add(const Stretch& query, uint64_t begin, uint64_t end, std::span<const Site> sites) {
@@ -68,7 +69,7 @@ class LocatingQueue {
   void end_query(const Stretch& query) { push({&query, 0, 0, 0, true}); }
 
   void flush() {
-    std::vector<Site> found = finder_.run();
+    std::vector<Site> found = finder_->run();
     std::array<std::span<Site>, 2> unused = {found, given_};
     for (const Entry& entry : entries_) {
       std::span<Site>& source = unused[entry.located ? 1 : 0];
@@ -85,10 +86,10 @@ class LocatingQueue {
  private:
   void push(const Entry& entry) {
     entries_.push_back(entry);
-    if (entries_.size() + finder_.size() + given_.size() >= capacity_) flush();
+    if (entries_.size() + finder_->size() + given_.size() >= capacity_) flush();
   }
 
-  SiteFinder finder_;
+  const std::unique_ptr<SiteFinder> finder_;
   const size_t most_sites_;
   const size_t capacity_;
   MatchSink& sink_;
@@ -104,18 +105,19 @@ uint64_t MatchFinder::fixed_bytes(const MatchOptions& options) {
 }
 
 uint64_t MatchFinder::stretch_bytes(uint64_t length) {
-  constexpr uint64_t kTileBytes = sizeof(Tile) + SmemSearch::kStringBytes;
+  constexpr uint64_t kTileBytes = sizeof(Tile) + kSmemStringBytes;
   constexpr uint64_t kAnchorBytes =
       sizeof(Anchor) + Anchor::kSpacing / Anchor::kBasesPerSite * (sizeof(Site) + sizeof(Reach));
   return kTileBytes + length / Anchor::kSpacing * (kTileBytes + kAnchorBytes);
 }
 
-size_t MatchFinder::run(std::span<const Stretch> stretches, MatchSink& sink) {
-  const Anchors anchors = find_anchors(engine_, index_, stretches, options_.least_count);
+template <QueryIndex AnyIndex>
+size_t MatchFinder::run(const AnyIndex& index, std::span<const Stretch> stretches, MatchSink& sink) {
+  const Anchors anchors = find_anchors(engine_, index, stretches, options_.least_count);
   const std::vector<Tile> tiles = tiles_of(stretches, anchors.all);
   ByBlock<StringMatch> matches(engine_, divide_up(tiles.size(), kBlockReads));
   {
-    SmemSearch search(engine_, index_, options_.least_count, tiles.size());
+    SmemSearch<AnyIndex> search(engine_, index, options_.least_count, tiles.size());
     for (const Tile& tile : tiles) {
       const Bases bases = stretches[tile.stretch].bases.subspan(tile.begin, tile.end - tile.begin);
       const bool is_partial = tile.anchor_before != nullptr || tile.anchor_after;
@@ -128,7 +130,7 @@ size_t MatchFinder::run(std::span<const Stretch> stretches, MatchSink& sink) {
 
   // The queue takes over the memory of the search.
   const size_t capacity = LocatingQueue::kCapacity + (options_.most_sites > 0 ? tiles.size() / 2 : 0);
-  LocatingQueue queue(engine_, index_, options_.most_sites, capacity, sink);
+  LocatingQueue queue(SiteFinder::of(engine_, index), options_.most_sites, capacity, sink);
   std::optional<ByBlock<StringMatch>::Block> block;
   for (uint32_t number = 0; number < tiles.size(); ++number) {
     const Tile& tile = tiles[number];
@@ -152,5 +154,8 @@ size_t MatchFinder::run(std::span<const Stretch> stretches, MatchSink& sink) {
   queue.flush();
   return tiles.empty() ? 0 : tiles.back().begin;
 }
+
+template size_t MatchFinder::run(const Index&, std::span<const Stretch>, MatchSink&);
+template size_t MatchFinder::run(const RunIndex&, std::span<const Stretch>, MatchSink&);
 
 }  // namespace shrew

@@ -33,8 +33,8 @@ class MatchSink {
 /// into tiles that are searched side by side.
 class MatchFinder {
  public:
-  MatchFinder(Engine& engine, const Index& index, const MatchOptions& options)
-      : engine_(engine), index_(index), options_(options), joiner_(options.least_count) {}
+  MatchFinder(Engine& engine, const MatchOptions& options)
+      : engine_(engine), options_(options), joiner_(options.least_count) {}
 
   /// The memory that a finder needs for any batch, apart from the engine's.
   [[nodiscard]] static uint64_t fixed_bytes(const MatchOptions& options);
@@ -43,11 +43,11 @@ class MatchFinder {
 
   /// Only the last stretch may leave its query unfinished. The next batch must then begin with the rest of
   /// that query, from the returned offset in that stretch on.
-  size_t run(std::span<const Stretch> stretches, MatchSink& sink);
+  template <QueryIndex AnyIndex>
+  size_t run(const AnyIndex& index, std::span<const Stretch> stretches, MatchSink& sink);
 
  private:
   Engine& engine_;
-  const Index& index_;
   const MatchOptions options_;
   MatchJoiner joiner_;
 };

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/read_set.hpp"
-#include "search/locator.hpp"
+#include "index/query_index.hpp"
 
 namespace shrew {
 
@@ -12,10 +12,16 @@ using StrandRows = std::array<Interval, 2>;
 
 [[nodiscard]] inline uint64_t count_of(const StrandRows& rows) { return rows[0].count + rows[1].count; }
 
-/// Where a string occurs on either strand. The index holds one strand, so the other is searched as the
-/// reverse complement, which grows at the opposite end and so in the other index.
+/// Where a string occurs on either strand. Where the index holds one strand, the other is searched as the
+/// reverse complement, which grows at the opposite end and so in the other index. Where it holds both, the
+/// first of `strands` has all.
 struct Occurrences {
   std::array<BiInterval, 2> strands;
+
+  template <QueryIndex AnyIndex>
+  [[nodiscard]] static Occurrences of_empty_string(const AnyIndex& index) {
+    return {{{{{0, 0}, index.rows()}, {{0, 0}, AnyIndex::kHoldsBothStrands ? 0 : index.rows()}}}};
+  }
 
   [[nodiscard]] uint64_t count() const { return strands[0].count + strands[1].count; }
   [[nodiscard]] StrandRows rows() const {
@@ -31,26 +37,6 @@ struct Site {
   bool operator<(const Site& other) const {
     return std::pair(strand, position) < std::pair(other.strand, other.position);
   }
-};
-
-/// Locates the first few occurrences of many strings in one go.
-class SiteFinder {
- public:
-  /// The most that may be asked for of one string.
-  static constexpr uint64_t kMostSites = 100'000'000;
-
-  SiteFinder(Engine& engine, const Index& index) : engine_(engine), locator_(engine, index) {}
-
-  /// Asks for up to `most` sites. They will be the next of those that run() returns.
-  void add(const StrandRows& rows, uint64_t most);
-  [[nodiscard]] size_t size() const { return size_; }
-  /// Afterwards the finder is empty, and may be used again.
-  [[nodiscard]] std::vector<Site> run();
-
- private:
-  Engine& engine_;
-  Locator locator_;
-  uint32_t size_ = 0;
 };
 
 }  // namespace shrew

@@ -28,35 +28,38 @@ class PafPrinter {
   }
 
   /// `hits` are those of the first queries.
-  void print(std::span<const Stretch> queries, std::span<const std::vector<SwHit>> hits) {
-    SiteFinder finder(session_.engine(), session_.index());
-    std::vector<std::pair<size_t, size_t>> waiting;  // Queries, and numbers of their hits.
+  template <QueryIndex AnyIndex>
+  void print(const AnyIndex& index, std::span<const Stretch> queries,
+             std::span<const std::vector<SwHit>> hits) {
+    struct Line {
+      const Stretch* query;
+      const SwHit* hit;
+      size_t sites_end;
+    };
+    const std::unique_ptr<SiteFinder> finder = SiteFinder::of(session_.engine(), index);
+    std::vector<Line> waiting;
     const auto flush = [&] {
-      std::vector<Site> located = finder.run();
-      std::span<Site> unused = located;
-      for (const auto& [query, number] : std::exchange(waiting, {})) {
-        if (hits[query].empty()) {
-          print_unaligned(queries[query]);
-          continue;
-        }
-        const SwHit& hit = hits[query][number];
-        const uint64_t count = std::min(hit.count, options_.most_sites);
-        if (hit.count < count_of(hit.rows)) {
-          std::vector<Site> sites =
-              own_sites(session_.index(), hit, std::span(hits[query]).first(number), count);
-          print_hit(queries[query], hit, sites);
-        } else {
-          print_hit(queries[query], hit, std::exchange(unused, unused.subspan(count)).first(count));
-        }
+      std::vector<Site> sites = finder->run();
+      size_t used = 0;
+      for (const Line& line : std::exchange(waiting, {})) {
+        const std::span<Site> own = std::span(sites).subspan(used, line.sites_end - used);
+        line.hit != nullptr ? print_hit(*line.query, *line.hit, own) : print_unaligned(*line.query);
+        used = line.sites_end;
       }
     };
     for (size_t query = 0; query < hits.size(); ++query) {
-      if (hits[query].empty() && options_.unaligned) waiting.emplace_back(query, 0);
+      if (hits[query].empty() && options_.unaligned)
+        waiting.push_back({&queries[query], nullptr, finder->size()});
       for (size_t number = 0; number < hits[query].size(); ++number) {
         const SwHit& hit = hits[query][number];
-        if (hit.count == count_of(hit.rows)) finder.add(hit.rows, options_.most_sites);
-        waiting.emplace_back(query, number);
-        if (finder.size() >= kSitesAtOnce) flush();
+        if (index.has_positions() && hit.count < count_of(hit.rows)) {
+          add_own_sites(index.in(Direction::kForward), hit, std::span(hits[query]).first(number),
+                        std::min(hit.count, options_.most_sites), *finder);
+        } else if (index.has_positions()) {
+          finder->add(hit.rows, hit.reference_length(), options_.most_sites);
+        }
+        waiting.push_back({&queries[query], &hit, finder->size()});
+        if (finder->size() >= kSitesAtOnce) flush();
       }
     }
     flush();
@@ -72,16 +75,21 @@ class PafPrinter {
 
   void print_hit(const Stretch& query, const SwHit& hit, std::span<Site> sites) {
     std::sort(sites.begin(), sites.end());
-    const Reference& reference = session_.index().reference();
-    const auto [strand, position] = sites.front();
-    const ContigId contig = reference.contig_at(position);
-    const Position start = position - reference.begin(contig);
+    const Strand strand = sites.empty() ? kForwardStrand : sites.front().strand;
     const Bases aligned = query.bases.subspan(hit.query_begin, hit.query_length());
-    session_.print("{}\t{}\t{}\t{}\t{}\t{}\t{}\t{}\t{}\t{}\t{}\t255\tAS:i:{}\tqh:i:{}\trh:i:{}\tNM:i:{}",
-                   query.name, query.bases.size(), hit.query_begin, hit.query_begin + aligned.size(),
-                   "+-"[strand], reference.name(contig), reference.length(contig), start,
-                   start + hit.reference_length(), hit.columns_of(Column::kMatch), hit.columns.size(),
-                   hit.score, hit.query_hits, hit.count, hit.edits());
+    session_.print("{}\t{}\t{}\t{}\t", query.name, query.bases.size(), hit.query_begin,
+                   hit.query_begin + aligned.size());
+    if (sites.empty()) {
+      session_.print("*\t*\t0\t0\t0");
+    } else {
+      const Contigs& contigs = session_.contigs();
+      const ContigId contig = contigs.contig_at(sites.front().position);
+      const Position start = sites.front().position - contigs.begin(contig);
+      session_.print("{}\t{}\t{}\t{}\t{}", "+-"[strand], contigs.name(contig), contigs.length(contig), start,
+                     start + hit.reference_length());
+    }
+    session_.print("\t{}\t{}\t255\tAS:i:{}\tqh:i:{}\trh:i:{}\tNM:i:{}", hit.columns_of(Column::kMatch),
+                   hit.columns.size(), hit.score, hit.query_hits, hit.count, hit.edits());
 
     std::vector<Column> columns = hit.columns;
     std::vector<Base> bases(aligned.begin(), aligned.end());
@@ -98,7 +106,7 @@ class PafPrinter {
     print_differences(columns, bases);
     if (options_.sequence) session_.print("\trs:Z:{}", hit.reference_letters(kForwardStrand));
     if (sites.size() > 1) session_.print("\tap:Z:");
-    for (const Site site : sites.subspan(1)) {
+    for (const Site site : sites.subspan(sites.empty() ? 0 : 1)) {
       session_.print_site(site, ',');
       session_.print(";");
     }
@@ -151,21 +159,21 @@ QueryReport print_alignments(const QuerySession::Context& context, const SwOptio
     const uint64_t most_columns = bases + bases * options.match / options.gap_extension;
     return 64 + most_hits * (2 * sizeof(SwHit) + most_columns);
   };
-  QuerySession session(context,
-                       {PafPrinter::fixed_bytes(paf), SwRunner::kCursorBytes, kAlignmentPercent, cost});
-  const SwRunner runner(session.engine(), session.index(), options, session.work_bytes());
+  QuerySession session(context, {PafPrinter::fixed_bytes(paf), SwRunner::kCursorBytes, kAlignmentPercent,
+                                 cost, QuerySession::Positions::kWanted});
+  const SwRunner runner(session.engine(), options, session.work_bytes());
   PafPrinter printer(session, paf);
 
-  return session.run([&](std::span<const Stretch> stretches) {
+  return session.run([&](const auto& index, std::span<const Stretch> stretches) {
     std::vector<Bases> queries;
     for (const Stretch& stretch : stretches)
       if (stretch.ends_query) queries.push_back(stretch.bases);
     std::vector<std::vector<SwHit>> hits(queries.size());
-    if (const auto too_large =
-            runner.run(queries, [&](size_t query, std::vector<SwHit> own) { hits[query] = std::move(own); }))
+    if (const auto too_large = runner.run(
+            index, queries, [&](size_t query, std::vector<SwHit> own) { hits[query] = std::move(own); }))
       refuse_for_memory(session, stretches[*too_large]);
 
-    printer.print(stretches, hits);
+    printer.print(index, stretches, hits);
     return size_t{0};
   });
 }
@@ -176,10 +184,10 @@ QueryReport print_diversity(const QuerySession::Context& context, const SwOption
     return (bases / windows.step + 1) * 2 * (sizeof(Diversity) + 2 * sizeof(Bases));
   };
   QuerySession session(context, {0, SwRunner::kCursorBytes, kAlignmentPercent, cost});
-  const SwRunner runner(session.engine(), session.index(), options, session.work_bytes());
+  const SwRunner runner(session.engine(), options, session.work_bytes());
   uint64_t too_short = 0;
 
-  const QueryReport report = session.run([&](std::span<const Stretch> stretches) {
+  const QueryReport report = session.run([&](const auto& index, std::span<const Stretch> stretches) {
     std::vector<Bases> queries;
     std::vector<Diversity> results;
     uint64_t next_start = 0;
@@ -192,7 +200,7 @@ QueryReport print_diversity(const QuerySession::Context& context, const SwOption
       }
       too_short += stretch.ends_query && stretch.end() < windows.length ? 1 : 0;
     }
-    const auto too_large = runner.run(queries, [&](size_t window, const std::vector<SwHit>& hits) {
+    const auto too_large = runner.run(index, queries, [&](size_t window, const std::vector<SwHit>& hits) {
       Diversity& result = results[window];
       result.alleles = hits.size();
       for (const SwHit& hit : hits) {

@@ -97,11 +97,15 @@ class MatchPrinter final : public MatchSink {
 
 QueryReport print_matches(const QuerySession::Context& context, MatchOptions options, MatchOutput output) {
   options.whole_queries = output.kind == MatchOutput::Kind::kCounts;
-  QuerySession session(
-      context, {.fixed_bytes = MatchFinder::fixed_bytes(options), .cost = MatchFinder::stretch_bytes});
-  MatchFinder finder(session.engine(), session.index(), options);
+  QuerySession session(context, {.fixed_bytes = MatchFinder::fixed_bytes(options),
+                                 .cost = MatchFinder::stretch_bytes,
+                                 .positions = options.most_sites > 0 ? QuerySession::Positions::kNeeded
+                                                                     : QuerySession::Positions::kUnused});
+  MatchFinder finder(session.engine(), options);
   MatchPrinter printer(session, output, options.most_sites > 0);
-  return session.run([&](std::span<const Stretch> stretches) { return finder.run(stretches, printer); });
+  return session.run([&](const auto& index, std::span<const Stretch> stretches) {
+    return finder.run(index, stretches, printer);
+  });
 }
 
 }  // namespace shrew

@@ -1,12 +1,15 @@
 #include "query/query_session.hpp"
 
 #include "batch/find_index.hpp"
+#include "index/index_kind.hpp"
 
 namespace shrew {
 namespace {
 
 /// With the index resident, a larger batch would only fall out of the cache.
 constexpr uint64_t kResidentBytesPerThread = 2 * kMiB;
+/// A step in a run-length index takes three times as many lines of it.
+constexpr uint64_t kResidentBytesOfRuns = 512 * kKiB;
 /// A query takes a step for every base, where a read to be mapped takes one for every few.
 constexpr uint64_t kQueryEffort = 4;
 
@@ -19,15 +22,8 @@ QuerySession::QuerySession(const Context& context, const Needs& needs)
     : observer_(context.observer),
       reader_(context.files.queries),
       output_(checked_output(context.files.output, std::array{context.files.index, context.files.queries})) {
-  const std::filesystem::path directory = index_path_for(context.files.index);
-  const Manifest manifest = Manifest::read(directory);
-  Resources resources = context.resources;
-  if (resources.scratch_dir.empty())
-    resources.scratch_dir = default_scratch_dir(context.files.output, directory);
-
   JobNeeds job;
   job.job = "query this index";
-  job.swept = {Part::kForwardBwt, Part::kReverseBwt, Part::kForwardSa, Part::kText};
   job.fixed_bytes = needs.fixed_bytes + QueryReader::kMemoryBytes + 1 * kMiB;
   job.thread_bytes = needs.thread_bytes;
   job.least_read_bytes =
@@ -36,22 +32,56 @@ QuerySession::QuerySession(const Context& context, const Needs& needs)
   job.least_bytes_per_read = sizeof(Stretch) + needs.cost(0);
   job.sets_by_read = needs.work_percent > 0 ? 0 : 1;
   job.shares_batches = true;
-  job.small_input = is_small_input(context.files.queries, kQueryEffort, manifest);
-  const MemoryPlan plan = context.planner(directory, manifest, job, resources);
-
-  index_ = open_index(directory, manifest, plan.fetch, resources);
-  check_against_fasta(directory, *index_, directory != context.files.index, observer_);
-  plan.keep_resident(*index_);
+  const MemoryPlan plan =
+      is_run_index(context.files.index) ? open_runs(context, job, needs.positions) : open_plain(context, job);
   engine_ = std::make_unique<Engine>(plan.engine);
   work_bytes_ = plan.read_bytes / 100 * needs.work_percent;
   batch_.emplace(reader_, plan.read_bytes - work_bytes_, needs.cost);
   report_.threads = plan.threads();
-  report_.resident =
-      index_->forward().bwt_file().all_resident() && index_->reverse().bwt_file().all_resident();
+  report_.resident = plain_ ? has_resident_bwts(*plain_) : has_resident_bwts(*runs_);
 }
 
-QueryReport QuerySession::run(const std::function<size_t(std::span<const Stretch>)>& work) {
-  const uint64_t wanted_bytes = report_.resident ? report_.threads * kResidentBytesPerThread : kGiB;
+MemoryPlan QuerySession::open_plain(const Context& context, JobNeeds job) {
+  const std::filesystem::path directory = index_path_for(context.files.index);
+  const Manifest manifest = Manifest::read(directory);
+  Resources resources = context.resources;
+  if (resources.scratch_dir.empty())
+    resources.scratch_dir = default_scratch_dir(context.files.output, directory);
+  job.swept = {Part::kForwardBwt, Part::kReverseBwt, Part::kForwardSa, Part::kText};
+  job.small_input = is_small_input(context.files.queries, kQueryEffort, manifest.file_bytes());
+  MemoryPlan plan = context.planner(Index::footprint(directory, manifest), job, resources);
+  plain_ = open_index(directory, manifest, plan.fetch, resources);
+  check_against_fasta(directory, *plain_, directory != context.files.index, observer_);
+  plan.keep_resident(*plain_);
+  return plan;
+}
+
+MemoryPlan QuerySession::open_runs(const Context& context, JobNeeds job, Positions positions) {
+  const std::filesystem::path& path = context.files.index;
+  refuse_to_overwrite(std::array{context.files.output}, std::array{samples_path(path), names_path(path)});
+  Resources resources = context.resources;
+  if (resources.scratch_dir.empty()) resources.scratch_dir = default_scratch_dir(context.files.output, path);
+  job.swept = {Part::kForwardBwt, Part::kForwardSa};
+  job.small_input = is_small_input(context.files.queries, kQueryEffort, File::open(path).size());
+  const RunFiles files(
+      path, positions == Positions::kUnused ? RunFiles::Wanted::kBwt : RunFiles::Wanted::kPositions,
+      resources.memory, job.small_input);
+  MemoryPlan plan = context.planner(files.footprint(), job, resources);
+  if (resources.drop_cache) files.drop_from_cache();
+  runs_ = std::make_unique<RunIndex>(files, plan.fetch, plan.resident_bytes, Workers(plan.threads()));
+  if (positions == Positions::kNeeded) {
+    (void)runs_->samples();
+    (void)runs_->contigs();
+  } else if (positions == Positions::kWanted && !runs_->has_positions()) {
+    observer_.warning(fmt::format("hits have no positions, since {} or {} is missing",
+                                  samples_path(path).string(), names_path(path).string()));
+  }
+  return plan;
+}
+
+QueryReport QuerySession::run_batches(const std::function<size_t(std::span<const Stretch>)>& work) {
+  const uint64_t wanted_bytes =
+      report_.resident ? report_.threads * (plain_ ? kResidentBytesPerThread : kResidentBytesOfRuns) : kGiB;
   for (size_t keep_from = 0; batch_->refill(wanted_bytes, keep_from); ++report_.batches) {
     keep_from = work(batch_->stretches());
     observer_.progress("searching", reader_.fraction_read());
@@ -60,13 +90,13 @@ QueryReport QuerySession::run(const std::function<size_t(std::span<const Stretch
   output_.publish();
   report_.queries = batch_->queries_read();
   report_.bases = batch_->bases_read();
-  report_.index_bytes_read = index_->bytes_fetched();
+  report_.index_bytes_read = plain_ ? plain_->bytes_fetched() : runs_->bytes_fetched();
   if (report_.queries == 0) observer_.warning(fmt::format("{} holds no queries", reader_.name()));
   return report_;
 }
 
 void QuerySession::print_site(Site site, char separator) {
-  const Reference& reference = index_->reference();
+  const Contigs& reference = contigs();
   const ContigId contig = reference.contig_at(site.position);
   print("{1}{0}{2}{0}{3}", separator, reference.name(contig), "+-"[site.strand],
         site.position - reference.begin(contig));

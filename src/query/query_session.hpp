@@ -7,6 +7,7 @@
 #include "os/pending_file.hpp"
 #include "query/occurrences.hpp"
 #include "query/query_batch.hpp"
+#include "runs/run_index.hpp"
 
 namespace shrew {
 
@@ -29,33 +30,38 @@ struct QueryReport {
 /// The index, the queries and the output of count, smem, sw or hapdiv, within one budget.
 class QuerySession {
  public:
+  enum class Positions : uint8_t { kUnused, kWanted, kNeeded };
   struct Needs {
     uint64_t fixed_bytes = 0;
     uint64_t thread_bytes = 0;
     uint64_t work_percent = 0;  ///< Of the memory that grows with the budget, what the job wants for itself.
     QueryBatch::Cost cost;
+    Positions positions = Positions::kUnused;
   };
 
-  /// Decides how the budget is spent. It is plan_memory, except in tests.
-  using Planner = std::function<MemoryPlan(const std::filesystem::path&, const Manifest&, const JobNeeds&,
-                                           const Resources&)>;
   /// What all four commands are given.
   struct Context {
     QueryFiles files;
     Resources resources;
     Observer& observer;
-    Planner planner = plan_memory;
+    Planner planner = plan_for_footprint;
   };
 
   QuerySession(const Context& context, const Needs& needs);
 
-  [[nodiscard]] const Index& index() const { return *index_; }
+  [[nodiscard]] const Contigs& contigs() const { return plain_ ? plain_->contigs() : runs_->contigs(); }
   [[nodiscard]] Engine& engine() { return *engine_; }
   [[nodiscard]] uint64_t work_bytes() const { return work_bytes_; }
   [[nodiscard]] const std::string& input_name() const { return reader_.name(); }
 
-  /// Calls `work` with each batch. It returns what QueryBatch::refill should keep. Then publishes the output.
-  QueryReport run(const std::function<size_t(std::span<const Stretch>)>& work);
+  /// Calls `work(index, stretches)` with each batch. It returns what QueryBatch::refill should keep. Then
+  /// publishes the output.
+  template <class Work>
+  QueryReport run(Work work) {
+    return run_batches([&](std::span<const Stretch> stretches) -> size_t {
+      return plain_ ? work(*plain_, stretches) : work(*runs_, stretches);
+    });
+  }
 
   template <class... Args>
   void print(fmt::format_string<Args...> format, Args&&... args) {
@@ -67,6 +73,9 @@ class QuerySession {
   void end_line();
 
  private:
+  [[nodiscard]] MemoryPlan open_plain(const Context& context, JobNeeds job);
+  [[nodiscard]] MemoryPlan open_runs(const Context& context, JobNeeds job, Positions positions);
+  QueryReport run_batches(const std::function<size_t(std::span<const Stretch>)>& work);
   void flush();
 
   Observer& observer_;
@@ -75,7 +84,8 @@ class QuerySession {
   fmt::memory_buffer text_;
   uint64_t work_bytes_ = 0;
   std::optional<QueryBatch> batch_;
-  std::unique_ptr<Index> index_;
+  std::unique_ptr<Index> plain_;  ///< One of these two is open.
+  std::unique_ptr<RunIndex> runs_;
   std::unique_ptr<Engine> engine_;
   QueryReport report_;
 };

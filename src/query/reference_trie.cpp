@@ -4,7 +4,7 @@
 
 namespace shrew {
 
-ReferenceTrie::ReferenceTrie(uint64_t rows) : nodes_{{{{{0, rows}, {0, rows}}}}}, table_(1024) {
+ReferenceTrie::ReferenceTrie(const StrandRows& all_rows) : nodes_{Node{all_rows}}, table_(1024) {
   nodes_.reserve(table_.size() / 2);
 }
 
@@ -47,7 +47,8 @@ void ReferenceTrie::absorb() {
 
 Occurrences ReferenceTrie::occurrences(Bases string) const {
   // The rows in the other index depend on the string and not just on its node. As in extend_by_each, they
-  // move on by the occurrences that sort before the child.
+  // move on by the occurrences that sort before the child. An N counts as sorting first, as a separator does:
+  // these rows only have to nest as the true ones do.
   std::array<Row, 2> other_first{};
   const Node* node = &nodes_[kRoot];
   for (size_t i = string.size(); i-- > 0;) {

@@ -17,6 +17,7 @@ class ReferenceTrie {
 
   struct Node {
     /// The string's rows in the forward index, and those of its reverse complement in the reverse index.
+    /// Where one BWT holds both strands, the second are none.
     std::array<Interval, 2> rows;
     std::array<Id, kBaseCount> children{};  ///< The string with each base before it.
     uint32_t note = 0;                      ///< For the aligner.
@@ -28,7 +29,7 @@ class ReferenceTrie {
     std::array<std::array<Interval, kBaseCount>, 2> extensions{};  ///< Of each of the node's rows.
   };
 
-  explicit ReferenceTrie(uint64_t rows);
+  explicit ReferenceTrie(const StrandRows& all_rows);
 
   [[nodiscard]] Node& operator[](Id id) { return nodes_[id]; }
   /// Whether a node's children are known. If not, they will be after the next absorb().

@@ -3,38 +3,46 @@
 
 #include "query/smem_search.hpp"
 
+#include "index/index.hpp"
+#include "runs/run_index.hpp"
+
 namespace shrew {
 
-SmemSearch::SmemSearch(Engine& engine, const Index& index, uint64_t least_count, size_t strings)
+template <QueryIndex AnyIndex>
+SmemSearch<AnyIndex>::SmemSearch(Engine& engine, const AnyIndex& index, uint64_t least_count, size_t strings)
     : engine_(engine),
       index_(index),
       least_count_(least_count),
-      sweeps_{{{engine, index.forward().bwt_file()}, {engine, index.reverse().bwt_file()}}} {
+      sweeps_{{{engine, index.in(Direction::kForward).bwt_file()},
+               {engine, index.in(Direction::kReverse).bwt_file()}}} {
   cursors_.reserve(strings);
 }
 
-void SmemSearch::add(Bases string, uint64_t least_length) {
+template <QueryIndex AnyIndex>
+void SmemSearch<AnyIndex>::add(Bases string, uint64_t least_length) {
   cursors_.push_back({string.data(), static_cast<uint32_t>(string.size()),
                       static_cast<uint32_t>(std::clamp<uint64_t>(least_length, 1, string.size() + 1))});
 }
 
 /// Starts a backward search from `end`. False if the string stops short of that.
-bool SmemSearch::restart(Cursor& cursor, uint32_t leftmost, uint64_t end) const {
+template <QueryIndex AnyIndex>
+bool SmemSearch<AnyIndex>::restart(Cursor& cursor, uint32_t leftmost, uint64_t end) const {
   if (end > cursor.length) return false;
   cursor.leftmost = leftmost;
   cursor.begin = cursor.end = end;
   cursor.rightward = false;
-  cursor.found.strands.fill({{0, 0}, index_.shape().rows()});
+  cursor.found = Occurrences::of_empty_string(index_);
 
-  const uint32_t length = index_.shape().start_kmer_length;
+  const uint32_t length = index_.start_kmer_length();
   if (end - leftmost < length) return true;
   uint64_t kmer = 0;
   for (const Base base : Bases(cursor.bases + end - length, length)) {
     if (base >= kBaseCount) return true;
     kmer = kmer << 2 | base;
   }
-  const Occurrences found{
-      {index_.start_kmer(kmer), index_.start_kmer(reverse_bases(~kmer) >> (64 - 2 * length))}};
+  Occurrences found{{index_.start_kmer(kmer)}};
+  if (!AnyIndex::kHoldsBothStrands)
+    found.strands[kReverseStrand] = index_.start_kmer(reverse_bases(~kmer) >> (64 - 2 * length));
   if (found.count() < least_count_) return true;
   cursor.found = found;
   cursor.begin -= length;
@@ -42,7 +50,8 @@ bool SmemSearch::restart(Cursor& cursor, uint32_t leftmost, uint64_t end) const 
 }
 
 /// The match cannot take the next base. False if that ends the string's search.
-bool SmemSearch::stop_growing(ThreadId thread, uint32_t string) {
+template <QueryIndex AnyIndex>
+bool SmemSearch<AnyIndex>::stop_growing(ThreadId thread, uint32_t string) {
   Cursor& cursor = cursors_[string];
   if (cursor.rightward) {
     (*report_)(thread, {string, cursor.begin, cursor.end, cursor.found.rows()});
@@ -54,7 +63,8 @@ bool SmemSearch::stop_growing(ThreadId thread, uint32_t string) {
 }
 
 /// Goes on until the search needs the index, or is over.
-void SmemSearch::proceed(ThreadId thread, uint32_t string) {
+template <QueryIndex AnyIndex>
+void SmemSearch<AnyIndex>::proceed(ThreadId thread, uint32_t string) {
   Cursor& cursor = cursors_[string];
   do {
     const bool at_limit = cursor.rightward ? cursor.end == cursor.length : cursor.begin == cursor.leftmost;
@@ -67,19 +77,24 @@ void SmemSearch::proceed(ThreadId thread, uint32_t string) {
   } while (stop_growing(thread, string));
 }
 
-void SmemSearch::file(ThreadId thread, uint32_t string, Strand strand) {
+template <QueryIndex AnyIndex>
+void SmemSearch<AnyIndex>::file(ThreadId thread, uint32_t string, Strand strand) {
   const Cursor& cursor = cursors_[string];
   const Direction direction =
       cursor.rightward == (strand == kReverseStrand) ? Direction::kForward : Direction::kReverse;
   const Interval rows = cursor.found.strands[strand].rows(direction);
-  sweeps_[static_cast<size_t>(direction)].add(thread, FmIndex::offset_of(rows.first),
-                                              {rows.first, rows.count, string});
+  sweeps_[AnyIndex::kHoldsBothStrands ? 0 : static_cast<size_t>(direction)].add(
+      thread, index_.in(direction).offset_of(rows.first), {rows.first, rows.count, string});
 }
 
-void SmemSearch::step(ThreadId thread, uint32_t string, const FmIndex& index, FileView& bwt) {
+template <QueryIndex AnyIndex>
+void SmemSearch<AnyIndex>::step(ThreadId thread, uint32_t string, Direction lap, FileView& bwt) {
   Cursor& cursor = cursors_[string];
+  const Direction growth = cursor.rightward ? Direction::kReverse : Direction::kForward;
+  const Direction direction = AnyIndex::kHoldsBothStrands ? growth : lap;
+  const auto& index = index_.in(direction);
   Occurrences longer{};
-  if (cursor.rightward == (index.direction() == Direction::kReverse)) {
+  if (direction == growth) {
     cursor.longer_forward_strand = extend(index, bwt, cursor.found.strands[kForwardStrand], cursor.next_base);
     if (cursor.found.strands[kReverseStrand].count > 0) return file(thread, string, kReverseStrand);
   } else {
@@ -97,25 +112,26 @@ void SmemSearch::step(ThreadId thread, uint32_t string, const FmIndex& index, Fi
   proceed(thread, string);
 }
 
-void SmemSearch::run(const Report& report) {
+template <QueryIndex AnyIndex>
+void SmemSearch<AnyIndex>::run(const Report& report) {
   report_ = &report;
-  const size_t blocks = divide_up(cursors_.size(), kBlockReads);
+  const size_t share = std::clamp<size_t>(cursors_.size() / engine_.threads() / 8, 1, kBlockReads);
+  const size_t blocks = divide_up(cursors_.size(), share);
   // A task stays in its thread, so the threads get even shares.
   engine_.workers().run([&](ThreadId thread) {
     for (size_t block = thread; block < blocks; block += engine_.threads())
-      for (size_t string = block * kBlockReads; string < std::min((block + 1) * kBlockReads, cursors_.size());
-           ++string)
+      for (size_t string = block * share; string < std::min((block + 1) * share, cursors_.size()); ++string)
         if (restart(cursors_[string], 0, cursors_[string].least_length)) proceed(thread, string);
   });
 
   // A search moves between the two indices, so they take turns a lap at a time.
   while (!sweeps_[0].empty() || !sweeps_[1].empty()) {
-    for (const FmIndex* index : {&index_.forward(), &index_.reverse()}) {
-      sweeps_[static_cast<size_t>(index->direction())].run(
-          [](const Task& task) {
-            return FmIndex::needs({task.first, task.count});
+    for (const Direction lap : {Direction::kForward, Direction::kReverse}) {
+      sweeps_[static_cast<size_t>(lap)].run(
+          [&](const Task& task) {
+            return index_.in(lap).needs({task.first, task.count});
           },
-          [&](ThreadId thread, const Task& task, FileView& bwt) { step(thread, task.string, *index, bwt); },
+          [&](ThreadId thread, const Task& task, FileView& bwt) { step(thread, task.string, lap, bwt); },
           [&](const Task& task) {
             prefetch_line(&cursors_[task.string]);
             prefetch_line(&cursors_[task.string].longer_forward_strand.count);
@@ -124,5 +140,8 @@ void SmemSearch::run(const Report& report) {
     }
   }
 }
+
+template class SmemSearch<Index>;
+template class SmemSearch<RunIndex>;
 
 }  // namespace shrew

@@ -4,7 +4,9 @@
 #include <mutex>
 #include <numeric>
 
+#include "index/index.hpp"
 #include "query/trie_aligner.hpp"
+#include "runs/run_index.hpp"
 
 namespace shrew {
 namespace {
@@ -22,19 +24,20 @@ uint64_t usual_bytes(uint64_t length, const SwOptions& options) {
 
 /// One attempt at some queries, each within an allowance. Those that exceed it are left for a more generous
 /// pass.
+template <QueryIndex AnyIndex>
 class SwRunner::Pass {
  public:
-  Pass(const SwRunner& runner, std::span<const Bases> queries, std::vector<size_t> numbers,
-       uint64_t generosity, unsigned threads, const Report& report)
+  Pass(const SwRunner& runner, const AnyIndex& index, std::span<const Bases> queries,
+       std::vector<size_t> numbers, uint64_t generosity, unsigned threads, const Report& report)
       : runner_(runner),
+        index_(index),
         queries_(queries),
         numbers_(std::move(numbers)),
         generosity_(generosity),
         threads_(threads),
         // Vectors grow by doubling, and for a moment hold both copies.
         thread_bytes_(runner.memory_ / 3 * 2 / threads),
-        resident_(runner.index_.forward().bwt_file().all_resident() &&
-                  runner.index_.reverse().bwt_file().all_resident()),
+        resident_(has_resident_bwts(index)),
         report_(report) {}
 
   /// Returns the queries that are left.
@@ -73,19 +76,18 @@ class SwRunner::Pass {
   };
 
   void run_on(Engine& engine, unsigned threads) {
-    const Index& index = runner_.index_;
-    std::array<Sweep<Task>, 2> sweeps{
-        {{engine, index.forward().bwt_file()}, {engine, index.reverse().bwt_file()}}};
+    std::array<Sweep<Task>, 2> sweeps{{{engine, index_.in(Direction::kForward).bwt_file()},
+                                       {engine, index_.in(Direction::kReverse).bwt_file()}}};
     std::vector<ThreadWork> work(threads);
     while (true) {
       engine.workers().for_each(threads,
                                 [&](ThreadId, size_t thread) { advance(thread, work[thread], sweeps); });
       if (sweeps[0].empty() && sweeps[1].empty()) return;
-      for (const FmIndex* own : {&index.forward(), &index.reverse()})
-        sweeps[static_cast<size_t>(own->direction())].run(
-            [](const Task& task) { return FmIndex::needs(task.rows); },
+      for (const Direction direction : {Direction::kForward, Direction::kReverse})
+        sweeps[static_cast<size_t>(direction)].run(
+            [&](const Task& task) { return index_.in(direction).needs(task.rows); },
             [&](ThreadId, const Task& task, FileView& bwt) {
-              *task.extensions = own->extend_by_each(bwt, task.rows);
+              *task.extensions = index_.in(direction).extend_by_each(bwt, task.rows);
             });
     }
   }
@@ -100,7 +102,8 @@ class SwRunner::Pass {
         for (ReferenceTrie::Request& request : trie.requests())
           for (const Strand strand : kStrands)
             if (const Interval rows = trie[request.node].rows[strand]; rows.count > 0)
-              sweeps[strand].add(thread, FmIndex::offset_of(rows.first), {rows, &request.extensions[strand]});
+              sweeps[strand].add(thread, index_.in(static_cast<Direction>(strand)).offset_of(rows.first),
+                                 {rows, &request.extensions[strand]});
         continue;
       }
       status == TrieAligner::Status::kDone ? report_(alignment->query, alignment->aligner.hits())
@@ -110,7 +113,7 @@ class SwRunner::Pass {
     }
   }
 
-  bool start_next(ThreadWork& work, std::list<Alignment>::iterator& started) {
+  bool start_next(ThreadWork& work, typename std::list<Alignment>::iterator& started) {
     while (!work.waiting) {
       const size_t next = next_++;
       if (next >= numbers_.size()) return false;
@@ -126,8 +129,9 @@ class SwRunner::Pass {
     if (work.allowed + allowance > thread_bytes_) return false;
     work.allowed += allowance;
     started = work.active.insert(
-        work.active.end(), {*std::exchange(work.waiting, {}), allowance,
-                            TrieAligner(query, runner_.options_, runner_.index_.shape().rows(), allowance)});
+        work.active.end(),
+        {*std::exchange(work.waiting, {}), allowance,
+         TrieAligner(query, runner_.options_, Occurrences::of_empty_string(index_).rows(), allowance)});
     return true;
   }
 
@@ -137,6 +141,7 @@ class SwRunner::Pass {
   }
 
   const SwRunner& runner_;
+  const AnyIndex& index_;
   const std::span<const Bases> queries_;
   const std::vector<size_t> numbers_;
   const uint64_t generosity_;
@@ -149,14 +154,20 @@ class SwRunner::Pass {
   std::vector<size_t> left_;
 };
 
-std::optional<size_t> SwRunner::run(std::span<const Bases> queries, const Report& report) const {
+template <QueryIndex AnyIndex>
+std::optional<size_t> SwRunner::run(const AnyIndex& index, std::span<const Bases> queries,
+                                    const Report& report) const {
   std::vector<size_t> left(queries.size());
   std::iota(left.begin(), left.end(), 0);
   const std::array<std::pair<uint64_t, unsigned>, 3> passes = {
       {{1, engine_.threads()}, {8, engine_.threads()}, {memory_ / kKiB, 1}}};
   for (const auto& [generosity, threads] : passes)
-    if (!left.empty()) left = Pass(*this, queries, std::move(left), generosity, threads, report).run();
+    if (!left.empty())
+      left = Pass<AnyIndex>(*this, index, queries, std::move(left), generosity, threads, report).run();
   return left.empty() ? std::nullopt : std::optional(left.front());
 }
+
+template std::optional<size_t> SwRunner::run(const Index&, std::span<const Bases>, const Report&) const;
+template std::optional<size_t> SwRunner::run(const RunIndex&, std::span<const Bases>, const Report&) const;
 
 }  // namespace shrew

@@ -16,17 +16,19 @@ class SwRunner {
   static constexpr uint64_t kCursorBytes = 1 * kMiB;
 
   /// The alignments in progress share `memory`.
-  SwRunner(Engine& engine, const Index& index, const SwOptions& options, uint64_t memory)
-      : engine_(engine), index_(index), options_(options), memory_(memory) {}
+  SwRunner(Engine& engine, const SwOptions& options, uint64_t memory)
+      : engine_(engine), options_(options), memory_(memory) {}
 
   /// Returns the number of a query that does not fit in memory even on its own, if there is one.
-  [[nodiscard]] std::optional<size_t> run(std::span<const Bases> queries, const Report& report) const;
+  template <QueryIndex AnyIndex>
+  [[nodiscard]] std::optional<size_t> run(const AnyIndex& index, std::span<const Bases> queries,
+                                          const Report& report) const;
 
  private:
+  template <QueryIndex AnyIndex>
   class Pass;
 
   Engine& engine_;
-  const Index& index_;
   const SwOptions options_;
   const uint64_t memory_;
 };

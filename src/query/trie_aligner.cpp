@@ -42,12 +42,12 @@ class ClaimedRows {
 
 }  // namespace
 
-TrieAligner::TrieAligner(Bases query, const SwOptions& options, uint64_t index_rows, uint64_t room)
+TrieAligner::TrieAligner(Bases query, const SwOptions& options, const StrandRows& all_rows, uint64_t room)
     : query_(query),
       options_(options),
       room_(std::min(room, kMostBytes)),
       graph_(options.end_to_end ? QueryGraph::of_suffixes(query) : QueryGraph::of_substrings(query)),
-      trie_(index_rows),
+      trie_(all_rows),
       rows_(graph_.size()),
       steps_(1) {
   rows_[0] = {{{ReferenceTrie::kRoot, 0, {0, 0}, {}}}, graph_[0].successors};

@@ -17,7 +17,7 @@ class TrieAligner {
   static constexpr uint64_t kMostBytes = 1 * kGiB;
 
   /// It gives up once it holds more than `room` bytes.
-  TrieAligner(Bases query, const SwOptions& options, uint64_t index_rows, uint64_t room);
+  TrieAligner(Bases query, const SwOptions& options, const StrandRows& all_rows, uint64_t room);
 
   /// After kWaiting, answer the trie's requests and call it again.
   [[nodiscard]] Status advance();

@@ -172,10 +172,10 @@ class PruningSearch::Group {
 
   /// Counts one more base of a gap. False if the GapRules forbid it.
   [[nodiscard]] bool widen_gap(Branch& branch, Edit edit) const {
+    ++branch.gap_bases;
     if (!options_.gap_rules) return true;
     const uint32_t beyond = branch.leftward ? branch.begin : plans_.length(branch.plan) - branch.end;
     const bool goes_on = branch.last_edit == edit || (branch.last_edit == Edit::kUnknown && branch.gaps > 0);
-    ++branch.gap_bases;
     branch.gaps += goes_on ? 0 : 1;
     return beyond >= options_.gap_rules->end_distance && is_within_stratum(branch);
   }
@@ -264,8 +264,11 @@ class PruningSearch::Group {
     if (!weighs_switch_) return plain;
     const uint32_t matched = branch.end - branch.begin;
     const uint32_t spare = step_of(branch).most_edits - branch.edits;
-    if (spare == 0)
-      return matched >= rare_length_ + kBasesBeyondChance + branch.edits ? divide_up(plain, 8) : 0;
+    const bool is_beyond_chance = matched >= rare_length_ + kBasesBeyondChance + branch.edits;
+    // In a tandem array, each further gap could go anywhere.
+    if (branch.gap_bases > 0 && is_beyond_chance && plain > 0 && plans_.request(branch.plan).is_tandem)
+      return options_.highest_text_switch;
+    if (spare == 0) return is_beyond_chance ? divide_up(plain, 8) : 0;
     // Whatever the last bases face, the rows are hits.
     if (plans_.length(branch.plan) - matched <= spare && plain > 0) return options_.highest_text_switch;
     return std::min(plain << 3 * std::min(spare - 1, 10U), options_.highest_text_switch);

@@ -45,6 +45,7 @@ struct SearchRequest {
   Stratum stratum{};
   /// By strand: segments whose exact occurrences have all been seen already. Not with SchemeKind::kUneven.
   std::array<SegmentMask, 2> followed{};
+  bool is_tandem = false;  ///< The read is of low complexity, so gapped branches go to the text early.
 };
 
 /// Forward rows that lead to candidate alignments, or a notice that the limit on branches has struck.

@@ -15,16 +15,33 @@ PagedFile::PagedFile(const std::filesystem::path& path, PagedFileInfo info, Fetc
                 size < info.file_bytes() ? "truncated" : "damaged", size, info.file_bytes());
 }
 
+PagedFile::PagedFile(const std::filesystem::path& path, uint64_t bytes, FetchMode mode, PageCheck page_check)
+    : info_{bytes},
+      mode_(mode),
+      file_(File::open(path, mode.caching)),
+      page_check_(std::move(page_check)),
+      has_checksums_(true),
+      checked_(divide_up(info_.pages(), 64)) {}
+
 uint64_t PagedFile::overhead_bytes(PagedFileInfo info) {
   return round_up(info.pages() * sizeof(uint32_t), kPageBytes) + info.pages() / 8 + 8;
 }
 
 void PagedFile::read(uint64_t offset, std::span<std::byte> into) const {
-  file_.read(offset, into);
+  if (page_check_ && offset + into.size() > data_bytes()) {
+    // Such a file may end within its last page.
+    if (offset + file_.read_up_to(offset, into) < data_bytes()) throw Error("{} is truncated", name());
+  } else {
+    file_.read(offset, into);
+  }
   check(offset, into);
 }
 
 void PagedFile::gather(std::span<const uint64_t> pages, std::byte* into) const {
+  if (page_check_ && !pages.empty() && pages.back() + 1 == info_.pages()) {
+    read(pages.back() * kPageBytes, {into + (pages.size() - 1) * kPageBytes, kPageBytes});
+    pages = pages.first(pages.size() - 1);
+  }
   read_scattered_pages(file_, pages, into);
   for (size_t i = 0; i < pages.size(); ++i) check(pages[i] * kPageBytes, {into + i * kPageBytes, kPageBytes});
 }
@@ -62,8 +79,11 @@ void PagedFile::check(uint64_t offset, std::span<const std::byte> pages) const {
     const uint64_t page = (offset + at) / kPageBytes;
     const uint64_t bit = uint64_t{1} << page % 64;
     if ((checked_[page / 64].load(std::memory_order_relaxed) & bit) != 0) continue;
-    if (page_checksum(&pages[at]) != checksums_.as<uint32_t>()[page])
+    if (page_check_) {
+      page_check_(offset + at, &pages[at]);
+    } else if (page_checksum(&pages[at]) != checksums_.as<uint32_t>()[page]) {
       throw Error("{} is damaged: page {} fails its checksum; build the index again", name(), page);
+    }
     checked_[page / 64].fetch_or(bit, std::memory_order_relaxed);
   }
 }

@@ -29,8 +29,13 @@ struct FetchMode {
 /// checksum once. All const members are safe to call concurrently.
 class PagedFile {
  public:
+  /// Throws if the page at this offset is damaged.
+  using PageCheck = std::function<void(uint64_t offset, const std::byte* page)>;
+
   /// Throws if the file's size is not that of `info`.
   PagedFile(const std::filesystem::path& path, PagedFileInfo info, FetchMode mode);
+  /// The first `bytes` of a file of another format, with `page_check` in place of checksums.
+  PagedFile(const std::filesystem::path& path, uint64_t bytes, FetchMode mode, PageCheck page_check);
 
   /// The memory that a file takes once any of it has been fetched, apart from its pages.
   [[nodiscard]] static uint64_t overhead_bytes(PagedFileInfo info);
@@ -75,6 +80,7 @@ class PagedFile {
   uint64_t resident_bytes_ = 0;
   MemoryMap resident_;
   Traffic traffic_;
+  PageCheck page_check_;
 
   mutable std::mutex mutex_;
   mutable std::map<uint64_t, std::vector<uint32_t>> window_orders_;  ///< By the size of a window.

@@ -27,5 +27,6 @@ endfunction()
 
 shrew_fuzzer(sequence_files shrew_io)
 shrew_fuzzer(sam_text shrew_io)
+shrew_fuzzer(run_index shrew_query)
 shrew_fuzzer(index_loader shrew_index)
 target_compile_definitions(index_loader_fuzzer PRIVATE SHREW_TEST_DATA="${PROJECT_SOURCE_DIR}/tests/data")
