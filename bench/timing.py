@@ -67,7 +67,7 @@ def measure(command: list[str], output: Path, watched_index: Path | None = None)
         if status != 0:
             raise SystemExit(f"{' '.join(command)} failed:\n{log.read_text()[-2000:]}")
         user, system, kibibytes, sectors_in, sectors_out = map(float, usage.read_text().split())
-        bytes_read = json.loads(report.read_text())["index_bytes_read"] if report.exists() else 0
+        bytes_read = json.loads(report.read_text()).get("index_bytes_read", 0) if report.exists() else 0
         return Run(seconds, user + system, int(kibibytes) * 1024, max(samples), bytes_read,
                    int(sectors_in) * 512, int(sectors_out) * 512)
 

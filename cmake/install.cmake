@@ -10,14 +10,17 @@ file(RELATIVE_PATH link_target ${CMAKE_INSTALL_FULL_LIBEXECDIR}/shrew ${CMAKE_IN
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/packaging)
 file(CREATE_LINK ${link_target} ${PROJECT_BINARY_DIR}/packaging/bwa-link SYMBOLIC)
 install(FILES ${PROJECT_BINARY_DIR}/packaging/bwa-link RENAME bwa DESTINATION ${link_dir})
-install(TARGETS shrew_api EXPORT shrew INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-install(DIRECTORY include/shrew TYPE INCLUDE)
 
-# The library's own dependencies are private, so the exported target is all that find_package needs.
-set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/shrew)
-install(EXPORT shrew FILE shrew-config.cmake NAMESPACE shrew:: DESTINATION ${package_dir})
-write_basic_package_version_file(${PROJECT_BINARY_DIR}/shrew-config-version.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES ${PROJECT_BINARY_DIR}/shrew-config-version.cmake DESTINATION ${package_dir})
+if(TARGET shrew_api)
+  install(TARGETS shrew_api EXPORT shrew INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+  install(DIRECTORY include/shrew TYPE INCLUDE)
+
+  # The library's own dependencies are private, so the exported target is all that find_package needs.
+  set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/shrew)
+  install(EXPORT shrew FILE shrew-config.cmake NAMESPACE shrew:: DESTINATION ${package_dir})
+  write_basic_package_version_file(${PROJECT_BINARY_DIR}/shrew-config-version.cmake COMPATIBILITY AnyNewerVersion)
+  install(FILES ${PROJECT_BINARY_DIR}/shrew-config-version.cmake DESTINATION ${package_dir})
+endif()
 
 if(NOT CMAKE_CROSSCOMPILING OR CMAKE_CROSSCOMPILING_EMULATOR)
   add_custom_command(OUTPUT shrew.1 COMMAND shrew --man > shrew.1 DEPENDS shrew)

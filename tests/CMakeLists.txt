@@ -52,6 +52,12 @@ if(SHREW_SANITIZE)  # These would take far longer to optimise than to run.
   endforeach()
 endif()
 
+if(CMAKE_SYSTEM_NAME STREQUAL Linux AND NOT SHREW_SANITIZE)
+  add_library(mock_file_system MODULE system/mock_file_system.cpp)
+  set_target_properties(mock_file_system PROPERTIES UNITY_BUILD OFF LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  target_compile_options(mock_file_system PRIVATE -U_FORTIFY_SOURCE -Wno-shadow)
+endif()
+
 # These are linked into nothing here, but they are always compiled, so that they are linted and do not go stale.
 file(GLOB unlinked_sources CONFIGURE_DEPENDS fuzz/*.cpp ../examples/*/*.cpp ../src/os/platform/posix.cpp)
 add_library(unlinked_sources OBJECT ${unlinked_sources})

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the Debian or Ubuntu packages of the named groups, unless they are there already.
-#   tools/install-packages.sh [--list] build|demo|test|package|system|slurm|cross|lint|bench...
+#   tools/install-packages.sh [--list] build|demo|test|package|system|slurm|fuse|cross|release|lint|bench...
 set -euo pipefail
 
 declare -A groups=(
@@ -11,6 +11,8 @@ declare -A groups=(
   [package]="dpkg-dev file"
   [system]="samtools snakemake multiqc qemu-user groff-base"
   [slurm]="slurm-wlm munge"
+  [fuse]="exfat-fuse exfatprogs ntfs-3g bindfs"
+  [release]="dpkg-dev nasm autoconf automake libtool g++-aarch64-linux-gnu qemu-user"
   [cross]="g++-aarch64-linux-gnu mmdebstrap qemu-user"
   [lint]="libbenchmark-dev libparasail-dev libwfa2-dev clang-format clang-tidy shellcheck mypy flake8"
   [bench]="bwa bowtie bowtie2 minimap2 samtools bcftools dwgsim seqan-apps time procps util-linux-extra

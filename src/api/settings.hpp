@@ -5,7 +5,7 @@
 #include "core/error.hpp"
 #include "core/resources.hpp"
 #include "map/insert_size.hpp"
-#include "os/system.hpp"
+#include "os/allowance.hpp"
 
 namespace shrew {
 

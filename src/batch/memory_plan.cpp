@@ -8,6 +8,7 @@
 #include <limits>
 
 #include "core/error.hpp"
+#include "os/allowance.hpp"
 #include "os/directory.hpp"
 #include "os/pending_file.hpp"
 #include "os/system.hpp"

@@ -1,5 +1,7 @@
 #include <fmt/ranges.h>
 
+#include <fmt/ranges.h>
+
 #include <set>
 
 #include "cli/commands.hpp"

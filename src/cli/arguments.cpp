@@ -7,6 +7,8 @@
 #include "cli/man_page.hpp"
 #include "io/characters.hpp"
 
+#include "core/reals.hpp"
+
 namespace shrew {
 namespace {
 
@@ -81,10 +83,8 @@ int64_t Arguments::parse_number(std::string_view text, int64_t least, int64_t mo
 }
 
 double Arguments::parse_real(std::string_view text) {
-  double number = 0;
-  const auto [end, status] = std::from_chars(text.data(), text.data() + text.size(), number);
-  if (status != std::errc() || end != text.data() + text.size() || !(number >= 0))
-    throw UsageError("'{}' is not a number of 0 or more", text);
+  const double number = whole_real(text).value_or(-1);
+  if (!(number >= 0)) throw UsageError("'{}' is not a number of 0 or more", text);
   return number;
 }
 

@@ -5,16 +5,16 @@
 #include "io/alignment_writer.hpp"
 #include "os/pending_file.hpp"
 
+#include "core/reals.hpp"
+
 namespace shrew {
 namespace {
 
 InsertModel parse_insert_size(const std::string& text) {
   std::vector<double> numbers;
   for (const std::string_view part : Arguments::split_numbers(text)) {
-    double& number = numbers.emplace_back();
-    const auto [end, status] = std::from_chars(part.data(), part.data() + part.size(), number);
-    if (status != std::errc() || end != part.data() + part.size() ||
-        !(number >= 0 && number <= InsertModel::kLongest) || numbers.size() > 4)
+    const double number = numbers.emplace_back(whole_real(part).value_or(-1));
+    if (!(number >= 0 && number <= InsertModel::kLongest) || numbers.size() > 4)
       throw UsageError("'{}' is not MEAN[,SD[,MAX[,MIN]]] with each at most {}", text, InsertModel::kLongest);
   }
   const auto limit = [&](size_t i) {

@@ -1,6 +1,6 @@
 #include "cli/report_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
 

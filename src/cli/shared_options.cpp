@@ -3,6 +3,7 @@
 #include <cstdlib>
 #include <nlohmann/json.hpp>
 
+#include "os/allowance.hpp"
 #include "os/file.hpp"
 #include "os/system.hpp"
 

@@ -89,11 +89,12 @@ void BlockIndexer::write_run(OffsetRange block, File file) {
   BlockBwt bwt;
   {
     const std::lock_guard sorter(sorters_);
-    SortedBlock sorted(text_, layout);
-    searches = start_searches(text_, sorted, older);
-    bwt = std::move(sorted).into_bwt(sampling_step_);
+    progress_.during(kSortCost * block.size(), [&] {
+      SortedBlock sorted(text_, layout);
+      searches = start_searches(text_, sorted, older);
+      bwt = std::move(sorted).into_bwt(sampling_step_);
+    });
   }
-  progress_.advance(kSortCost * block.size());
 
   GapCarries carries(scratch_);
   count_gaps(text_, layout, searches, window_symbols(block.size()), bwt, carries, progress_);

@@ -1,5 +1,7 @@
 #include "construct/build_folder.hpp"
 
+#include <algorithm>
+
 #include "core/error.hpp"
 #include "os/file.hpp"
 
@@ -26,7 +28,8 @@ fs::path workspace_of(const fs::path& index) {
   // The lock file is the first to come and the last to go. A listed name that has gone too means that
   // another build has just ended.
   const std::vector<std::string> names = list_directory(directory);
-  if (!names.empty() && !is_present(directory / DirectoryLock::kFileName) && is_present(directory / names[0]))
+  if (!names.empty() && std::ranges::none_of(names, DirectoryLock::owns) &&
+      !is_present(directory / DirectoryLock::kFileName) && is_present(directory / names[0]))
     throw Error("{} exists and was not made by shrew; remove it or choose another name", directory.string());
   return directory;
 }
@@ -54,7 +57,7 @@ void BuildFolder::adopt(std::string_view input) {
     give_up_checkpoints();
   }
   for (const std::string& name : list_directory(directory_))
-    if (name != DirectoryLock::kFileName && name != kKeptName && (!same || name.ends_with(kUnfinished)))
+    if (!DirectoryLock::owns(name) && name != kKeptName && (!same || name.ends_with(kUnfinished)))
       remove_tree(directory_ / name);
   if (!same) write_checkpoint(path, input);
 }

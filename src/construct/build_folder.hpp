@@ -5,6 +5,7 @@
 
 #include "core/observer.hpp"
 #include "os/directory.hpp"
+#include "os/directory_lock.hpp"
 
 namespace shrew {
 

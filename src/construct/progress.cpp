@@ -1,6 +1,9 @@
 #include "construct/progress.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <future>
+#include <utility>
 
 namespace shrew {
 
@@ -19,6 +22,29 @@ void Progress::advance(double cost) {
   const std::lock_guard lock(mutex_);
   done_ += cost;
   observer_.progress(stages_.back().stage, total_ > 0 ? std::min(done_ / total_, 1.0) : -1);
+}
+
+void Progress::during(double cost, const std::function<void()>& work) {
+  constexpr std::chrono::milliseconds kTick(200);
+  constexpr double kLeastCostOfAThread = 2e9;
+  double shown = 0;
+  const auto tick = [&, start = Clock::now()](const std::future<void>& ended) {
+    while (ended.wait_for(kTick) == std::future_status::timeout) {
+      const std::chrono::duration<double, std::nano> time = Clock::now() - start;
+      // On a slower machine it slows down, and never gets to the end.
+      const double guess = cost * std::tanh(time.count() / cost);
+      advance(guess - std::exchange(shown, guess));
+    }
+  };
+  std::future<void> ticking;
+  {
+    std::promise<void> working;  // Its end, by an exception too, ends the ticks.
+    if (cost >= kLeastCostOfAThread)
+      ticking = std::async(std::launch::async | std::launch::deferred, tick, working.get_future());
+    work();
+  }
+  if (ticking.valid()) ticking.get();
+  advance(cost - shown);
 }
 
 std::vector<StageTime> Progress::finish() {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <functional>
 #include <mutex>
 #include <string>
 #include <vector>
@@ -28,6 +29,8 @@ class Progress {
   void begin(std::string stage);
   /// May be called from any thread.
   void advance(double cost);
+  /// Does `work`, which cannot say how far it is, and advances by its `cost` meanwhile, going by the clock.
+  void during(double cost, const std::function<void()>& work);
   /// Ends the last stage.
   [[nodiscard]] std::vector<StageTime> finish();
 

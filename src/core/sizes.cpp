@@ -1,18 +1,18 @@
 #include "core/sizes.hpp"
 
 #include <cctype>
-#include <charconv>
 #include <cmath>
 
 #include "core/error.hpp"
+#include "core/reals.hpp"
 
 namespace shrew {
 
 uint64_t parse_size(std::string_view text) {
-  double number = 0;
-  const char* const text_end = text.data() + text.size();
-  const auto [number_end, status] = std::from_chars(text.data(), text_end, number, std::chars_format::fixed);
-  std::string unit(number_end, text_end);
+  std::string_view rest = text.substr(0, text.find_first_of("eE"));  // No size has an exponent.
+  const size_t length = rest.size();
+  double number = take_real(rest).value_or(0);
+  std::string unit(text.substr(length - rest.size()));
   for (char& letter : unit) letter = static_cast<char>(std::toupper(static_cast<unsigned char>(letter)));
 
   constexpr std::string_view kPrefixes = "KMGT";
@@ -22,7 +22,7 @@ uint64_t parse_size(std::string_view text) {
     unit.erase(0, unit.ends_with("IB") ? 2 : 1);
   }
   const bool in_range = number >= 1 && number < 0x1p62;
-  if (status != std::errc() || !in_range || !(unit.empty() || unit == "B"))
+  if (!in_range || !(unit.empty() || unit == "B"))
     throw UsageError("'{}' is not a size; write it like 192M or 2G", text);
   return static_cast<uint64_t>(number);
 }

@@ -1,6 +1,6 @@
 #include "filter/hand_over.hpp"
 
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <htslib/sam.h>
 
 #include <charconv>
@@ -16,21 +16,26 @@ namespace shrew {
 namespace {
 
 // OutputText::gaps holds, for each read or pair that is handed on: where in `records` it belongs, as a 32-bit
-// number; then how many reads it is; then its name and each read's tags, each after its 32-bit length.
+// number; then how many reads it is; then its name after its 32-bit length; then for each read its tags
+// likewise, and whether it is empty.
 
 void set_aside(std::span<const ReadRecord> reads, OutputText& text) {
   append_number(static_cast<uint32_t>(text.records.size()), text.gaps);
   append_number(static_cast<uint32_t>(reads.size()), text.gaps);
   append_sized(reads[0].name, text.gaps);
-  for (const ReadRecord& read : reads) append_sized(read.tags, text.gaps);
+  for (const ReadRecord& read : reads) {
+    append_sized(read.tags, text.gaps);
+    append_number(read.letters.empty(), text.gaps);
+  }
   FastqWriter::append_text(reads, text.reads);
 }
 
 /// Hands out the other mapper's records, a read or a pair at a time.
 class OtherRecords {
  public:
-  OtherRecords(ChildProcess& process, const OtherMapper& mapper, const AlignmentWriter& writer)
-      : process_(process), program_(mapper.program()), writer_(writer) {
+  OtherRecords(ChildProcess& process, const OtherMapper& mapper, const AlignmentWriter& writer,
+               bool swapped_mates)
+      : process_(process), program_(mapper.program()), writer_(writer), swapped_mates_(swapped_mates) {
     advance();
   }
 
@@ -39,7 +44,12 @@ class OtherRecords {
     const size_t mates = take_number<uint32_t>(gaps);
     const std::string_view name = take_sized(gaps);
     std::array<std::string_view, 2> own_tags;
-    for (size_t mate = 0; mate < mates; ++mate) own_tags[mate] = take_sized(gaps);
+    std::array<bool, 2> is_empty{};
+    for (size_t mate = 0; mate < mates; ++mate) {
+      own_tags[mate] = take_sized(gaps);
+      is_empty[mate] = take_number<bool>(gaps);
+    }
+    std::string of_second_read;  // Where the mates were swapped, these come too early.
 
     // Names may repeat, so a read ends where one primary record too many begins.
     size_t primaries = 0;
@@ -52,11 +62,17 @@ class OtherRecords {
       primaries += primary ? 1 : 0;
       if (!name.starts_with(line_->substr(0, tab)))
         fail(fmt::format("wrote {} where {} was due", line_->substr(0, tab), name));
+      if (swapped_mates_) flag ^= BAM_FREAD1 | BAM_FREAD2;
+      const size_t mate = (flag & BAM_FREAD2) != 0 ? 1 : 0;
       tags_.clear();
       tags_.add("PG", program_);
-      tags_.add_missing(own_tags[(flag & BAM_FREAD2) != 0 ? 1 : 0]);
-      writer_.encode_sam_line(*line_, tags_.bytes(), encoded);
+      tags_.add_missing(own_tags[mate]);
+      const std::string restored =
+          swapped_mates_ || is_empty[mate] ? restored_record(*line_, flag, is_empty[mate]) : "";
+      writer_.encode_sam_line(restored.empty() ? *line_ : restored, tags_.bytes(),
+                              swapped_mates_ && mate == 1 ? of_second_read : encoded);
     }
+    encoded += of_second_read;
     if (primaries < mates) fail(fmt::format("stopped before it had written {}", name));
     return mates;
   }
@@ -84,6 +100,7 @@ class OtherRecords {
   ChildProcess& process_;
   const std::string program_;
   const AlignmentWriter& writer_;
+  const bool swapped_mates_;
   std::optional<std::string_view> line_;
   TagBuffer tags_;
 };
@@ -122,6 +139,7 @@ MapReport filter_and_hand_over(const MapRequest& request, const OtherMapper& oth
   if (const std::optional<MapReport> report = session.conclude_if_complete()) return *report;
   const EngineOptions& scratch = session.engine_options();
   other.require_same_reference(session.index(), scratch.scratch_dir);
+  other.warn_of_faults(program, observer);
   other.warn_of_other_alts(session.index().reference(), observer);
 
   // The header gives the other mapper's command line, which is only known with the insert size.
@@ -155,8 +173,12 @@ MapReport filter_and_hand_over(const MapRequest& request, const OtherMapper& oth
     own.checkpoint();
     rest.checkpoint();
   });
+  const bool is_bowtie2 = other.kind == OtherMapper::Kind::kBowtie2;
+  const Orientation orientation = report.insert_model.value_or(InsertModel{}).orientation;
+  const bool swaps_mates = is_bowtie2 && orientation == Orientation::kRR;
   std::vector<std::string> command =
-      other.command(resources.threads, report.insert_model, report.uniform_inserts);
+      other.command(resources.threads, report.insert_model, report.uniform_inserts,
+                    is_bowtie2 ? overhang_of(rest, orientation) : Overhang{});
   program_line += fmt::format("\tCL:{}", fmt::join(command, " "));
   writer.write_header(session.header());
 
@@ -166,11 +188,13 @@ MapReport filter_and_hand_over(const MapRequest& request, const OtherMapper& oth
   std::future<void> feeding = std::async(std::launch::async, [&] {
     const std::unique_ptr<ChildProcess, void (*)(ChildProcess*)> closer(
         &process, [](ChildProcess* child) { child->close_input(); });
-    for (std::string reads; rest.next(reads) && process.write(reads);) {
+    for (std::string reads; rest.next(reads);) {
+      if (is_bowtie2) reads = fastq_for_bowtie2(reads, swaps_mates);
+      if (!process.write(reads)) return;
     }
   });
   try {
-    OtherRecords theirs(process, other, writer);
+    OtherRecords theirs(process, other, writer, swaps_mates);
     merge(own, theirs, writer, report.counts.handed_on, observer);
   } catch (...) {
     process.stop();

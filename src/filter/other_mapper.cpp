@@ -163,6 +163,11 @@ void OtherMapper::warn_of_other_alts(const Reference& own, Observer& observer) c
                     knows_alts ? program() : "shrew"));
 }
 
+void OtherMapper::warn_of_faults(const Program& found, Observer& observer) const {
+  if (kind == Kind::kBowtie2 && found.version == "2.5.0")
+    observer.warning("Bowtie 2 2.5.0 has a bug that loses many proper pairs; 2.5.1 and later do not");
+}
+
 void OtherMapper::require_same_reference(const Index& own, const std::filesystem::path& scratch_dir) const {
   const Reference& reference = own.reference();
   ContigCheck check(reference, kind == Kind::kBowtie2);
@@ -184,7 +189,7 @@ void OtherMapper::require_same_reference(const Index& own, const std::filesystem
 }
 
 std::vector<std::string> OtherMapper::command(unsigned threads, const std::optional<InsertModel>& model,
-                                              bool uniform) const {
+                                              bool uniform, Overhang overhang) const {
   std::vector<std::string> words;
   const auto add = [&](std::initializer_list<std::string> more) { words.insert(words.end(), more); };
   if (kind == Kind::kBwaMem) {
@@ -204,8 +209,10 @@ std::vector<std::string> OtherMapper::command(unsigned threads, const std::optio
     add({"bowtie2", "-p", std::to_string(threads), "--reorder"});
     if (model) {
       constexpr std::array kOrientationFlags = {"--fr", "--rf", "--ff", "--ff"};
-      add({kOrientationFlags[static_cast<size_t>(model->orientation)], "-I", std::to_string(model->shortest),
-           "-X", std::to_string(model->longest)});
+      // Its limits are of the whole fragment.
+      add({kOrientationFlags[static_cast<size_t>(model->orientation)], "-I",
+           std::to_string(model->shortest + overhang.least), "-X",
+           std::to_string(model->longest + overhang.most)});
     }
   }
   words.insert(words.end(), arguments.begin(), arguments.end());

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/observer.hpp"
+#include "filter/bowtie2_reads.hpp"
 #include "index/index.hpp"
 #include "map/insert_size.hpp"
 
@@ -34,10 +35,11 @@ struct OtherMapper {
   void require_same_reference(const Index& own, const std::filesystem::path& scratch_dir) const;
   /// Warns if the program would not treat ALT contigs as shrew does.
   void warn_of_other_alts(const Reference& own, Observer& observer) const;
+  void warn_of_faults(const Program& found, Observer& observer) const;
   /// Reads FASTQ from standard input, interleaved if there is a `model`, and writes SAM in the same order.
   /// Unless the pairs are `uniform`, bwa is left to estimate their sizes as it goes.
   [[nodiscard]] std::vector<std::string> command(unsigned threads, const std::optional<InsertModel>& model,
-                                                 bool uniform) const;
+                                                 bool uniform, Overhang overhang) const;
 };
 
 }  // namespace shrew

@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <cmath>
 #include <cstring>
 #include <optional>
 #include <string>
 #include <string_view>
 
+#include "core/reals.hpp"
 #include "core/sizes.hpp"
 
 namespace shrew {
@@ -106,10 +108,16 @@ inline void copy_reversed(std::string_view text, char* out) {
 template <class Number>
 std::optional<Number> parse_number(std::string_view text) {
   if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
-  Number number{};
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
-  if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
-  return number;
+  if constexpr (std::is_floating_point_v<Number>) {
+    const std::optional<double> real = whole_real(text);
+    if (!real || std::isinf(static_cast<Number>(*real)) != std::isinf(*real)) return std::nullopt;
+    return static_cast<Number>(*real);
+  } else {
+    Number number{};
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+    if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
+    return number;
+  }
 }
 
 /// Appends `text` as a SAM tag can hold it: with a space for each tab, and '?' for what is not printable.

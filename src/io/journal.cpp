@@ -137,7 +137,7 @@ void Journal::drop_all_but_kept_files() {
     if (const auto kept = kept_files_.find(name); kept != kept_files_.end()) {
       open_files_[name] = Kept::kAtEachCheckpoint;
       if (!sealed_) File::update(directory_ / name).resize(kept->second.bytes);
-    } else if (name.starts_with(kOwnPrefix) && name != kCheckpointName && name != DirectoryLock::kFileName) {
+    } else if (name.starts_with(kOwnPrefix) && name != kCheckpointName && !DirectoryLock::owns(name)) {
       open_files_.erase(name);
       remove_tree(directory_ / name);
     }

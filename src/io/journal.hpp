@@ -11,6 +11,7 @@
 
 #include "core/observer.hpp"
 #include "os/directory.hpp"
+#include "os/directory_lock.hpp"
 #include "os/file.hpp"
 #include "os/pending_file.hpp"
 
@@ -80,7 +81,7 @@ class Journal {
   const Identity identity_;
   const Caching caching_;
   Observer& observer_;
-  const DirectoryLock lock_;
+  DirectoryLock lock_;
 
   std::map<std::string, std::string> states_;
   std::map<std::string, Kept> open_files_;

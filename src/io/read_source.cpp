@@ -47,7 +47,7 @@ std::optional<std::string_view> name_if_mates(std::string_view first, std::strin
 class ReadFile {
  public:
   ReadFile(int mate, const ReadSourceOptions& options, Observer& observer)
-      : bytes_(mate == 0 ? options.reads : options.mates) {
+      : observer_(observer), bytes_(mate == 0 ? options.reads : options.mates) {
     if (options.space == Space::kColors && bytes_.content() != ByteReader::Content::kText)
       throw Error("{}: a colour space index takes FASTQ or .csfasta, and no BAM or CRAM", bytes_.name());
     switch (bytes_.content()) {
@@ -90,17 +90,26 @@ class ReadFile {
     if (name.empty()) return "*";
     if (name.size() > kMaxReadNameLength)
       refuse(name, fmt::format("the name is longer than SAM's limit of {} characters", kMaxReadNameLength));
+    if (all_bytes(name, [](auto c) { return (c >= '!') & (c <= '~') & (c != '@'); })) return name;
     if (name[0] == '@' || has_control_characters(name))
       refuse(name, "SAM forbids a name that starts with '@' or holds a control character");
+    if (!std::exchange(has_odd_names_, true))
+      observer_.warning(
+          fmt::format("{}, record {}: SAM forbids '@' and all but ASCII in a name such as {}; like bwa, "
+                      "shrew writes such names "
+                      "as they are, and some tools will refuse them",
+                      bytes_.name(), parser_->record_number(), excerpt(name)));
     return name;
   }
 
  private:
+  Observer& observer_;
   ByteReader bytes_;
   std::unique_ptr<ReadParser> parser_;
   ParsedRead current_;
   bool stays_ = true;
   bool ended_ = false;
+  bool has_odd_names_ = false;
 };
 
 /// Copies what `read` refers to into `storage`, so that it outlasts the parsing of its mate.

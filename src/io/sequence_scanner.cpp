@@ -169,6 +169,9 @@ std::string_view SequenceScanner::next_qualities() {
 
     const std::string_view qualities = trimmed(line);
     quality_count_ += qualities.size();
+    // The line may have no end at all.
+    if (quality_count_ > letter_count_ && !at_line_start_)
+      refuse(fmt::format("it has {} bases but more qualities", letter_count_));
     if (!is_graphic(qualities)) {
       if (quality_count_ != letter_count_) refuse_quality_count();
       refuse("the qualities hold a character outside '!' to '~'");

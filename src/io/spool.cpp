@@ -53,13 +53,17 @@ bool Spool::append_next(std::string& text) {
     if (plain_bytes_ > 0) write_frame();
     offset_ = 0;
   }
-  if (texts_ == 0) return false;
-  --texts_;
+  if (texts_taken_ == texts_) return false;
+  ++texts_taken_;
   uint64_t size = 0;
   take({reinterpret_cast<char*>(&size), sizeof size});
   text.resize(text.size() + size);
   take(std::span(text).last(size));
   return true;
+}
+
+void Spool::rewind() {
+  if (reading_) offset_ = plain_bytes_ = taken_bytes_ = texts_taken_ = 0;
 }
 
 void Spool::append(std::string_view bytes) {

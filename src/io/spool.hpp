@@ -9,7 +9,7 @@
 
 namespace shrew {
 
-/// Texts that wait in a scratch file, to be read back once in the same order.
+/// Texts that wait in a scratch file, to be read back in the same order.
 class Spool {
  public:
   enum class Packing : uint8_t { kPlain, kCompressed };
@@ -31,6 +31,8 @@ class Spool {
     text.clear();
     return append_next(text);
   }
+  /// Makes the reading start again.
+  void rewind();
 
  private:
   Spool(File file, Packing packing);
@@ -51,6 +53,7 @@ class Spool {
   size_t taken_bytes_ = 0;
   uint64_t offset_ = 0;
   uint64_t texts_ = 0;
+  uint64_t texts_taken_ = 0;
 };
 
 }  // namespace shrew

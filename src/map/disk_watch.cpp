@@ -1,6 +1,6 @@
 #include "map/disk_watch.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

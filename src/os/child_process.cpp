@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "core/error.hpp"
+#include "os/platform.hpp"
 
 namespace shrew {
 namespace {
@@ -52,7 +53,8 @@ ChildProcess::ChildProcess(const std::vector<std::string>& command, const std::f
   std::vector<char*> arguments(command.size() + 1);
   for (size_t i = 0; i < command.size(); ++i) arguments[i] = const_cast<char*>(command[i].c_str());
   if (failure == 0)
-    failure = ::posix_spawnp(&process_, arguments[0], &actions, &attributes, arguments.data(), environ);
+    failure = ::posix_spawnp(&process_, arguments[0], &actions, &attributes, arguments.data(),
+                             platform::environment());
   ::posix_spawnattr_destroy(&attributes);
   ::posix_spawn_file_actions_destroy(&actions);
   close_once(input[0]);

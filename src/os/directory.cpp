@@ -1,7 +1,5 @@
 #include "os/directory.hpp"
 
-#include <fcntl.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
 #include <unistd.h>
@@ -9,7 +7,7 @@
 #include <algorithm>
 #include <cerrno>
 #include <cstdio>
-#include <utility>
+#include <thread>
 
 #include "core/error.hpp"
 #include "os/faults.hpp"
@@ -19,18 +17,23 @@
 namespace shrew {
 namespace {
 
-/// Returns an errno value.
-int lock_file(int descriptor, int operation) {
-  while (::flock(descriptor, operation) != 0)
-    if (errno != EINTR) return errno;
-  return 0;
+namespace fs = std::filesystem;
+
+/// What NFS, FUSE and SMB call a file that was removed while it was open. It goes when it is closed.
+bool is_lingering(std::string_view name) {
+  return name.starts_with(".nfs") || name.starts_with(".fuse_hidden") || name.starts_with(".__smb") ||
+         name.starts_with(".smbdelete");
 }
 
-bool is_file_at(int descriptor, const std::filesystem::path& path) {
-  struct stat opened {};
-  struct stat named {};
-  return ::fstat(descriptor, &opened) == 0 && ::stat(path.c_str(), &named) == 0 &&
-         opened.st_dev == named.st_dev && opened.st_ino == named.st_ino;
+bool is_from_macos(std::string_view name) { return name == ".DS_Store" || name.starts_with("._"); }
+
+std::vector<std::string> all_names_in(const fs::path& path) {
+  std::vector<std::string> names;
+  std::error_code error;
+  for (fs::directory_iterator entry(path, error), end; entry != end; entry.increment(error))
+    names.push_back(entry->path().filename().string());
+  if (error && error.value() != ENOENT) throw_system_error("list", path.string(), error.value());
+  return names;
 }
 
 }  // namespace
@@ -52,11 +55,8 @@ void make_directory(const std::filesystem::path& path) {
 }
 
 std::vector<std::string> list_directory(const std::filesystem::path& path) {
-  std::vector<std::string> names;
-  std::error_code error;
-  for (std::filesystem::directory_iterator entry(path, error), end; entry != end; entry.increment(error))
-    names.push_back(entry->path().filename().string());
-  if (error && error.value() != ENOENT) throw_system_error("list", path.string(), error.value());
+  std::vector<std::string> names = all_names_in(path);
+  std::erase_if(names, [](const std::string& name) { return is_lingering(name) || is_from_macos(name); });
   std::ranges::sort(names);
   return names;
 }
@@ -68,16 +68,35 @@ void remove_file(const std::filesystem::path& path) {
 
 void remove_tree(const std::filesystem::path& path) {
   std::error_code error;
-  std::filesystem::remove_all(path, error);
+  if (!fs::is_directory(fs::symlink_status(path, error))) return remove_file(path);
+  for (const std::string& name : list_directory(path)) remove_tree(path / name);
+  if (remove_if_empty(path)) return;
+  fs::path aside = path;
+  while (is_present(aside)) aside += ".removed";
+  fs::rename(path, aside, error);
   if (error) throw_system_error("remove", path.string(), error.value());
+}
+
+bool remove_if_empty(const std::filesystem::path& path) {
+  using std::chrono::milliseconds;
+  for (milliseconds pause(1); pause < milliseconds(1000); pause *= 2) {
+    if (::rmdir(path.c_str()) == 0 || errno == ENOENT) return true;
+    if (!list_directory(path).empty()) return false;
+    // A client that crashed leaves such names for good. Those of open files refuse.
+    for (const std::string& name : all_names_in(path))
+      if (is_lingering(name) || is_from_macos(name)) ::unlink((path / name).c_str());
+    std::this_thread::sleep_for(pause);
+  }
+  return false;
 }
 
 void sync_directory(const std::filesystem::path& path) {
   FaultInjection::check(DiskAction::kSync, path.native());
   const File directory = File::open(path);
   // Some network file systems have no such call, and no need of one.
-  if (::fsync(directory.descriptor()) != 0 && errno != EINVAL)
-    throw_system_error("write", path.string(), errno);
+  if (const int failure = platform::sync_data(directory.descriptor());
+      failure != 0 && failure != ENOSYS && failure != ENOTSUP)
+    throw_system_error("write", path.string(), failure);
 }
 
 void sync_directory_of(const std::filesystem::path& path) {
@@ -106,40 +125,6 @@ DiskSpace disk_space(const std::filesystem::path& path) {
     throw_system_error("examine", path.string(), errno);
   // A file system that reports no size at all cannot be judged, so it is not refused.
   return {file.st_dev, disk.f_blocks == 0 ? UINT64_MAX : uint64_t{disk.f_bavail} * disk.f_frsize};
-}
-
-DirectoryLock::DirectoryLock(std::filesystem::path directory, const std::function<void()>& on_wait)
-    : directory_(std::move(directory)) {
-  const std::filesystem::path path = directory_ / kFileName;
-  // The holder before us may remove the directory at any point, and a lock on a removed file guards nothing.
-  for (bool waited = false;;) {
-    make_directory(directory_);
-    descriptor_ = ::open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0666);
-    if (descriptor_ < 0 && errno == ENOENT) continue;
-    if (descriptor_ < 0) throw_system_error("create", path.string(), errno);
-    int status = lock_file(descriptor_, LOCK_EX | LOCK_NB);
-    if (status == EWOULDBLOCK) {
-      if (!std::exchange(waited, true)) on_wait();
-      status = lock_file(descriptor_, LOCK_EX);
-    }
-    if (status == 0 && is_file_at(descriptor_, path)) return;
-    ::close(descriptor_);
-    if (status != 0) throw_system_error("lock", path.string(), status);
-  }
-}
-
-DirectoryLock::~DirectoryLock() { ::close(descriptor_); }
-
-void DirectoryLock::remove_directory() const noexcept {
-  try {
-    for (const std::string& name : list_directory(directory_))
-      if (name != kFileName) remove_tree(directory_ / name);
-    // The lock goes last, and the directory only if the next holder has not moved in.
-    remove_tree(directory_ / kFileName);
-    ::rmdir(directory_.c_str());
-  } catch (const std::exception&) {
-    return;  // The next holder finds the rest.
-  }
 }
 
 }  // namespace shrew

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <filesystem>
-#include <functional>
 #include <string>
 #include <vector>
 
@@ -15,12 +14,16 @@ namespace shrew {
 [[nodiscard]] bool is_present(const std::filesystem::path& path);
 /// Creates `path` unless it is a directory already.
 void make_directory(const std::filesystem::path& path);
-/// The names in a directory, sorted. None if it does not exist.
+/// The names in a directory, sorted, less those that systems make for their own ends. None if it does not
+/// exist.
 [[nodiscard]] std::vector<std::string> list_directory(const std::filesystem::path& path);
 /// Removes a file or a link, if there is one.
 void remove_file(const std::filesystem::path& path);
-/// Removes a file or a whole directory, if there is one.
+/// Removes a file or a whole directory, if there is one. On NFS and FUSE, a file that is still open keeps a
+/// hidden name and with it the directory, which then moves aside under a name that ends in ".removed".
 void remove_tree(const std::filesystem::path& path);
+/// Removes a directory if it is empty, or will be once the system has noticed that its files are closed.
+[[nodiscard]] bool remove_if_empty(const std::filesystem::path& path);
 /// Makes the names in a directory survive a power cut.
 void sync_directory(const std::filesystem::path& path);
 /// The same for the directory that holds `path`, if this process may read that.
@@ -38,25 +41,5 @@ struct DiskSpace {
 [[nodiscard]] DiskSpace disk_space(const std::filesystem::path& path);
 /// The directory that holds `path`, which is never empty.
 [[nodiscard]] std::filesystem::path parent_of(const std::filesystem::path& path);
-
-/// Exclusive use of a directory among processes. The system releases it however the holder ends.
-class DirectoryLock {
- public:
-  /// The file that carries the lock, inside the directory.
-  static constexpr const char* kFileName = "shrew.lock";
-
-  /// Creates the directory if need be, and waits for it. If that takes a wait, calls `on_wait` first.
-  DirectoryLock(std::filesystem::path directory, const std::function<void()>& on_wait);
-  DirectoryLock(const DirectoryLock&) = delete;
-  DirectoryLock& operator=(const DirectoryLock&) = delete;
-  ~DirectoryLock();
-
-  /// Removes the directory with all that is in it, as far as it can. Whoever is waiting makes a new one.
-  void remove_directory() const noexcept;
-
- private:
-  std::filesystem::path directory_;
-  int descriptor_ = -1;
-};
 
 }  // namespace shrew

@@ -31,8 +31,8 @@ File::File(File&& other) noexcept { *this = std::move(other); }
 File& File::operator=(File&& other) noexcept {
   std::swap(descriptor_, other.descriptor_);
   std::swap(name_, other.name_);
-  std::swap(direct_, other.direct_);
-  std::swap(evict_after_use_, other.evict_after_use_);
+  std::swap(caching_, other.caching_);
+  direct_ = other.direct_.exchange(direct_);
   return *this;
 }
 
@@ -66,9 +66,16 @@ File File::scratch(const std::filesystem::path& directory, Caching caching) {
 }
 
 void File::set_caching(Caching caching) {
-  if (caching == Caching::kCached) return;
-  direct_ = platform::bypass_cache(descriptor_);
-  evict_after_use_ = !direct_;
+  caching_ = caching;
+  direct_ = caching == Caching::kBypass && platform::bypass_cache(descriptor_, true);
+}
+
+bool File::recovers(bool was_direct) const {
+  if (errno == EINTR) return true;
+  // That sectors are larger than our pages shows only now.
+  if (errno != EINVAL || !was_direct || !platform::bypass_cache(descriptor_, false)) return false;
+  direct_ = false;
+  return true;
 }
 
 uint64_t File::size() const {
@@ -88,14 +95,15 @@ uint64_t File::bytes_written_by_process() { return written_by_process; }
 size_t File::read_up_to(uint64_t offset, std::span<std::byte> into) const {
   size_t done = 0;
   while (done < into.size()) {
+    const bool direct = direct_;
     const ssize_t count = ::pread(descriptor_, &into[done], into.size() - done, offset + done);
-    if (count < 0 && errno == EINTR) continue;
+    if (count < 0 && recovers(direct)) continue;
     if (count < 0) throw_system_error("read", name_, errno);
     done += count;
     // A direct read that stops within a page has met the end, and could not go on from there.
-    if (count == 0 || (direct_ && count % kPageBytes != 0)) break;
+    if (count == 0 || (direct && count % kPageBytes != 0)) break;
   }
-  if (evict_after_use_ && done > 0) evict(offset, done);
+  if (evicts_after_use() && done > 0) evict(offset, done);
   return done;
 }
 
@@ -111,8 +119,9 @@ void File::write(uint64_t offset, std::span<const std::byte> bytes) const {
 
 void File::write_plainly(uint64_t offset, std::span<const std::byte> bytes) const {
   for (size_t done = 0; done < bytes.size();) {
+    const bool direct = direct_;
     const ssize_t count = ::pwrite(descriptor_, &bytes[done], bytes.size() - done, offset + done);
-    if (count < 0 && errno == EINTR) continue;
+    if (count < 0 && recovers(direct)) continue;
     if (count < 0) throw_system_error("write", name_, errno);
     done += count;
   }
@@ -133,7 +142,7 @@ void File::write_pages(uint64_t offset, std::span<std::byte* const> pages) const
 }
 
 void File::forget_written(uint64_t offset, uint64_t bytes) const {
-  if (!evict_after_use_ || bytes == 0) return;
+  if (!evicts_after_use() || bytes == 0) return;
   sync();
   evict(offset, bytes);
 }

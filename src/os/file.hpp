@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <filesystem>
 #include <span>
 #include <string>
@@ -9,7 +10,8 @@
 namespace shrew {
 
 /// Whether I/O goes through the page cache. Bypassing it needs buffers, offsets and sizes that are multiples
-/// of kPageBytes. Where the file system cannot bypass, pages are dropped from the cache after each call.
+/// of kPageBytes. Where the file system cannot bypass, or not in such steps, pages are dropped from the cache
+/// after each call.
 enum class Caching { kCached, kBypass };
 
 /// A range of bytes in a file.
@@ -65,13 +67,16 @@ class File {
  private:
   File(const std::filesystem::path& path, int flags, Caching caching);
   void set_caching(Caching caching);
+  /// Whether a call that has just failed is worth making again.
+  [[nodiscard]] bool recovers(bool was_direct) const;
+  [[nodiscard]] bool evicts_after_use() const { return caching_ == Caching::kBypass && !direct_; }
   void write_plainly(uint64_t offset, std::span<const std::byte> bytes) const;
   void forget_written(uint64_t offset, uint64_t bytes) const;
 
   int descriptor_ = -1;
   std::string name_;
-  bool direct_ = false;
-  bool evict_after_use_ = false;
+  Caching caching_ = Caching::kCached;
+  mutable std::atomic<bool> direct_ = false;
 };
 
 }  // namespace shrew

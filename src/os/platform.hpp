@@ -1,16 +1,19 @@
 #pragma once
 
+#include <sys/stat.h>
+
 #include <filesystem>
+#include <optional>
 #include <span>
 
 #include "core/sizes.hpp"
 
-/// Everything that shrew asks of Linux beyond POSIX. platform/linux.cpp has the calls, and platform/posix.cpp
-/// what takes their place elsewhere. None of it changes a result.
+/// Everything that shrew asks of a system beyond POSIX. platform/ has a file for Linux, one for macOS, and
+/// one with what takes their place elsewhere. None of it changes a result.
 namespace shrew::platform {
 
-/// Makes I/O on a file go around the page cache. False if that cannot be done.
-[[nodiscard]] bool bypass_cache(int descriptor);
+/// Makes I/O on a file go around the page cache, or through it again. False if that cannot be done.
+[[nodiscard]] bool bypass_cache(int descriptor, bool bypass);
 /// Hints about the page cache. 0 bytes means up to the end.
 void evict(int descriptor, uint64_t offset, uint64_t bytes);
 void read_ahead(int descriptor, uint64_t offset, uint64_t bytes);
@@ -30,6 +33,12 @@ void punch_hole(int descriptor, uint64_t offset, uint64_t bytes);
 /// Puts what has been written on the disk. Returns an errno value.
 [[nodiscard]] int sync_data(int descriptor);
 
+struct FileTimes {
+  timespec modified;
+  timespec changed;
+};
+[[nodiscard]] FileTimes times_of(const struct stat& status);
+
 /// A file to write that has no name yet, or -1 where there is no such thing.
 [[nodiscard]] int open_nameless(const std::filesystem::path& directory);
 /// A path by which such a file can be opened again.
@@ -46,6 +55,12 @@ void prefer_huge_pages(std::span<std::byte> memory, bool huge);
 [[nodiscard]] int populate(std::span<std::byte> memory);
 /// Gives anonymous memory back to the system. Its content is lost.
 void release(std::span<std::byte> memory);
+
+/// What could be filled without swapping, on a system that has no /proc to say so.
+[[nodiscard]] std::optional<uint64_t> spare_memory();
+/// The unit of getrusage's peak.
+[[nodiscard]] uint64_t peak_memory_unit();
+[[nodiscard]] char** environment();
 
 /// Keeps the allocator from hoarding freed memory.
 void tame_allocator();

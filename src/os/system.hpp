@@ -1,22 +1,11 @@
 #pragma once
 
 #include <filesystem>
-#include <optional>
 #include <vector>
 
 #include "core/sizes.hpp"
 
 namespace shrew {
-
-/// The cores that this process may use.
-[[nodiscard]] unsigned usable_cores();
-
-/// Memory that this process could fill without swapping or being killed: the least of what is free, what its
-/// cgroups (v1 or v2) allow and what Slurm has allocated. `root` is where /proc and /sys are looked for.
-[[nodiscard]] uint64_t available_memory(const std::filesystem::path& root = "/");
-
-/// The budget for a user who gives none. It leaves room for other programs, and respects rlimits.
-[[nodiscard]] uint64_t default_memory_budget(unsigned threads);
 
 [[nodiscard]] uint64_t peak_resident_bytes();
 [[nodiscard]] double cpu_seconds();

@@ -1,3 +1,5 @@
+#include <fmt/ranges.h>
+
 #include "query/print_alignments.hpp"
 
 #include "core/error.hpp"

@@ -11,8 +11,9 @@ namespace {
 constexpr uint64_t kLeastBlockBytes = 8 * kMiB;
 /// Huge pages round the arrays of a block up.
 constexpr uint64_t kRoundingBytes = 4 * kMiB;
-/// What a row costs the walk for the samples, if adding a symbol costs 1.
-constexpr double kSamplingCost = 0.3;
+// In Progress's units: adding a symbol, and passing a row in the walk for the samples.
+constexpr double kAddingCost = 200;
+constexpr double kSamplingCost = 70;
 
 class RunsBuild {
  public:
@@ -78,7 +79,7 @@ class RunsBuild {
                                  SHREW_VERSION, stream.size(), stream.digest(),
                                  old_ ? checksum(std::as_bytes(std::span(&*old_, 1))) : 0));
     BuildMark mark = resume(old_rows);
-    progress_.expect(static_cast<double>(stream.size() - mark.symbols) +
+    progress_.expect(kAddingCost * static_cast<double>(stream.size() - mark.symbols) +
                      kSamplingCost * static_cast<double>(old_rows + stream.size()));
     progress_.begin("merging");
     for (; mark.symbols < stream.size(); ++report_.blocks) mark = add_block(stream, mark);
@@ -162,10 +163,12 @@ class RunsBuild {
                           ? std::min(round->bytes, options_.block_symbols * SymbolBlock::kBytesPerSymbol)
                           : round->bytes);
     FmdWriter out(workspace_.unfinished_bwt(), caching_);
-    const BuildMark next = block.merge(round->engine, round->bwt ? &*round->bwt : nullptr, out);
-    out.finish();
+    BuildMark next;
+    progress_.during(kAddingCost * static_cast<double>(block.size()), [&] {
+      next = block.merge(round->engine, round->bwt ? &*round->bwt : nullptr, out);
+      out.finish();
+    });
     workspace_.keep(next);
-    progress_.advance(static_cast<double>(block.size()));
     return next;
   }
 

@@ -1,6 +1,6 @@
 // The options of `bwa mem`, with bwa as the oracle.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

@@ -1,6 +1,6 @@
 // shrew in bwa's place: the link, and the inputs that bwa takes.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <csignal>
 #include <nlohmann/json.hpp>

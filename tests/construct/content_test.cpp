@@ -1,6 +1,6 @@
 // What a build writes, checked against a naive sort.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "construct/build_fixture.hpp"
 

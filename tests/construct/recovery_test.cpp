@@ -1,6 +1,6 @@
 // Failures, kills and rival builds.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <atomic>
 #include <csignal>
@@ -10,6 +10,7 @@
 
 #include "construct/build_fixture.hpp"
 #include "os/directory.hpp"
+#include "os/directory_lock.hpp"
 #include "os/faults.hpp"
 
 namespace shrew::test {
@@ -191,7 +192,7 @@ TEST_F(Recovery, ABuildWaitsForTheLock) {
   } waiter;
   std::future<BuildReport> second;
   {
-    const DirectoryLock first(partial(), [] {});
+    DirectoryLock first(partial(), [] {});
     second = std::async(std::launch::async, [&] { return build_index(options, resources, waiter); });
     EXPECT_THAT(waiter.first_note.get_future().get(), HasSubstr("waiting for another build"));
     EXPECT_FALSE(fs::exists(options.index));

@@ -1,6 +1,6 @@
 // Input that a build refuses, and what it leaves on the disk when it does.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <fstream>
 

@@ -12,6 +12,10 @@ class FilterCommand : public ProgramTest {
     pairs = simulate_pairs(random, genome, 2500, 3);
     pairs.first.push_back({"short a comment", "ACGT"});
     pairs.second.push_back({"short", random_letters(random, 100)});
+    pairs.first.push_back({"trimmed_away", random_letters(random, 100)});
+    pairs.second.push_back({"trimmed_away", ""});
+    pairs.first.push_back({"both_trimmed_away", ""});
+    pairs.second.push_back({"both_trimmed_away", ""});
     write_pairs(pairs);
   }
 
@@ -34,6 +38,7 @@ class FilterCommand : public ProgramTest {
       ASSERT_EQ(records[i].tags.at("PG"), records[i / mates * mates].tags.at("PG"));
       ++placed_by[records[i].tags.at("PG")];
     }
+    EXPECT_EQ(records.back().letters, "*");
     EXPECT_GT(placed_by["shrew"], 500);
     EXPECT_GT(placed_by[program], 100);
   }
@@ -86,6 +91,48 @@ TEST_F(FilterCommand, BwaMapsTheRest) {
 TEST_F(FilterCommand, Bowtie2MapsTheRest) {
   output_of("bowtie2-build -q ref.fa other");
   for (const bool paired : {true, false}) expect_merged("bowtie2", "bowtie2", paired);
+}
+
+TEST_F(FilterCommand, Bowtie2IsToldOfAnyOrientation) {
+  const std::string unique = random_letters(random, 60'000);
+  dir.write("ref.fa", fasta_text({{"one", unique}}));
+  output_of("bowtie2-build -q ref.fa other");
+  for (const std::string orientation : {"RF", "FF", "RR"}) {
+    SimulatedPairs library;
+    for (int number = 0; number < 1500; ++number) {
+      std::string fragment = unique.substr(pick(random, 0, 59'000), pick(random, 580, 620));
+      if (number % 2 == 0) fragment = reverse_complement(fragment);
+      std::string left = fragment.substr(0, 70);
+      std::string right = fragment.substr(fragment.size() - 110);
+      if (number % 5 == 0) left = with_mismatch(left, 40);
+      if (orientation == "RF") left = reverse_complement(left);
+      if (orientation == "RR") std::swap(left, right);
+      library.first.push_back({std::to_string(number), left});
+      library.second.push_back({std::to_string(number), right});
+    }
+    write_pairs(library);
+    const std::vector<SamRecord> records =
+        records_of("shrew filter ref.fa 1.fq 2.fq -e 0 --then bowtie2 --then-index other");
+    ASSERT_EQ(records.size(), 3000U);
+    int proper = 0;
+    for (size_t i = 0; i < records.size(); ++i) {
+      ASSERT_EQ(records[i].flag & 0xc0, i % 2 == 0 ? 0x40 : 0x80) << records[i];
+      ASSERT_EQ(records[i].letters.size(), (i % 2 == 0 ? library.first : library.second)[0].letters.size());
+      proper += records[i].tags.at("PG") == "bowtie2" && (records[i].flag & 2) != 0 ? 1 : 0;
+    }
+    EXPECT_GT(proper, 560) << orientation;
+  }
+}
+
+TEST_F(FilterCommand, OnlyTheFaultyReleaseOfBowtie2IsWarnedOf) {
+  output_of("bowtie2-build -q ref.fa other; mkdir fake; head -n 40 1.fq > few.fq");
+  dir.write("fake/bowtie2", "#!/bin/sh\n[ $1 = --version ] && echo version $VERSION || exec $REAL \"$@\"\n");
+  for (const std::string version : {"2.5.0", "2.5.1"})
+    EXPECT_EQ(output_of("export REAL=$(command -v bowtie2) VERSION=" + version +
+                        "; chmod +x fake/*; PATH=$PWD/fake:$PATH shrew filter ref.fa few.fq -o out.bam "
+                        "--then bowtie2 --then-index other 2>&1")
+                      .find("has a bug") != std::string::npos,
+              version == "2.5.0");
 }
 
 TEST_F(FilterCommand, MissingProgramOrOtherReferenceIsRefused) {

@@ -35,6 +35,22 @@ TEST_F(TextReads, KeepsEmptyReadsAndTheirMates) {
               ElementsAre("a  ", "a A I", "b  ", "b  "));
 }
 
+TEST_F(TextReads, WarnsOnceOfNamesThatSamForbids) {
+  for (const std::string name : {"a@b", "caf\xc3\xa9_with_a_long_name"}) {
+    warnings_.clear();
+    EXPECT_THAT(reads_in(named({"fine", name, name})),
+                ElementsAre("fine AC II", name + " AC II", name + " AC II"));
+    EXPECT_THAT(warnings_, ElementsAre(HasSubstr("record 2: SAM forbids")));
+  }
+}
+
+TEST_F(TextReads, RefusesAnOverlongQualityLineBeforeItsEnd) {
+  // The damage at its end would be the cause if the line were read so far.
+  const std::string packed = gzip("@a\nAC\n+\n" + std::string(8 * kMiB, 'I'));
+  EXPECT_THAT(refusal_of_reads(packed.substr(0, packed.size() - 20)),
+              HasSubstr("2 bases but more qualities"));
+}
+
 TEST_F(TextReads, WarnsOfAnEmptyFile) {
   EXPECT_THAT(reads_in(""), IsEmpty());
   EXPECT_THAT(reads_in(gzip("\n")), IsEmpty());

@@ -1,6 +1,6 @@
 #include "io/record_sorter.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include "core/error.hpp"

@@ -1,6 +1,6 @@
 // The files of `index --runs` against a naive BWT, and what failures leave of them.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

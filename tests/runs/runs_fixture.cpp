@@ -1,6 +1,6 @@
 #include "runs/runs_fixture.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace shrew::test {
 

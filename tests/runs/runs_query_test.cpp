@@ -1,6 +1,6 @@
 // Queries on a run-length index against those on the plain index, which have brute force as their oracle.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/error.hpp"
 #include "query/print_alignments.hpp"

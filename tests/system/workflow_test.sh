@@ -44,7 +44,8 @@ one_run() { shrew map results/index.shrew -v 1 -R "@RG\tID:$1\tSM:any" "${@:2}";
 for section in summary stages mapq insert_size; do
   grep -q "id=\"shrew_$section\"" results/multiqc_report.html || fail "MultiQC shows no $section"
 done
-[ "$(grep -c 'class="mqc_mplplot"' results/multiqc_report.html)" -ge 3 ] || fail "MultiQC has drawn too few plots"
+[ "$(grep -cE 'class="(mqc_mplplot|hc-plot hc-[a-z]+-plot)' results/multiqc_report.html)" -ge 3 ] ||
+  fail "MultiQC has drawn too few plots"
 
 if [ $# -eq 0 ]; then
   [ "$(grep -r staging results/logs | wc -l)" -eq 1 ] || fail "the index was not staged exactly once"

@@ -1,6 +1,3 @@
-# Debian's MultiQC fetches the scripts of its interactive plots from the network, so this page does without any.
-template: simple
-plots_force_flat: true
 no_version_check: true
 report_section_order:
   shrew_summary: {order: 10}

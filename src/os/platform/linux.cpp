@@ -2,6 +2,7 @@
 #include <libaio.h>
 #include <malloc.h>
 #include <sys/mman.h>
+#include <sys/syscall.h>
 #include <sys/uio.h>
 #include <unistd.h>
 
@@ -18,6 +19,9 @@ namespace shrew::platform {
 namespace {
 
 constexpr size_t kQueueDepth = 128;
+// The kernel has these two, but musl and older glibc have no names for them.
+constexpr int kPopulateRead = 22;
+constexpr unsigned kRenameExchange = 2;
 
 /// Contexts are kept for reuse, because destroying one takes the kernel tens of milliseconds.
 class AioContext {
@@ -47,8 +51,9 @@ class AioContext {
 
 }  // namespace
 
-bool bypass_cache(int descriptor) {
-  return ::fcntl(descriptor, F_SETFL, ::fcntl(descriptor, F_GETFL) | O_DIRECT) == 0;
+bool bypass_cache(int descriptor, bool bypass) {
+  return ::fcntl(descriptor, F_SETFL, (::fcntl(descriptor, F_GETFL) & ~O_DIRECT) | (bypass ? O_DIRECT : 0)) ==
+         0;
 }
 
 void evict(int descriptor, uint64_t offset, uint64_t bytes) {
@@ -100,6 +105,8 @@ void punch_hole(int descriptor, uint64_t offset, uint64_t bytes) {
 
 int sync_data(int descriptor) { return ::fdatasync(descriptor) == 0 || errno == EINVAL ? 0 : errno; }
 
+FileTimes times_of(const struct stat& status) { return {status.st_mtim, status.st_ctim}; }
+
 std::string path_of_nameless(int descriptor) { return "/proc/self/fd/" + std::to_string(descriptor); }
 
 int open_nameless(const std::filesystem::path& directory) {
@@ -118,7 +125,8 @@ int give_name(int nameless, const char* path) {
 }
 
 int exchange(const std::filesystem::path& one, const std::filesystem::path& other) {
-  if (::renameat2(AT_FDCWD, one.c_str(), AT_FDCWD, other.c_str(), RENAME_EXCHANGE) == 0) return 0;
+  if (::syscall(SYS_renameat2, AT_FDCWD, one.c_str(), AT_FDCWD, other.c_str(), kRenameExchange) == 0)
+    return 0;
   return errno == EINVAL || errno == EOPNOTSUPP ? ENOSYS : errno;
 }
 
@@ -130,11 +138,17 @@ void prefer_huge_pages(std::span<std::byte> memory, bool huge) {
 
 int populate(std::span<std::byte> memory) {
   // Before Linux 5.14, which answers EINVAL, pages come in as they are touched.
-  if (::madvise(memory.data(), memory.size(), MADV_POPULATE_READ) == 0 || errno == EINVAL) return 0;
+  if (::madvise(memory.data(), memory.size(), kPopulateRead) == 0 || errno == EINVAL) return 0;
   return errno == EFAULT ? EIO : errno;
 }
 
 void release(std::span<std::byte> memory) { ::madvise(memory.data(), memory.size(), MADV_DONTNEED); }
+
+std::optional<uint64_t> spare_memory() { return std::nullopt; }
+
+uint64_t peak_memory_unit() { return kKiB; }
+
+char** environment() { return environ; }
 
 void tame_allocator() {
 #if defined(__GLIBC__)

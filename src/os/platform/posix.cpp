@@ -6,9 +6,11 @@
 
 #include "os/platform.hpp"
 
+extern char** environ;
+
 namespace shrew::platform {
 
-bool bypass_cache(int /*descriptor*/) { return false; }
+bool bypass_cache(int /*descriptor*/, bool /*bypass*/) { return false; }
 
 // posix_fadvise is an optional part of POSIX.
 #if defined(POSIX_FADV_DONTNEED)
@@ -33,6 +35,8 @@ void punch_hole(int /*descriptor*/, uint64_t /*offset*/, uint64_t /*bytes*/) {}
 
 int sync_data(int descriptor) { return ::fsync(descriptor) == 0 || errno == EINVAL ? 0 : errno; }
 
+FileTimes times_of(const struct stat& status) { return {status.st_mtim, status.st_ctim}; }
+
 std::string path_of_nameless(int descriptor) { return "/dev/fd/" + std::to_string(descriptor); }
 
 int open_nameless(const std::filesystem::path& /*directory*/) { return -1; }
@@ -55,6 +59,12 @@ void release(std::span<std::byte> memory) {
   // POSIX_MADV_DONTNEED need not free anything, but fresh pages in their place do.
   (void)::mmap(memory.data(), memory.size(), PROT_READ | PROT_WRITE, anonymous_flags() | MAP_FIXED, -1, 0);
 }
+
+std::optional<uint64_t> spare_memory() { return std::nullopt; }
+
+uint64_t peak_memory_unit() { return kKiB; }
+
+char** environment() { return environ; }
 
 void tame_allocator() {}
 

@@ -1,4 +1,4 @@
-#include "os/system.hpp"
+#include "os/allowance.hpp"
 
 #include <gtest/gtest.h>
 
@@ -56,6 +56,40 @@ TEST_F(AvailableMemory, RespectsSlurm) {
   EXPECT_EQ(available_memory(root.path()), 300 * kMiB);
   ::setenv("SLURM_MEM_PER_NODE", "200", 1);
   EXPECT_EQ(available_memory(root.path()), 200 * kMiB);
+}
+
+class UsableCores : public AvailableMemory {
+ protected:
+  void SetUp() override {
+    if (all < 2) GTEST_SKIP() << "one core cannot be limited";
+  }
+  const unsigned all = usable_cores(root.path());
+};
+
+TEST_F(UsableCores, RespectSlurm) {
+  ::setenv("SLURM_CPUS_PER_TASK", "100000", 1);
+  EXPECT_EQ(usable_cores(root.path()), all);
+  ::setenv("SLURM_CPUS_PER_TASK", "1", 1);
+  EXPECT_EQ(usable_cores(root.path()), 1U);
+}
+
+TEST_F(UsableCores, RespectTheQuotaOfAVersion2Ancestor) {
+  put("proc/self/cgroup", "0::/job/step\n");
+  put("sys/fs/cgroup/job/step/cpu.max", "max 100000\n");
+  EXPECT_EQ(usable_cores(root.path()), all);
+  put("sys/fs/cgroup/job/cpu.max", "150000 100000\n");
+  EXPECT_EQ(usable_cores(root.path()), 2U);
+  put("sys/fs/cgroup/job/cpu.max", "50000 100000\n");
+  EXPECT_EQ(usable_cores(root.path()), 1U);
+}
+
+TEST_F(UsableCores, RespectAVersion1Quota) {
+  put("proc/self/cgroup", "6:cpuset:/\n5:cpu,cpuacct:/docker/a\n");
+  put("sys/fs/cgroup/cpu/cpu.cfs_period_us", "100000\n");
+  put("sys/fs/cgroup/cpu/cpu.cfs_quota_us", "-1\n");
+  EXPECT_EQ(usable_cores(root.path()), all);
+  put("sys/fs/cgroup/cpu/cpu.cfs_quota_us", "100000\n");
+  EXPECT_EQ(usable_cores(root.path()), 1U);
 }
 
 }  // namespace

@@ -1,0 +1,55 @@
+#!/usr/bin/env bash
+# Indexes, maps, sorts and resumes on another kind of file system, and compares with the same on a local one.
+#   file_system_test.sh nfs|lustre|large-sectors   under a preloaded mock
+#   file_system_test.sh exfat|ntfs|bindfs          through FUSE, which needs root
+# shellcheck source=tests/system/common.sh
+source "$(dirname "$0")/common.sh"
+
+mkdir here there
+mock=(env "LD_PRELOAD=$build_dir/libmock_file_system.so")
+case ${1-} in
+  nfs) ;;
+  lustre) mock+=(MOCK_FLOCK_ERRNO=38) ;;
+  large-sectors) mock+=(MOCK_LARGE_PAGES=1) ;;
+  exfat | ntfs | bindfs)
+    "$source_dir/tools/install-packages.sh" fuse
+    mock=()
+    trap 'cd /; umount "$work/there"; [ -z "${loop-}" ] || losetup --detach "$loop"; rm -rf "$work"' EXIT
+    truncate --size 512M image
+    ;;&
+  exfat) mkfs.exfat image && loop=$(losetup --find --show image) && mount.exfat-fuse "$loop" there ;;
+  ntfs) mkntfs --quick --force image && ntfs-3g image there ;;
+  bindfs) mkdir bound && bindfs bound there ;;
+  *) fail "usage: file_system_test.sh nfs|lustre|large-sectors|exfat|ntfs|bindfs" ;;
+esac > /dev/null
+
+simulate 150000
+head -n 2 ref.fa > first.fa
+tail -n 2 ref.fa > second.fa
+
+answers() {
+  local shrew=("$@" "$build_dir/shrew") small=(--memory 64M --drop-cache -v 1)
+  "${shrew[@]}" index ../first.fa -o index "${small[@]}" &
+  "${shrew[@]}" index ../first.fa -o index "${small[@]}"
+  wait $!
+  "${shrew[@]}" index --append ../second.fa -o index "${small[@]}"
+  "${shrew[@]}" index --runs ../first.fa -o runs.fmd "${small[@]}"
+  "${shrew[@]}" index --append ../second.fa -o runs.fmd "${small[@]}"
+  cat index/* runs.fmd*
+  head -n 4000 ../1.fq | "${shrew[@]}" smem runs.fmd - -p 2 --io mmap "${small[@]}"
+  head -n 40000 ../1.fq | "${shrew[@]}" map index - --io mmap -o plain.bam "${small[@]}"
+  samtools view plain.bam
+
+  local job=("${shrew[@]}" map index ../1.fq ../2.fq --sort --resume -o sorted.bam "${small[@]}")
+  # A limit on the size of files stops it part of the way, as a full disk would.
+  if (ulimit -f 12000 && "${job[@]}") 2> /dev/null; then fail "the run was not stopped"; fi
+  [ -e sorted.bam.partial/shrew.checkpoint ] || fail "there is no checkpoint"
+  "${job[@]}" -v 2 2> ../log
+  grep -q resuming ../log || fail "it did not resume: $(cat ../log)"
+  samtools view sorted.bam contig2
+  find . | sort
+}
+(cd here && answers) > expected
+(cd there && answers "${mock[@]}") > actual
+cmp expected actual || fail "the answers or the files that are left differ: $(find there)"
+echo "$1 gives the same answers, and leaves nothing behind"
