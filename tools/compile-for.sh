@@ -29,19 +29,20 @@ done
 for target in "$@"; do
   case $target in
     *-macos) system=$target.12.0 files=(src/os/platform/macos.cpp) ;;
-    *) system=$target files=(src/os/platform/linux.cpp) ;;
+    *) system=$target files=(src/os/platform/{linux,posix}.cpp) ;;
   esac
   # As in the usual build, a folder is one translation unit, but for the files that include themselves.
   mapfile -t apart < <(grep -l foreach_target src/*/*.cpp)
-  files+=("${apart[@]}" src/os/platform/posix.cpp examples/*/*.cpp tests/fuzz/*.cpp bench/*.cpp)
+  files+=("${apart[@]}" examples/*/*.cpp tests/fuzz/*.cpp bench/*.cpp)
   for folder in src/*/ tests/*/; do
     [[ $folder != tests/@(data|fuzz|system)/ ]] || continue
     files+=("$work/${folder//\//_}.cpp")
     printf '#include "%s"\n' "$folder"*.cpp | grep -vF "$(printf '%s\n' "${apart[@]}")" > "${files[-1]}"
   done
-  printf '%s\0' "${files[@]}" | ZIG_GLOBAL_CACHE_DIR=$work/cache ZIG_LOCAL_CACHE_DIR=$work/cache \
-    xargs -0 -n 1 -P "$(nproc)" "$zig/bin/zig" c++ -target "$system" -std=c++20 -O0 -g0 -c -o /dev/null \
-    -Wall -Wextra -Werror -Wno-missing-field-initializers -I. -Isrc -Iinclude -Itests -isystem "$work/include" \
-    -isystem "$work/include/wfa2lib" -DSHREW_VERSION='""' -DSHREW_BINARY='""' -DSHREW_TEST_DATA='""'
+  # Zig writes its objects where it runs.
+  realpath --zero "${files[@]}" | ZIG_GLOBAL_CACHE_DIR=$work/cache ZIG_LOCAL_CACHE_DIR=$work/cache env --chdir "$work" \
+    xargs -0 -n 1 -P "$(nproc)" "$zig/bin/zig" c++ -target "$system" -std=c++20 -O0 -g0 -c \
+    -Wall -Wextra -Werror -Wno-missing-field-initializers "-I$PWD"/{.,src,include,tests} -isystem include \
+    -isystem include/wfa2lib -DSHREW_VERSION='""' -DSHREW_BINARY='""' -DSHREW_TEST_DATA='""'
   echo "every source file compiles for $target"
 done

@@ -140,7 +140,7 @@ void write_kmer_tables(const PieceTable& pieces, const PartFiles& parts, Manifes
         const uint64_t begin = slice * per_slice;
         const uint64_t below_all =
             count_slice(packed_text, pieces, shape.kmer_length, first + begin,
-                        entries.first(std::min(begin + per_slice, entries.size())).subspan(begin));
+                        entries.first(std::min<uint64_t>(begin + per_slice, entries.size())).subspan(begin));
         if (first + begin == 0) next_row = shape.pieces + below_all;
       });
     });

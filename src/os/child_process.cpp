@@ -18,7 +18,7 @@ namespace {
 
 constexpr size_t kReadBytes = 64 * kKiB;
 constexpr size_t kLongestLine = 1 * kMiB;
-constexpr size_t kMessageBytes = 1500;
+constexpr uint64_t kMessageBytes = 1500;
 
 void close_once(int& descriptor) {
   if (descriptor >= 0) ::close(std::exchange(descriptor, -1));

@@ -124,7 +124,8 @@ DiskSpace disk_space(const std::filesystem::path& path) {
   if (::stat(path.c_str(), &file) != 0 || ::statvfs(path.c_str(), &disk) != 0)
     throw_system_error("examine", path.string(), errno);
   // A file system that reports no size at all cannot be judged, so it is not refused.
-  return {file.st_dev, disk.f_blocks == 0 ? UINT64_MAX : uint64_t{disk.f_bavail} * disk.f_frsize};
+  return {static_cast<uint64_t>(file.st_dev),
+          disk.f_blocks == 0 ? UINT64_MAX : uint64_t{disk.f_bavail} * disk.f_frsize};
 }
 
 }  // namespace shrew

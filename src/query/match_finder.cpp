@@ -73,7 +73,7 @@ class LocatingQueue {
     std::array<std::span<Site>, 2> unused = {found, given_};
     for (const Entry& entry : entries_) {
       std::span<Site>& source = unused[entry.located ? 1 : 0];
-      const std::span<Site> sites = source.first(std::min(entry.count, most_sites_));
+      const std::span<Site> sites = source.first(std::min<uint64_t>(entry.count, most_sites_));
       source = source.subspan(sites.size());
       std::sort(sites.begin(), sites.end());
       entry.count > 0 ? sink_.match(*entry.query, {entry.begin, entry.end, entry.count, sites})

@@ -48,7 +48,8 @@ void RunBwt::check_block(const std::byte* block, uint64_t offset) const {
 }
 
 void RunBwt::check_page(uint64_t offset, const std::byte* page) const {
-  for (uint64_t at = std::max(offset + sizeof(FmdHeader) % FmdHeader::kBlockBytes, sizeof(FmdHeader));
+  for (uint64_t at =
+           std::max<uint64_t>(offset + sizeof(FmdHeader) % FmdHeader::kBlockBytes, sizeof(FmdHeader));
        at < last_block_ && !is_at_edge(at); at += FmdHeader::kBlockBytes)
     check_block(page + (at - offset), at);
 }

@@ -54,7 +54,7 @@ class SampleWalk {
         bwt_.bwt_file().all_resident() ? 4096 * uint64_t{engine_.threads()} : legs_.size();
     Sweep<Walk> walks(engine_, bwt_.bwt_file());
     for (uint64_t first = 0; first < legs_.size(); first += at_once) {
-      for (uint64_t start = first; start < std::min(first + at_once, legs_.size()); ++start) {
+      for (uint64_t start = first; start < std::min<uint64_t>(first + at_once, legs_.size()); ++start) {
         const Row row =
             start < header_.strings ? start : header_.row_of((start - header_.strings) * spacing_);
         walks.add(start % engine_.threads(), bwt_.offset_of(row), {row, 0, start});

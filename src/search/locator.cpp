@@ -91,7 +91,8 @@ void Locator::locate(const OnLocus& on_locus) {
 
   walks_.run(
       [](const Task& task) {
-        return FmIndex::needs({task.first, std::bit_width(task.members / uint64_t{2})});
+        return FmIndex::needs(
+            {task.first, static_cast<uint64_t>(std::bit_width(task.members / uint64_t{2}))});
       },
       [&](ThreadId thread, const Task& task, FileView& bwt) { step_back(thread, task, bwt, report); });
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <atomic>
 #include <vector>
 
 #include "search/pruning_search.hpp"
@@ -50,15 +49,14 @@ class SearchPlans {
   }
 
   /// The fewest edits whose branches have been given up. More than the request allows if none have.
-  [[nodiscard]] uint32_t overflow(Id plan) { return std::atomic_ref(plans_[plan].overflow).load(kRelaxed); }
+  [[nodiscard]] uint32_t overflow(Id plan) { return __atomic_load_n(&plans_[plan].overflow, kRelaxed); }
   /// Counts a new branch with `edits`, and says whether it may run.
   [[nodiscard]] bool admit_branch(Id plan, uint32_t edits, uint32_t limit) {
-    if (limit == 0 ||
-        std::atomic_ref(branches_[plan * branch_levels_ + edits]).fetch_add(1, kRelaxed) < limit)
+    if (limit == 0 || __atomic_fetch_add(&branches_[plan * branch_levels_ + edits], 1, kRelaxed) < limit)
       return true;
-    const std::atomic_ref overflow(plans_[plan].overflow);
-    for (uint8_t seen = overflow.load(kRelaxed);
-         edits < seen && !overflow.compare_exchange_weak(seen, edits);) {
+    for (uint8_t seen = overflow(plan);
+         edits < seen &&
+         !__atomic_compare_exchange_n(&plans_[plan].overflow, &seen, edits, true, kRelaxed, kRelaxed);) {
     }
     return false;
   }
@@ -84,7 +82,8 @@ class SearchPlans {
   }
 
  private:
-  static constexpr std::memory_order kRelaxed = std::memory_order_relaxed;
+  // The compilers' own atomics are used, as libc++ has std::atomic_ref only from version 19.
+  static constexpr int kRelaxed = __ATOMIC_RELAXED;
 
   struct Plan {
     const SearchScheme* scheme;

@@ -1,6 +1,6 @@
 #include <sys/stat.h>
 
-#include <thread>
+#include <future>
 
 #include "fixture/io.hpp"
 #include "io/byte_reader.hpp"
@@ -97,7 +97,8 @@ TEST_F(Decoding, Utf16KeepsCharactersBeyondAscii) {
 
 TEST_F(Decoding, ReadsAPipe) {
   ASSERT_EQ(::mkfifo((dir_ / "pipe").c_str(), 0600), 0);
-  const std::jthread writer([this, compressed = gzip(fastq_)] { dir_.write("pipe", compressed); });
+  const auto writer =
+      std::async(std::launch::async, [this, compressed = gzip(fastq_)] { dir_.write("pipe", compressed); });
   EXPECT_EQ(read_all({.reads = dir_ / "pipe"}), expected_);
 }
 

@@ -3,8 +3,8 @@
 
 #include <atomic>
 #include <fstream>
+#include <future>
 #include <set>
-#include <thread>
 
 #include "core/error.hpp"
 #include "fixture/program.hpp"
@@ -191,7 +191,7 @@ TEST_F(Resume, PipeIsReadAgainAndMayHaveChanged) {
   request.input.mates = dir / "pipe";
   ASSERT_EQ(::mkfifo(request.input.mates.c_str(), 0600), 0);
   const auto through_pipe = [&](auto run) {
-    const std::jthread feeder([&] { (void)ProgramTest::run("cat 2.fq > pipe"); });
+    const auto feeder = std::async(std::launch::async, [&] { (void)ProgramTest::run("cat 2.fq > pipe"); });
     run();
   };
   for (const bool changes : {false, true}) {

@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include <csignal>
-#include <thread>
+#include <future>
 
 #include "fixture/io.hpp"
 #include "os/faults.hpp"
@@ -90,7 +90,7 @@ TEST_P(Pending, WritesThroughLinksAndIntoPipes) {
   EXPECT_EQ(read_file(dir_ / "target"), "linked");
 
   ASSERT_EQ(::mkfifo((dir_ / "pipe").c_str(), 0600), 0);
-  const std::jthread writer([this] { write_and_publish(dir_ / "pipe", "piped"); });
+  const auto writer = std::async(std::launch::async, [this] { write_and_publish(dir_ / "pipe", "piped"); });
   EXPECT_EQ(shell("cat pipe"), "piped");
   EXPECT_TRUE(std::filesystem::is_fifo(dir_ / "pipe"));
 }

@@ -1,5 +1,7 @@
 #include "support/temp_dir.hpp"
 
+#include <unistd.h>
+
 #include <cstdlib>
 #include <fstream>
 #include <sstream>
