@@ -60,9 +60,9 @@ def resident(haplotypes: Path, reads: Path, ropebwt3: str, work: Path) -> None:
 def out_of_core(index: Path, reads: Path, memory: str, work: Path) -> None:
     print("| Budget | Wall, s | CPU, s | Peak RSS | Index read | Answers |\n|---|--:|--:|--:|--:|---|")
     command = [str(SHREW), "smem", "-l31", "-t2", str(index), str(reads)]
-    for label, options, output in (("resident", [], work / "resident"),
-                                   (memory, ["--memory", memory, "--drop-cache"], work / "bounded")):
-        run = measure([*command, *options], output)
+    for label, line, output in (("resident", command, work / "resident"),
+                                (memory, [*command, "--memory", memory, "--drop-cache"], work / "bounded")):
+        run = measure(line, output)
         row(label, run, f"{run.index_bytes_read / 1e9:.1f} GB | {agreement('smem', output, work / 'resident')}")
 
 

@@ -7,7 +7,7 @@ cd "$(dirname "$0")/.."
 tools/install-packages.sh build test lint
 
 zig=$PWD/build-zig
-package=zig-0.13.0-h97ab28e_4
+package='zig-0.13.0-h97ab28e_4'
 checksum=a16f2b0e9b0071e108a4282ff520e258f81d9556fc464c35fb861fe53ff69404
 if [ ! -e "$zig/conda-meta/$package.json" ]; then
   command -v micromamba > /dev/null || { echo "compile-for.sh needs micromamba on the PATH" >&2; exit 1; }

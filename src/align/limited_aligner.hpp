@@ -40,7 +40,7 @@ class LimitedAligner {
     uint16_t after;  ///< So many of the read's bases.
     int16_t drift;
 
-    auto operator<=>(const Gap&) const = default;
+    auto operator<=>(const Gap&) const = default;  // NOLINT(modernize-use-nullptr): a false alarm.
   };
   /// An alignment of the read's first bases.
   struct Path {
@@ -52,7 +52,7 @@ class LimitedAligner {
     uint8_t mismatches = 0;
     std::array<Gap, GapRules::kMostGaps> gaps{};
 
-    auto operator<=>(const Path&) const = default;
+    auto operator<=>(const Path&) const = default;  // NOLINT(modernize-use-nullptr): a false alarm.
   };
 
   [[nodiscard]] bool is_in_seed(uint32_t base) const { return base >= seed_begin_ && base < seed_end_; }

@@ -10,8 +10,6 @@
 namespace shrew {
 namespace {
 
-constexpr int64_t kMostPenalty = 1000;
-
 class AlnCommand final : public Command {
  public:
   void declare(Arguments& arguments) override {
@@ -59,9 +57,10 @@ class AlnCommand final : public Command {
                      options_.seed.length, 0, Arguments::kHuge);
     arguments.number("-k", "The most differences in the seed [2]", options_.seed.most_differences, 0,
                      Arguments::kHuge);
-    arguments.number("-M", "Penalty for a mismatch [3]", gaps.mismatch_penalty, 1, kMostPenalty);
-    arguments.number("-O", "Penalty for the first base of a gap [11]", gaps.open_penalty, 1, kMostPenalty);
-    arguments.number("-E", "Penalty for each further one [4]", gaps.extend_penalty, 0, kMostPenalty);
+    arguments.number("-M", "Penalty for a mismatch [3]", gaps.mismatch_penalty, 1, Scoring::kMostPenalty);
+    arguments.number("-O", "Penalty for the first base of a gap [11]", gaps.open_penalty, 1,
+                     Scoring::kMostPenalty);
+    arguments.number("-E", "Penalty for each further one [4]", gaps.extend_penalty, 0, Scoring::kMostPenalty);
     arguments.flag("-N", "Count all hits within the limits, and not only those near the best",
                    options_.all_strata);
     mapping_.declare_scheme(arguments);

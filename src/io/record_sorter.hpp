@@ -39,7 +39,7 @@ class RecordSorter {
     uint64_t key;
     uint64_t offset;
 
-    auto operator<=>(const Entry&) const = default;
+    auto operator<=>(const Entry&) const = default;  // NOLINT(modernize-use-nullptr): a false alarm.
   };
 
   [[nodiscard]] uint64_t key_of(const BamRecordStart& start) const;

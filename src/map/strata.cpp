@@ -51,14 +51,14 @@ class Strata::Tally {
 
   /// Takes them in sorted order.
   void add(const Hit& hit) {
-    constexpr size_t kMostNear = 256;
+    constexpr size_t kMostInStretch = 256;
     if (hit.contig == kUnlocated) {
       by_rank_[rank_of(hit)] += hit.diagonal;
       return;
     }
     if (!near_.empty() &&
         (hit.strand != near_.back().strand || hit.contig != near_.back().contig ||
-         near_.size() == kMostNear || hit.diagonal - near_.back().diagonal > 2 * kMostEditBand))
+         near_.size() == kMostInStretch || hit.diagonal - near_.back().diagonal > 2 * kMostEditBand))
       thin_out();
     near_.push_back(hit);
   }

@@ -18,7 +18,7 @@ case ${1-} in
     truncate --size 512M image
     ;;&
   exfat) mkfs.exfat image && loop=$(losetup --find --show image) && mount.exfat-fuse "$loop" there ;;
-  ntfs) mkntfs --quick --force image && ntfs-3g image there ;;
+  ntfs) mkntfs --quiet --quick --force image 2>&1 && ntfs-3g image there ;;
   bindfs) mkdir bound && bindfs bound there ;;
   *) fail "usage: file_system_test.sh nfs|lustre|large-sectors|exfat|ntfs|bindfs" ;;
 esac > /dev/null
@@ -40,11 +40,13 @@ answers() {
   head -n 40000 ../1.fq | "${shrew[@]}" map index - --io mmap -o plain.bam "${small[@]}"
   samtools view plain.bam
 
-  local job=("${shrew[@]}" map index ../1.fq ../2.fq --sort --resume -o sorted.bam "${small[@]}")
-  # A limit on the size of files stops it part of the way, as a full disk would.
-  if (ulimit -f 12000 && "${job[@]}") 2> /dev/null; then fail "the run was not stopped"; fi
+  local job=("${shrew[@]}" map index - ../2.fq --sort --resume -o sorted.bam "${small[@]}")
+  # The pause makes a checkpoint due on the fastest machine, and the run fails where the reads end too soon.
+  if { head -n 200000 ../1.fq; sleep 1; sed -n 200001,560000p ../1.fq; } | "${job[@]}" 2> /dev/null; then
+    fail "the run was not stopped"
+  fi
   [ -e sorted.bam.partial/shrew.checkpoint ] || fail "there is no checkpoint"
-  "${job[@]}" -v 2 2> ../log
+  "${job[@]}" -v 3 < <(cat ../1.fq) 2> ../log
   grep -q resuming ../log || fail "it did not resume: $(cat ../log)"
   samtools view sorted.bam contig2
   find . | sort
