@@ -1,7 +1,5 @@
 #include <fmt/ranges.h>
 
-#include <fmt/ranges.h>
-
 #include <set>
 
 #include "cli/commands.hpp"
