@@ -28,7 +28,7 @@ function(shrew_tests folder)
   add_executable(${folder}_tests ${sources})
   target_link_libraries(${folder}_tests PRIVATE shrew_test_support ${ARGN})
   # AddressSanitizer would check both suffixes to their ends in each comparison of the naive sort.
-  gtest_discover_tests(${folder}_tests DISCOVERY_MODE PRE_TEST
+  gtest_discover_tests(${folder}_tests DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
     PROPERTIES TIMEOUT 600 ENVIRONMENT ASAN_OPTIONS=strict_memcmp=0)
 endfunction()
 

@@ -15,8 +15,8 @@ work=$PWD/build-release
 version=$(sed -n 's/^project(shrew VERSION \([0-9.]*\).*/\1/p' CMakeLists.txt)
 
 # Debian has static archives of the first, and the second have to be built. Its libhts.a needs libcurl.
-archives=(zlib1g-dev libbz2-dev liblzma-dev libdeflate-dev libxxhash-dev libaio-dev)
-sources=(onetbb highway fmtlib libdivsufsort libisal htscodecs htslib)
+archives=(zlib1g-dev libbz2-dev liblzma-dev libdeflate-dev libxxhash-dev libaio-dev libhtscodecs-dev)
+sources=(onetbb highway fmtlib libdivsufsort libisal htslib)
 from_this_system=(libc6 "gcc-$(g++ -dumpversion)-base" libcli11-dev nlohmann-json3-dev)
 
 # An apt of our own, so that the system's needs neither sources nor another architecture.
@@ -58,7 +58,7 @@ build_library() {
     fmtlib) with_cmake . objects -DFMT_TEST=OFF -DFMT_DOC=OFF ;;&
     libdivsufsort) with_cmake . objects -DBUILD_EXAMPLES=OFF ;;&
     onetbb | highway | fmtlib | libdivsufsort) cmake --install objects ;;
-    libisal | htscodecs)
+    libisal)
       with_autotools --disable-shared
       make -j "$(nproc)" install
       ;;
