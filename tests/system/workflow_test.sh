@@ -34,7 +34,11 @@ else
 fi
 
 records() { samtools view | sort | md5sum; }
-one_run() { shrew map results/index.shrew -v 1 -R "@RG\tID:$1\tSM:any" "${@:2}"; }
+one_run() {
+  shrew map results/index.shrew -v 1 -R "@RG\tID:$1\tSM:any" --sort -o one.bam "${@:2}"
+  # Merging moves RG behind the other tags.
+  samtools merge -O sam - one.bam
+}
 [ "$(records < results/pairs.bam)" = "$(one_run pairs.1 1.fq 2.fq | records)" ] || fail "the pairs differ"
 [ "$(records < results/lanes.bam)" = "$({ one_run lanes.1 "single reads.fq"; one_run lanes.2 2.fq | grep -v ^@; } |
   records)" ] || fail "the lanes differ"
