@@ -131,10 +131,11 @@ void PagedFile::load_resident() const {
       const std::scoped_lock lock(mutex_);
       if (!resident_failure_) resident_failure_ = std::current_exception();
     }
-    resident_loaded_ += bytes;
-    resident_loaded_.notify_all();
+    const std::scoped_lock lock(mutex_);
+    if ((resident_loaded_ += bytes) == resident_bytes_) all_loaded_.notify_all();
   }
-  for (uint64_t loaded = 0; (loaded = resident_loaded_) < resident_bytes_;) resident_loaded_.wait(loaded);
+  std::unique_lock lock(mutex_);
+  all_loaded_.wait(lock, [&] { return resident_loaded_ == resident_bytes_; });
 }
 
 std::span<const uint32_t> PagedFile::window_order(uint64_t window_bytes) const {

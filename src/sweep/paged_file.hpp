@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <condition_variable>
 #include <filesystem>
 #include <map>
 #include <mutex>
@@ -90,6 +91,7 @@ class PagedFile {
   mutable std::atomic<uint64_t> bytes_fetched_ = 0;
   mutable std::atomic<uint64_t> resident_claimed_ = 0;
   mutable std::atomic<uint64_t> resident_loaded_ = 0;
+  mutable std::condition_variable all_loaded_;
   mutable std::exception_ptr resident_failure_;
 };
 

@@ -4,6 +4,7 @@
 #include <regex>
 
 #include "fixture/program.hpp"
+#include "os/pending_file.hpp"
 
 namespace shrew::test {
 namespace {
@@ -116,7 +117,13 @@ TEST_F(SortOption, KilledRunLeavesNothingUnlessItIsToResume) {
   const std::string before = output_of("mkfifo reads; ls -A");
   const std::string kill_it =
       " --memory 64M & exec 3> reads; cat 1.fq >&3; kill -9 $!; wait $! || true; ls -A";
-  EXPECT_EQ(output_of("shrew map ref.fa reads --sort -o out.cram" + kill_it), before);
+  const bool can_be_nameless = [&] {
+    const PendingFile probe(dir / "probe");
+    return output_of("ls -A") == before;
+  }();
+  EXPECT_EQ(output_of("shrew map ref.fa reads --sort -o out.cram" + kill_it +
+                      (can_be_nameless ? "" : " -I '.shrew-*.partial'")),
+            before);
   EXPECT_THAT(output_of("shrew map ref.fa reads --sort -o out.cram --resume" + kill_it),
               HasSubstr("out.cram.partial"));
 }
