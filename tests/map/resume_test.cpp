@@ -92,6 +92,9 @@ class Resume : public ProgramTest {
   }
 
   void fail_at_each_disk_action() {
+#if defined(__SANITIZE_ADDRESS__)
+    GTEST_SKIP() << "its many runs take minutes under the sanitizer";
+#endif
     const std::string expected = plain_results();
     std::set<DiskAction> actions;
     int resumed = 0;
