@@ -87,8 +87,8 @@ class Bench:
                                f"{old_bwa} sampe {theirs} {found} {mates_found} {first} {second}"),
                               ("pairs | shrew", f"{SHREW} aln {own} {first} {second}")):
             self.seconds(script)
-            stats = subprocess.run(f"samtools calmd {self.sam} {self.reference} | samtools stats", shell=True,
-                                   capture_output=True, text=True, check=True).stdout
+            stats = subprocess.run(f"samtools sort {self.sam} | samtools calmd - {self.reference} | samtools stats",
+                                   shell=True, capture_output=True, text=True, check=True).stdout
             differ = 100 * float(re.findall(r"error rate:\t(\S+)", stats)[0])
             print(f"| {label} | {self.accuracy()} | {differ:.2f} |", flush=True)
 
