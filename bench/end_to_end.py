@@ -10,6 +10,7 @@ import argparse
 import gzip
 import itertools
 import re
+import statistics
 import subprocess
 import tempfile
 from pathlib import Path
@@ -64,11 +65,13 @@ class Bench:
         print("\n| Reads | Edits | `--all`, s | `segmented` | `even` | `uneven` | Columba, s |\n|---|" + "--:|" * 6)
         for label, path, edits in jobs:
             own = f"{SHREW} map --all -e {edits} -t 1 {self.reference} {path}"
-            scripts = [own, *(f"{own} --scheme {name}" for name in ("segmented", "even", "uneven"))]
+            rivals = [own]
             if columba:
-                scripts.append(f"{columba}/columba -r {index} -f {path} -a all -e {edits} -t 1 -o {self.work}/c.sam")
-            print(f"| {label} | {edits} | " + " | ".join(f"{self.seconds(one):.1f}" for one in scripts) + " |",
-                  flush=True)
+                rivals.append(f"{columba}/columba -r {index} -f {path} -a all -e {edits} -t 1 -o {self.work}/c.sam")
+            turns = [[self.seconds(script) for script in rivals] for _ in range(3)]
+            times = [statistics.median(runs) for runs in zip(*turns)]
+            times[1:1] = [self.seconds(f"{own} --scheme {name}") for name in ("segmented", "even", "uneven")]
+            print(f"| {label} | {edits} | " + " | ".join(f"{one:.1f}" for one in times) + " |", flush=True)
 
     def colors(self, old_bwa: Path) -> None:
         own, theirs, prefix = self.data / "color.shrew", self.data / "color", self.work / "solid"
