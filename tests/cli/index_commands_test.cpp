@@ -19,7 +19,8 @@ class IndexCommands : public ProgramTest {
 
 TEST_F(IndexCommands, ExtractPrintsWhatSamtoolsDoes) {
   const std::string regions = " one gap:490-500 two:1,000-1,200 one:99990-200000 two:49000";
-  EXPECT_TRUE(output_of("shrew extract ref.fa" + regions) == output_of("samtools faidx ref.fa" + regions));
+  EXPECT_TRUE(output_of("shrew extract ref.fa" + regions) ==
+              output_of("samtools faidx -n 60 ref.fa" + regions));
   expect_refusal("shrew extract ref.fa three:1-5", "no contig named three");
   expect_refusal("shrew extract ref.fa gap:501-600", "only 500 bases");
   expect_refusal("shrew extract ref.fa one:9-x", "CONTIG:START-END");

@@ -48,8 +48,9 @@ one_run() {
 for section in summary stages mapq insert_size; do
   grep -q "id=\"shrew_$section\"" results/multiqc_report.html || fail "MultiQC shows no $section"
 done
-[ "$(grep -cE 'class="(mqc_mplplot|hc-plot hc-[a-z]+-plot)' results/multiqc_report.html)" -ge 3 ] ||
+[ "$(grep -cE 'class="(mqc_mplplot|hc-plot hc-[a-z_]+-plot)' results/multiqc_report.html)" -ge 3 ] ||
   fail "MultiQC has drawn too few plots"
+grep -qE 'class="mqc_mplplot|plotly\.js v[0-9]' results/multiqc_report.html || fail "the page cannot show its plots"
 
 if [ $# -eq 0 ]; then
   [ "$(grep -r staging results/logs | wc -l)" -eq 1 ] || fail "the index was not staged exactly once"
