@@ -31,6 +31,8 @@ for target in "$@"; do
     *-macos) system=$target.12.0 files=(src/os/platform/macos.cpp) ;;
     *) system=$target files=(src/os/platform/{linux,posix}.cpp) ;;
   esac
+  # Zig would switch off the 512-bit registers, even for code that is chosen at run time.
+  [[ $target == x86_64-* ]] && cpu=baseline+evex512 || cpu=baseline
   # As in the usual build, a folder is one translation unit, but for the files that include themselves.
   mapfile -t apart < <(grep -l foreach_target src/*/*.cpp)
   files+=("${apart[@]}" examples/*/*.cpp tests/fuzz/*.cpp bench/*.cpp)
@@ -41,7 +43,7 @@ for target in "$@"; do
   done
   # Zig writes its objects where it runs.
   realpath --zero "${files[@]}" | ZIG_GLOBAL_CACHE_DIR=$work/cache ZIG_LOCAL_CACHE_DIR=$work/cache env --chdir "$work" \
-    xargs -0 -n 1 -P "$(nproc)" "$zig/bin/zig" c++ -target "$system" -std=c++20 -O0 -g0 -c \
+    xargs -0 -n 1 -P "$(nproc)" "$zig/bin/zig" c++ -target "$system" "-mcpu=$cpu" -std=c++20 -O0 -g0 -c \
     -Wall -Wextra -Werror -Wno-missing-field-initializers "-I$PWD"/{.,src,include,tests} -isystem include \
     -isystem include/wfa2lib -DSHREW_VERSION='""' -DSHREW_BINARY='""' -DSHREW_TEST_DATA='""'
   echo "every source file compiles for $target"
