@@ -205,12 +205,14 @@ class MapRunner {
   }
 
   [[nodiscard]] BatchJob job_for(Desk& desk) const {
+    // Each group of search plans costs sweeps of its own, and end-to-end mapping has no use for a Backlog.
+    const bool has_spare = options_.is_end_to_end() && plan_.most_held_bytes > 0;
     return {desk.engine,
             index_,
             desk.batch.reads(),
             options_,
             source_.may_pair(),
-            plan_bytes(plan_.read_bytes),
+            plan_bytes(plan_.read_bytes) + (has_spare ? Backlog::kMemoryBytes : 0),
             desk.stopwatch,
             bound_,
             desk.batch.pair_notes(),
