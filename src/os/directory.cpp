@@ -50,7 +50,12 @@ bool is_present(const std::filesystem::path& path) {
 void make_directory(const std::filesystem::path& path) {
   FaultInjection::check(DiskAction::kCreate, path.native());
   std::error_code error;
-  std::filesystem::create_directory(path, error);
+  // Another process may remove its own between the refusal and the look at what was in the way.
+  constexpr int kAttempts = 8;
+  for (int attempt = 0; attempt < kAttempts; ++attempt) {
+    std::filesystem::create_directory(path, error);
+    if (error != std::errc::file_exists) break;
+  }
   if (error) throw_system_error("create", path.string(), error.value());
 }
 
