@@ -64,9 +64,9 @@ shrew_layer(runs shrew_index shrew_io)
 shrew_layer(search shrew_index)
 shrew_layer(align shrew_index)
 # These include themselves.
-set_source_files_properties(align/band_scorer.cpp align/band_screen.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(align/band_scorer.cpp align/loss_band.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 if(SHREW_SANITIZE)  # These checks would keep each vector in memory. Those of the buffers' bounds stay.
-  set_source_files_properties(align/band_scorer.cpp align/band_screen.cpp PROPERTIES COMPILE_OPTIONS
+  set_source_files_properties(align/band_scorer.cpp align/loss_band.cpp PROPERTIES COMPILE_OPTIONS
     "-O2;-fno-sanitize-address-use-after-scope;-fno-sanitize=null,alignment,vptr,pointer-overflow,object-size")
 endif()
 shrew_layer(batch shrew_construct)

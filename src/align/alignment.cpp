@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "align/ungapped.hpp"
+#include "align/mismatches.hpp"
 
 namespace shrew {
 namespace {
@@ -48,7 +48,7 @@ void Differences::find(const Alignment& alignment, Bases read, std::string_view 
     const CigarOp op = op_of(element);
     if (op == kMatchOp) {
       score += scoring.perfect(length);
-      for_each_mismatch(&read[in_read], &text[in_text], 0, length, [&](uint32_t at) {
+      for_each_mismatch(&read[in_read], &text[in_text], length, [&](uint32_t at) {
         score -= scoring.match + scoring.penalty(read[in_read + at], text[in_text + at]);
         const char letter = text_letter(in_text + at);
         if (letter != 'N' && letter == read_letter(in_read + at)) return;

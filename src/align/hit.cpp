@@ -1,5 +1,7 @@
 #include "align/hit.hpp"
 
+#include <tuple>
+
 namespace shrew {
 namespace {
 
@@ -18,16 +20,21 @@ bool same_place(const Hit& one, const Hit& other, uint32_t read_length) {
 
 }  // namespace
 
+bool Hit::precedes_in_place(const Hit& other) const {
+  return std::tie(contig, other.score, band, begin, other.end, drift, other.end_cost, other.rescue_tried) <
+         std::tie(other.contig, score, other.band, other.begin, end, other.drift, end_cost, rescue_tried);
+}
+
 void keep_distinct(std::span<const Hit> hits, uint32_t read_length, std::vector<Hit>& distinct) {
   constexpr int kNear = 2 * kWideBand;
   distinct.clear();
   size_t first_near = 0;
   for (const Hit& hit : hits) {
-    while (hits[first_near].strand != hit.strand || hits[first_near].diagonal < hit.diagonal - kNear)
-      ++first_near;
+    while (hits[first_near].place() < hit.place() - kNear) ++first_near;
     bool hidden = false;
     for (const Hit& other : hits.subspan(first_near)) {
-      if (hidden || other.strand != hit.strand || other.diagonal > hit.diagonal + kNear) break;
+      if (hidden || other.place() > hit.place() + kNear) break;
+      if (&other == &hit) continue;
       // Of equals, the one without gaps stays, or else the leftmost.
       const bool better =
           other.score > hit.score ||

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <tuple>
 #include <vector>
 
 #include "align/scoring.hpp"
@@ -37,11 +36,11 @@ struct Hit {
 
   /// By place, and the better first.
   bool operator<(const Hit& other) const {
-    return std::tie(strand, diagonal, contig, other.score, band, begin, other.end, drift, other.end_cost,
-                    other.rescue_tried) < std::tie(other.strand, other.diagonal, other.contig, score,
-                                                   other.band, other.begin, end, other.drift, end_cost,
-                                                   rescue_tried);
+    return place() != other.place() ? place() < other.place() : precedes_in_place(other);
   }
+  /// Orders by strand and diagonal.
+  [[nodiscard]] int64_t place() const { return (int64_t{strand} << 48) + diagonal; }
+  [[nodiscard]] bool precedes_in_place(const Hit& other) const;
 
   [[nodiscard]] int bases() const { return end - begin; }
   [[nodiscard]] int64_t first_diagonal() const { return diagonal - drift; }

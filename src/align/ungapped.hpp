@@ -5,9 +5,9 @@
 #pragma once
 
 #include <bit>
-#include <cstring>
 
 #include "align/scoring.hpp"
+#include "core/packed_string.hpp"
 
 namespace shrew {
 
@@ -18,81 +18,84 @@ struct Ungapped {
   uint32_t end;
 };
 
-/// Where up to 64 bases differ.
-struct Mismatches {
-  static constexpr uint32_t kMostBases = 64;
+/// Where a read differs from the text that it faces.
+class Diagonal {
+ public:
+  explicit Diagonal(const Scoring& scoring) : scoring_(scoring) {}
 
-  Mismatches(const Base* read, const Base* text, uint32_t count) {
-    uint64_t codes = 0;
-    uint32_t at = 0;
-    for (uint64_t read_word = 0, text_word = 0; at + 8 <= count; at += 8) {
-      std::memcpy(&read_word, read + at, 8);
-      std::memcpy(&text_word, text + at, 8);
-      // Codes are below 8, so adding 7 carries into bit 3 of just the bytes that differ. The product gathers
-      // those.
-      const uint64_t differ = ((read_word ^ text_word) + 0x0707070707070707) >> 3 & 0x0101010101010101;
-      bits |= differ * 0x0102040810204080 >> 56 << at;
-      codes |= read_word | text_word;
+  /// `text` is as long as `read`.
+  void compare(const PackedString& read, const PackedString& text) {
+    size_ = inside_end_ = read.size();
+    inside_begin_ = 0;
+    words_.resize(read.words().size());
+    for (size_t i = 0; i < words_.size(); ++i) {
+      const uint64_t differ = read.words()[i] ^ text.words()[i];
+      words_[i] = (differ | differ >> 1) & kDiffers;
     }
-    for (; at < count; ++at) {
-      bits |= uint64_t{read[at] != text[at]} << at;
-      codes |= read[at] | text[at];
-    }
-    has_ambiguous = (codes & 0x0404040404040404) != 0;
+    if (!read.is_plain()) mark_others(read);
+    if (!text.is_plain()) mark_others(text);
   }
 
-  uint64_t bits = 0;
-  bool has_ambiguous = false;
+  /// The best alignment of the bases from `first` to `last`, unless that is a run of under five matches. Of
+  /// equal scores the shorter wins, as in BWA-MEM. Inlined, its loop would run out of registers.
+  [[nodiscard, gnu::noinline]] Ungapped best(uint32_t first, uint32_t last, int left_clip,
+                                             int right_clip) const {
+    first = std::min(std::max(first, inside_begin_), last);
+    last = std::max(std::min(last, inside_end_), first);
+    const int match = scoring_.match;
+    const int mismatch = scoring_.mismatch;
+
+    Ungapped best{-left_clip - right_clip, first, first};
+    Ungapped open{first > 0 ? -left_clip : 0, first, first};  // The best that ends at the last mismatch.
+    const auto match_up_to = [&](uint32_t end, int clip) {
+      open.score += match * static_cast<int>(end - open.end);
+      if (open.score - clip > best.score && end > open.begin) best = {open.score - clip, open.begin, end};
+    };
+    for (uint32_t from = round_down(first, kPackedWordBases); from < last; from += kPackedWordBases) {
+      uint64_t word = words_[from / kPackedWordBases];
+      if (from < first) word &= ~low_bits(2 * (first - from));
+      if (last - from < kPackedWordBases) word &= low_bits(2 * (last - from));
+      uint64_t hopeless = word;  // As the start of a stretch.
+      for (int run = 1; run < 5 && match * run <= mismatch && (word & ~kDiffers) == 0; ++run)
+        hopeless |= word >> 2 * run;
+      for (uint64_t left = word & kDiffers; left != 0;) {
+        const uint32_t bit = std::countr_zero(left);
+        match_up_to(from + bit / 2, right_clip);
+        open.score -= (word >> bit & 2) != 0 ? Scoring::kAmbiguousPenalty : mismatch;
+        open.end = from + bit / 2 + 1;
+        left &= left - 1;
+        if (open.score > -left_clip) continue;
+        const uint64_t starts = ~hopeless & kDiffers << bit;
+        const uint32_t start = from + std::countr_zero(starts) / 2;
+        open = {-left_clip, start, start};
+        left &= starts | -starts;
+      }
+    }
+    match_up_to(last, last < size_ ? right_clip : 0);
+    return best;
+  }
+
+  /// The same for the whole read.
+  [[nodiscard]] Ungapped best(Strand strand) const {
+    return best(0, size_, scoring_.left_clip(strand), scoring_.right_clip(strand));
+  }
+
+ private:
+  /// Each base has two bits. The lower is set where the two differ, and the higher too where one is an N.
+  static constexpr uint64_t kDiffers = 0x5555555555555555;
+
+  void mark_others(const PackedString& string) {
+    for (size_t i = 0; i < words_.size(); ++i) words_[i] |= string.others()[i];
+    const Bases codes = string.codes();
+    while (inside_begin_ < inside_end_ && codes[inside_begin_] == kOutsideContig) ++inside_begin_;
+    while (inside_begin_ < inside_end_ && codes[inside_end_ - 1] == kOutsideContig) --inside_end_;
+  }
+
+  Scoring scoring_;
+  std::vector<uint64_t> words_;
+  uint32_t size_ = 0;
+  uint32_t inside_begin_ = 0;  ///< Of the bases that face the contig.
+  uint32_t inside_end_ = 0;
 };
-
-/// Calls `visit(offset)` for each offset from `begin` to `end` at which the two differ.
-template <class Visit>
-void for_each_mismatch(const Base* read, const Base* text, uint32_t begin, uint32_t end, Visit visit) {
-  for (uint32_t from = begin; from < end; from += Mismatches::kMostBases) {
-    const Mismatches mismatches(read + from, text + from, std::min(end - from, +Mismatches::kMostBases));
-    for (uint64_t left = mismatches.bits; left != 0; left &= left - 1) visit(from + std::countr_zero(left));
-  }
-}
-
-/// The best alignment of the bases from `first` to `last`, unless that is a run of under five matches. `text`
-/// is as long as `read`. Of equal scores the shorter wins, as in BWA-MEM.
-[[nodiscard]] inline Ungapped best_ungapped(Bases read, Bases text, uint32_t first, uint32_t last,
-                                            const Scoring& scoring, int left_clip, int right_clip) {
-  while (first < last && text[first] == kOutsideContig) ++first;
-  while (first < last && text[last - 1] == kOutsideContig) --last;
-
-  Ungapped best{-left_clip - right_clip, first, first};
-  Ungapped open{first > 0 ? -left_clip : 0, first, first};  // The best that ends at the last mismatch.
-  const auto match_up_to = [&](uint32_t end) {
-    open.score += scoring.perfect(end - open.end);
-    const int closed = open.score - (end < read.size() ? right_clip : 0);
-    if (closed > best.score && end > open.begin) best = {closed, open.begin, end};
-  };
-  for (uint32_t from = first; from < last; from += Mismatches::kMostBases) {
-    const Mismatches mismatches(&read[from], &text[from], std::min(last - from, +Mismatches::kMostBases));
-    uint64_t hopeless = mismatches.bits;  // As the start of a stretch.
-    for (int run = 1; run < 5 && scoring.perfect(run) <= scoring.mismatch && !mismatches.has_ambiguous; ++run)
-      hopeless |= mismatches.bits >> run;
-    for (uint64_t left = mismatches.bits; left != 0;) {
-      const uint32_t offset = std::countr_zero(left);
-      match_up_to(from + offset);
-      open.score -= scoring.penalty(read[from + offset], text[from + offset]);
-      open.end = from + offset + 1;
-      left &= left - 1;
-      if (open.score > -left_clip) continue;
-      const uint64_t starts = ~hopeless & ~uint64_t{0} << offset;
-      open = {-left_clip, from + std::countr_zero(starts), from + std::countr_zero(starts)};
-      left &= starts | -starts;
-    }
-  }
-  match_up_to(last);
-  return best;
-}
-
-/// The same for the whole read.
-[[nodiscard]] inline Ungapped best_ungapped(Bases read, Bases text, const Scoring& scoring, Strand strand) {
-  return best_ungapped(read, text, 0, read.size(), scoring, scoring.left_clip(strand),
-                       scoring.right_clip(strand));
-}
 
 }  // namespace shrew

@@ -3,11 +3,11 @@
 
 #include "align/verifier.hpp"
 
-#include "align/band_scorer.hpp"
-#include "align/band_screen.hpp"
+#include <limits>
+
 #include "align/diagonal_finder.hpp"
 #include "align/edit_distance.hpp"
-#include "align/loss_bound.hpp"
+#include "align/gapped_aligner.hpp"
 #include "align/ungapped.hpp"
 
 namespace shrew {
@@ -17,9 +17,6 @@ namespace {
 constexpr int kLeastRescueMatches = 12;
 /// A clipped end of this many bases may hold another stretch of the same diagonal.
 constexpr uint32_t kLeastOtherStretch = 25;
-/// Longer reads use only two of the bands, which bounds the memory of those that wait
-/// for a full vector.
-constexpr size_t kLongRead = 1000;
 /// A diagonal with so many net matches holds more than its seed, and is worth a band that no proof needs.
 constexpr int kPromisingMatches = 25;
 
@@ -29,26 +26,27 @@ constexpr int kPromisingMatches = 25;
 class alignas(64) Verifier::ThreadScorer {
  public:
   ThreadScorer(const Verifier& verifier, ThreadId thread, const Rules& rules, const Sink& sink)
-      : verifier_(verifier), thread_(thread), rules_(rules), scoring_(rules.scoring), sink_(sink) {
-    for (const int band : kBands) {
-      screened_.push_back({BandScreen(scoring_, band), {}});
-      waiting_.push_back({BandScorer(scoring_, band), {}});
-    }
+      : verifier_(verifier),
+        reads_(verifier.reads_),
+        rules_(rules),
+        scoring_(rules.scoring),
+        sink_([thread, &sink](const Hit& hit) { sink(thread, hit); }),
+        diagonal_(scoring_) {
+    aligners_.reserve(kBands.size());
+    for (const int band : kBands) aligners_.emplace_back(scoring_, band, rules.least_score, sink_);
   }
 
   void score(const Candidate& candidate, FileView& view) {
-    if (const std::pair wanted(candidate.read, static_cast<Strand>(candidate.strand)); wanted != unpacked_) {
-      verifier_.reads_.unpack(wanted.first, wanted.second, read_);
-      unpacked_ = wanted;
-    }
-    if (is_useless(candidate, view)) return;
+    const std::pair wanted(candidate.read, static_cast<Strand>(candidate.strand));
+    if (std::exchange(in_read_, wanted) != wanted) take_read(wanted.first, wanted.second);
     fetch(candidate, 0, view);
     if (candidate.reach == 0) return score_diagonal(candidate, rules_.least_matches, view);
 
     if (!finder_) finder_ = std::make_unique<DiagonalFinder>();
+    if (std::exchange(in_finder_, wanted) != wanted) finder_->set_read(read_);
     Candidate found = candidate;
     found.reach = 0;
-    for (const uint32_t offset : finder_->find(read_, text_)) {
+    for (const uint32_t offset : finder_->find(text_)) {
       found.diagonal = candidate.diagonal + offset;
       fetch(found, 0, view);
       score_diagonal(found, kLeastRescueMatches, view);
@@ -57,41 +55,24 @@ class alignas(64) Verifier::ThreadScorer {
   }
 
   void finish() {
-    for (size_t band = 0; band < kBands.size(); ++band) {
-      screen(band);
-      flush(waiting_[band]);
-    }
+    for (GappedAligner& aligner : aligners_) aligner.finish();
   }
 
  private:
-  struct Screened {
-    BandScreen screen;
-    std::array<Hit, BandScreen::kLanes> ungapped;
-  };
-  struct Waiting {
-    BandScorer scorer;
-    std::array<Hit, BandScorer::kLanes> ungapped;
-  };
-
-  void fetch(const Candidate& candidate, int band, FileView& view) {
-    const TextSpan span = verifier_.span_of(candidate, band);
-    verifier_.reference_.decode(span, view.at(verifier_.reference_.extent_of(span)), text_);
+  void take_read(ReadId read, Strand strand) {
+    reads_.copy(read, strand, read_);
+    const int loss = rules_.useless_loss ? rules_.useless_loss(read) : 0;
+    useless_score_ = loss > 0 ? scoring_.perfect(read_.size()) - loss : std::numeric_limits<int>::min();
   }
 
-  [[nodiscard]] bool is_useless(const Candidate& candidate, FileView& view) {
-    const int loss = rules_.useless_loss ? rules_.useless_loss(candidate.read) : 0;
-    if (loss == 0 || verifier_.reads_.has_ambiguous(candidate.read)) return false;
-    const int widest = candidate.is_among_best ? kWideBand : std::max(kNarrowBand, kBands[candidate.band]);
-    const int band = std::min(widest, scoring_.widest_gap_below(loss));
-    fetch(candidate, band, view);
-    return std::memchr(text_.data(), kAmbiguousReference, text_.size()) == nullptr &&
-           must_lose(read_, text_, band, scoring_, loss);
+  void fetch(const Candidate& candidate, int band, FileView& view) {
+    verifier_.reference_.copy(verifier_.span_of(candidate, band), view, text_);
   }
 
   [[nodiscard]] Hit ungapped_hit(const Candidate& candidate, uint32_t first, uint32_t last) const {
     const auto strand = static_cast<Strand>(candidate.strand);
-    const Ungapped best = best_ungapped(read_, text_, first, last, scoring_, scoring_.left_clip(strand),
-                                        scoring_.right_clip(strand));
+    const Ungapped best =
+        diagonal_.best(first, last, scoring_.left_clip(strand), scoring_.right_clip(strand));
     Hit hit{candidate.diagonal,
             candidate.read,
             candidate.contig,
@@ -102,7 +83,7 @@ class alignas(64) Verifier::ThreadScorer {
             0};
     const int aligned = hit.aligned_score(scoring_, read_.size());
     if ((hit.begin == 0 || hit.end == read_.size()) && aligned < rules_.least_score)
-      hit.end_cost = best_ungapped(read_, text_, hit.begin, hit.end, scoring_, 0, 0).score - aligned;
+      hit.end_cost = diagonal_.best(hit.begin, hit.end, 0, 0).score - aligned;
     return hit;
   }
 
@@ -112,88 +93,45 @@ class alignas(64) Verifier::ThreadScorer {
            hit.score >= scoring_.perfect(matches) - scoring_.clip_5_prime - scoring_.clip_3_prime;
   }
 
+  void report(const Hit& hit) const {
+    if (hit.score > useless_score_) sink_(hit);
+  }
+
   void score_diagonal(const Candidate& candidate, int least_matches, FileView& view) {
+    diagonal_.compare(read_, text_);
     const Hit hit = ungapped_hit(candidate, 0, read_.size());
     if (!holds(hit, least_matches)) return;
     for (const auto& [first, last] : {std::pair<uint32_t, uint32_t>(0, hit.begin), {hit.end, read_.size()}}) {
       if (std::min<uint32_t>(last - first, hit.bases()) < kLeastOtherStretch) continue;
       const Hit other = ungapped_hit(candidate, first, last);
-      if (other.local_score(scoring_, read_.size()) >= scoring_.perfect(kLeastOtherStretch))
-        sink_(thread_, other);
+      if (other.local_score(scoring_, read_.size()) >= scoring_.perfect(kLeastOtherStretch)) report(other);
     }
 
     // The cost grows with the band, so each candidate gets the narrowest that could matter.
-    const bool promising = hit.aligned_score(scoring_, read_.size()) >= scoring_.perfect(kPromisingMatches) ||
-                           verifier_.reads_.has_ambiguous(candidate.read);
+    const bool promising =
+        hit.aligned_score(scoring_, read_.size()) >= scoring_.perfect(kPromisingMatches) || !read_.is_plain();
     const int worthwhile = !promising ? 0 : candidate.is_among_best ? kWideBand : kNarrowBand;
-    const int loss = scoring_.perfect(read_.size()) - hit.score;
+    const int loss = scoring_.perfect(read_.size()) - std::max(hit.score, useless_score_);
     int gap = std::min(std::max(kBands[candidate.band], worthwhile), scoring_.widest_gap_below(loss));
-    if (gap == 0) return sink_(thread_, hit);
-    const bool is_long = read_.size() > kLongRead;
-    if (is_long) gap = gap <= kNarrowBand ? kNarrowBand : kWideBand;
+    if (gap == 0) return report(hit);
+    if (read_.size() > kLongRead) gap = gap <= kNarrowBand ? kNarrowBand : kWideBand;
     const size_t band = band_number(gap);
     fetch(candidate, kBands[band], view);
-    Screened& screened = screened_[band];
-    if (is_long || loss > BandScreen::kMostLoss || !screened.screen.add(read_, text_, hit.strand))
-      return align(hit, read_, text_, waiting_[band]);
-    screened.ungapped[screened.screen.size() - 1] = hit;
-    if (screened.screen.full()) screen(band);
-  }
-
-  void screen(size_t band) {
-    Screened& screened = screened_[band];
-    const std::span<const uint8_t> losses = screened.screen.run();
-    for (size_t i = 0; i < losses.size(); ++i) {
-      const Hit& hit = screened.ungapped[i];
-      if (scoring_.perfect(verifier_.reads_.length(hit.read)) - losses[i] <= hit.score) {
-        sink_(thread_, hit);
-      } else {
-        screened.screen.recall(i, recalled_read_, recalled_text_);
-        align(hit, recalled_read_, recalled_text_, waiting_[band]);
-      }
-    }
-  }
-
-  void align(const Hit& ungapped, Bases read, Bases text, Waiting& waiting) {
-    waiting.ungapped[waiting.scorer.size()] = ungapped;
-    waiting.scorer.add(read, text, ungapped.strand, ungapped.score);
-    if (waiting.scorer.full()) flush(waiting);
-  }
-
-  void flush(Waiting& waiting) {
-    const std::span<const BandScorer::Result> results = waiting.scorer.run();
-    for (size_t i = 0; i < results.size(); ++i) {
-      const BandScorer::Result& result = results[i];
-      Hit hit = waiting.ungapped[i];
-      const bool improved = result.score > hit.score;
-      // The band's best may be another part of the read, or another copy of a tandem repeat.
-      if (!improved || (result.first_diagonal != 0 && result.last_diagonal != 0)) sink_(thread_, hit);
-      if (!improved) continue;
-      hit.diagonal += result.last_diagonal;
-      hit.drift = static_cast<int16_t>(result.last_diagonal - result.first_diagonal);
-      hit.score = result.score;
-      hit.begin = result.begin;
-      hit.end = result.end;
-      hit.end_cost = hit.aligned_score(scoring_, verifier_.reads_.length(hit.read)) < rules_.least_score
-                         ? result.end_cost
-                         : 0;
-      hit.band = waiting.scorer.band();
-      sink_(thread_, hit);
-    }
+    aligners_[band].add(hit, read_, text_, useless_score_);
   }
 
   const Verifier& verifier_;
-  const ThreadId thread_;
+  const ReadSet& reads_;
   const Rules& rules_;
   const Scoring scoring_;
-  const Sink& sink_;
-  std::vector<Base> read_;
-  std::optional<std::pair<ReadId, Strand>> unpacked_;  ///< What `read_` holds.
-  std::vector<Base> text_;
-  std::vector<Base> recalled_read_;
-  std::vector<Base> recalled_text_;
-  std::vector<Screened> screened_;  ///< By band.
-  std::vector<Waiting> waiting_;
+  const GappedAligner::Sink sink_;
+  std::optional<std::pair<ReadId, Strand>> in_read_;  ///< What `read_` holds.
+  std::optional<std::pair<ReadId, Strand>> in_finder_;
+  PackedString read_;
+  int useless_score_ = 0;
+  PackedString text_;
+  Diagonal diagonal_;
+  std::vector<GappedAligner> aligners_;  ///< By band.
   std::unique_ptr<DiagonalFinder> finder_;
 };
 

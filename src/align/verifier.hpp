@@ -22,7 +22,7 @@ class Verifier {
     int least_matches = 0;
     /// Hit::end_cost is only worked out for hits that score less.
     int least_score = 0;
-    /// For each read: a candidate whose alignments all lose this much may be dropped. 0 if none may.
+    /// For each read: a hit that loses this much is dropped. 0 if none is.
     std::function<int(ReadId)> useless_loss;
   };
   using Sink = std::function<void(ThreadId, const Hit&)>;

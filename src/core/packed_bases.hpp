@@ -32,6 +32,14 @@ inline constexpr std::array<std::array<Base, 4>, 256> kBasesOfByte = [] {
   return head >> 2 * (first % 4) | tail << 2 * (-first % 4);
 }
 
+/// Packs the low two bits of each of eight bytes.
+[[nodiscard]] constexpr uint64_t pack_low_bits(uint64_t bytes) {
+  bytes &= 0x0303030303030303;
+  bytes = (bytes | bytes >> 6) & 0x000F000F000F000F;
+  bytes = (bytes | bytes >> 12) & 0x000000FF000000FF;
+  return (bytes | bytes >> 24) & 0xFFFF;
+}
+
 /// Gives each of the 32 bases of `word` a byte.
 inline void unpack_word(uint64_t word, Base* into) {
   using Words = uint64_t __attribute__((vector_size(16)));

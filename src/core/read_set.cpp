@@ -3,25 +3,15 @@
 #include <algorithm>
 
 namespace shrew {
-namespace {
-
-/// Packs eight letters. For A, C, G and T, bits 1 and 2 of the letter are the base in Gray code.
-uint16_t pack_eight(uint64_t letters) {
-  uint64_t bases = (letters >> 1 ^ letters >> 2) & 0x0303030303030303;
-  bases = (bases | bases >> 6) & 0x000F000F000F000F;
-  bases = (bases | bases >> 12) & 0x000000FF000000FF;
-  return static_cast<uint16_t>(bases | bases >> 24);
-}
-
-}  // namespace
 
 uint64_t ReadSet::most_reads(uint64_t bytes) {
   return std::min(round_down(bytes / kUsualBytesPerRead, kBlockReads), uint64_t{1} << kReadIdBits);
 }
 
-ReadSet::ReadSet(uint64_t bytes, Space space) : complement_(space == Space::kBases ? ~uint64_t{0} : 0) {
-  entries_.reserve(most_reads(bytes));
-  words_.reserve(std::min((bytes - entries_.capacity() * sizeof(Entry)) / sizeof(uint64_t), low_bits(32)));
+ReadSet::ReadSet(uint64_t bytes, Space space)
+    : complement_(space == Space::kBases ? ~uint64_t{0} : 0),
+      most_entries_(most_reads(bytes)),
+      most_words_(std::min((bytes - most_entries_ * sizeof(Entry)) / sizeof(uint64_t), low_bits(32))) {
   clear();
 }
 
@@ -29,12 +19,23 @@ void ReadSet::clear() {
   entries_.clear();
   words_.assign(1, 0);
   block_sizes_.clear();
+  entries_.reserve(most_entries_);
+  words_.reserve(most_words_);
+}
+
+double ReadSet::fullness() const {
+  return std::max(static_cast<double>(entries_.size()) / static_cast<double>(most_entries_),
+                  static_cast<double>(words_.size()) / static_cast<double>(most_words_));
+}
+
+void ReadSet::shrink() {
+  entries_.shrink_to_fit();
+  words_.shrink_to_fit();
 }
 
 bool ReadSet::has_room(size_t more_blocks, uint64_t bases) const {
   const uint64_t most_words = bases / 32 + bases / 64 + 2 * kBlockReads * more_blocks;
-  return (blocks() + more_blocks) * kBlockReads <= entries_.capacity() &&
-         words_.size() + most_words <= words_.capacity();
+  return (blocks() + more_blocks) * kBlockReads <= most_entries_ && words_.size() + most_words <= most_words_;
 }
 
 void ReadSet::start_block() {
@@ -42,39 +43,43 @@ void ReadSet::start_block() {
   block_sizes_.push_back(0);
 }
 
+uint64_t* ReadSet::add_entry(Entry entry) {
+  entry.first_word = words_.size() - 1;
+  words_.resize(words_.size() + entry.words());
+  entries_.push_back(entry);
+  ++block_sizes_.back();
+  return &words_[entry.first_word];
+}
+
+void ReadSet::save(ReadId read, std::string& to) const {
+  to.append(reinterpret_cast<const char*>(&entries_[read]), sizeof(Entry));
+  to.append(reinterpret_cast<const char*>(packed(read)), entries_[read].words() * sizeof(uint64_t));
+}
+
+ReadId ReadSet::restore(std::string_view& from) {
+  Entry entry{};
+  from.remove_prefix(from.copy(reinterpret_cast<char*>(&entry), sizeof entry));
+  from.remove_prefix(from.copy(reinterpret_cast<char*>(add_entry(entry)), entry.words() * sizeof(uint64_t)));
+  return entries_.size() - 1;
+}
+
 ReadId ReadSet::add(std::string_view letters, uint32_t hash) {
   uint8_t ambiguous = 0;
   for (const char letter : letters)
     ambiguous |= static_cast<uint8_t>((letter != 'A') & (letter != 'C') & (letter != 'G') & (letter != 'T'));
 
-  const auto first_word = static_cast<uint32_t>(words_.size() - 1);
   const size_t base_words = divide_up(letters.size(), 32);
-  words_.resize(words_.size() + base_words + (ambiguous != 0 ? divide_up(letters.size(), 64) : 0));
-  entries_.push_back({first_word, hash, static_cast<uint16_t>(letters.size()), ambiguous != 0});
-  ++block_sizes_.back();
-
-  uint64_t* const words = &words_[first_word];
+  uint64_t* const words = add_entry({0, hash, static_cast<uint16_t>(letters.size()), ambiguous != 0});
   size_t at = 0;
   for (uint64_t eight = 0; at + 8 <= letters.size(); at += 8) {
     std::memcpy(&eight, &letters[at], 8);
-    words[at / 32] |= uint64_t{pack_eight(eight)} << 2 * (at % 32);
+    // For A, C, G and T, bits 1 and 2 of the letter are the base in Gray code.
+    words[at / 32] |= pack_low_bits(eight >> 1 ^ eight >> 2) << 2 * (at % 32);
   }
   for (; at < letters.size(); ++at) words[at / 32] |= uint64_t{base_of(letters[at]) & 3U} << 2 * (at % 32);
   for (at = 0; ambiguous != 0 && at < letters.size(); ++at)
     if (base_of(letters[at]) == kAmbiguous) words[base_words + at / 64] |= uint64_t{1} << at % 64;
   return entries_.size() - 1;
-}
-
-std::optional<uint64_t> ReadSet::word(ReadId read, Strand strand, uint32_t offset, uint32_t count) const {
-  const uint32_t first = strand == kForwardStrand ? offset : length(read) - offset - count;
-  if (entries_[read].has_ambiguous)
-    for (uint32_t at = first; at < first + count; ++at)
-      if (is_ambiguous(read, at)) return std::nullopt;
-  uint64_t bases = 0;
-  std::memcpy(&bases, packed(read) + first / 4, sizeof bases);
-  bases >>= 2 * (first % 4);
-  return strand == kForwardStrand ? reverse_bases(bases) >> (64 - 2 * count)
-                                  : (bases ^ complement_) & low_bits(2 * count);
 }
 
 void ReadSet::unpack(ReadId read, Strand strand, std::vector<Base>& into) const {

@@ -1,12 +1,13 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
 #include "core/bases.hpp"
 #include "core/cpu.hpp"
-#include "core/packed_bases.hpp"
+#include "core/packed_string.hpp"
 
 namespace shrew {
 
@@ -40,6 +41,10 @@ class ReadSet {
   [[nodiscard]] static uint64_t most_reads(uint64_t bytes);
 
   void clear();
+  /// The share of its memory that is in use, going by whichever part is the fuller.
+  [[nodiscard]] double fullness() const;
+  /// Frees the rest, until clear(). Nothing more may be added.
+  void shrink();
   /// Whether `more_blocks` with up to `bases` in all would fit.
   [[nodiscard]] bool has_room(size_t more_blocks, uint64_t bases) const;
   void start_block();
@@ -47,6 +52,11 @@ class ReadSet {
   ReadId add(std::string_view letters, uint32_t hash);
   /// Adds an empty read that only fills the place of a single read's mate, so that pairs keep even ids.
   void add_absent() { entries_[add({}, 0)].is_absent = true; }
+
+  /// Appends all that it knows of a read.
+  void save(ReadId read, std::string& to) const;
+  /// Adds such a read to the last block, and removes it from the front of `from`.
+  ReadId restore(std::string_view& from);
 
   [[nodiscard]] size_t blocks() const { return block_sizes_.size(); }
   [[nodiscard]] Range block(size_t block) const {
@@ -63,7 +73,8 @@ class ReadSet {
   /// How many of the bases from `begin` to `end` of the read as sequenced are ambiguous.
   [[nodiscard]] uint32_t count_ambiguous(ReadId read, uint32_t begin, uint32_t end) const {
     uint32_t count = 0;
-    for (uint32_t at = begin; has_ambiguous(read) && at < end; ++at) count += is_ambiguous(read, at) ? 1 : 0;
+    for (uint32_t at = begin; has_ambiguous(read) && at < end; at += 32)
+      count += std::popcount(ambiguous_bits(read, at, std::min(end - at, 32U)));
     return count;
   }
   void prefetch(ReadId read) const {
@@ -78,9 +89,23 @@ class ReadSet {
   }
   /// `count` bases from `offset` on, with the last in the lowest two bits. Nothing if one is ambiguous.
   [[nodiscard]] std::optional<uint64_t> word(ReadId read, Strand strand, uint32_t offset,
-                                             uint32_t count) const;
+                                             uint32_t count) const {
+    const uint32_t first = strand == kForwardStrand ? offset : length(read) - offset - count;
+    if (has_ambiguous(read) && ambiguous_bits(read, first, count) != 0) return std::nullopt;
+    uint64_t bases = 0;
+    std::memcpy(&bases, packed(read) + first / 4, sizeof bases);
+    bases >>= 2 * (first % 4);
+    return strand == kForwardStrand ? reverse_bases(bases) >> (64 - 2 * count)
+                                    : (bases ^ complement_) & low_bits(2 * count);
+  }
   /// Resizes `into` to the read's length and fills it.
   void unpack(ReadId read, Strand strand, std::vector<Base>& into) const;
+  void copy(ReadId read, Strand strand, PackedString& into) const {
+    if (has_ambiguous(read))
+      return into.assign_codes([&](std::vector<Base>& codes) { unpack(read, strand, codes); });
+    if (strand == kForwardStrand) return into.assign(packed(read), 0, length(read));
+    into.assign_reversed(&words_[entries_[read].first_word], length(read), complement_);
+  }
 
  private:
   struct Entry {
@@ -89,16 +114,28 @@ class ReadSet {
     uint16_t length;
     bool has_ambiguous;  ///< Then a bit for each base follows the packed bases.
     bool is_absent = false;
+
+    [[nodiscard]] size_t words() const {
+      return divide_up(length, 32) + (has_ambiguous ? divide_up(length, 64) : 0);
+    }
   };
 
+  /// Returns its words, which are zeros.
+  uint64_t* add_entry(Entry entry);
   [[nodiscard]] const std::byte* packed(ReadId read) const {
     return reinterpret_cast<const std::byte*>(words_.data() + entries_[read].first_word);
   }
-  [[nodiscard]] bool is_ambiguous(ReadId read, uint32_t at) const {
-    return (words_[entries_[read].first_word + divide_up(length(read), 32) + at / 64] >> at % 64 & 1) != 0;
+  /// A bit for each of up to 32 bases from `first` on, of a read that has_ambiguous.
+  [[nodiscard]] uint64_t ambiguous_bits(ReadId read, uint32_t first, uint32_t count) const {
+    uint64_t bits = 0;
+    std::memcpy(&bits, packed(read) + round_up(length(read), 32) / 4 + first / 8, sizeof bits);
+    return bits >> first % 8 & low_bits(count);
   }
+  [[nodiscard]] bool is_ambiguous(ReadId read, uint32_t at) const { return ambiguous_bits(read, at, 1) != 0; }
 
   uint64_t complement_;  ///< What a word of the other strand is XORed with.
+  uint64_t most_entries_;
+  uint64_t most_words_;
   std::vector<Entry> entries_;
   std::vector<uint64_t> words_;  ///< Ends in a spare word, so that a load may run past the last read.
   std::vector<uint32_t> block_sizes_;

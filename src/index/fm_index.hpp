@@ -59,6 +59,11 @@ class FmIndex {
     const auto [end, end_sample] = ranks(bwt, rows.end(), base);
     return {{first_rows_[base] + first, end - first}, {first_sample, end_sample - first_sample}};
   }
+  /// The same without the samples.
+  [[nodiscard]] Interval rows_before(FileView& bwt, Interval rows, Base base) const {
+    const uint64_t first = rank(line_of(bwt, rows.first), rows.first, base);
+    return {first_rows_[base] + first, rank(line_of(bwt, rows.end()), rows.end(), base) - first};
+  }
   /// The same step for each base. Reads the BWT.
   [[nodiscard]] std::array<Interval, kBaseCount> extend_by_each(FileView& bwt, Interval rows) const {
     std::array<Interval, kBaseCount> result;
@@ -119,15 +124,23 @@ class FmIndex {
   }
 
  private:
+  /// Looking a mask up takes a quarter of the instructions that making it does.
+  static constexpr std::array<std::array<uint64_t, 2>, kLineRows> kRowsBefore = [] {
+    std::array<std::array<uint64_t, 2>, kLineRows> masks{};
+    for (unsigned row = 0; row < 64; ++row) {
+      masks[row] = {low_bits(row), 0};
+      masks[64 + row] = {~uint64_t{0}, low_bits(row)};
+    }
+    return masks;
+  }();
+
   [[nodiscard]] static const RankLine& line_of(FileView& bwt, Row row) {
     return bwt.element<RankLine>(row / kLineRows);
   }
   /// How many of a line's 128 bits are set before `row`.
   [[nodiscard]] static unsigned count_before(uint64_t lower_half, uint64_t upper_half, Row row) {
-    const uint64_t partial = low_bits(row % 64);
-    const uint64_t in_upper_half = -(row / 64 % 2);
-    return std::popcount(lower_half & (partial | in_upper_half)) +
-           std::popcount(upper_half & partial & in_upper_half);
+    const auto& [lower, upper] = kRowsBefore[row % kLineRows];
+    return std::popcount(lower_half & lower) + std::popcount(upper_half & upper);
   }
   [[nodiscard]] uint64_t total_before(const RankLine& line, Row row, unsigned counter) const {
     return superblocks_[row / kSuperblockRows].counters[counter] + line.counter(counter);

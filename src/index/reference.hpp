@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "core/packed_string.hpp"
 #include "index/contigs.hpp"
 #include "index/manifest.hpp"
 #include "sweep/file_view.hpp"
@@ -51,12 +52,27 @@ class Reference : public Contigs {
   [[nodiscard]] Space space() const { return bases_offset_ > 0 ? Space::kColors : Space::kBases; }
   /// Turns those bytes into the span's bases, with kAmbiguousReference and kOutsideContig where they apply.
   void decode(const TextSpan& span, const std::byte* packed, std::vector<Base>& into) const;
+  /// The same, from the text file.
+  void copy(const TextSpan& span, FileView& text, PackedString& into) const {
+    const Position first = span.begin;
+    const Position last = first + span.length;
+    if (span.begin < static_cast<int64_t>(begin(span.contig)) || last > end(span.contig) ||
+        span.length == 0 || has_runs_within(first, last))
+      return into.assign_codes(
+          [&](std::vector<Base>& codes) { decode(span, text.at(extent_of(span)), codes); });
+    into.assign(text.at({first / 4, divide_up(last, 4) - first / 4}), first % 4, span.length);
+  }
   /// The letter at `position`, given the base that decode() found there.
   [[nodiscard]] char letter(Position position, Base base) const;
   /// The letters of a range within one contig.
   [[nodiscard]] std::string letters(FileView& text, ContigId contig, Position begin, Position end) const;
 
  private:
+  [[nodiscard]] bool has_runs_within(Position begin, Position end) const {
+    const uint64_t part = begin >> part_shift_;
+    const bool is_clear = end >> part_shift_ == part && part < has_runs_.size() && !has_runs_[part];
+    return !is_clear && !ambiguous_runs(begin, end).empty();
+  }
   [[nodiscard]] std::pair<Position, Position> within_contig(const TextSpan& span) const;
 
   MemoryMap table_;

@@ -47,8 +47,10 @@ class alignas(64) Rescuer {
     const uint32_t good_enough = options_->gaps.open_penalty + options_->gaps.mismatch_penalty;
     if (std::ranges::any_of(hits_, [&](const Hit& hit) { return penalty_of(hit) <= good_enough; }))
       return hits_;
-    const std::span<const uint32_t> offsets =
-        finder_.find(read, text.subspan(kNarrowBand, text.size() - 2 * kNarrowBand));
+    packed_.assign(read);
+    finder_.set_read(packed_);
+    packed_.assign(text.subspan(kNarrowBand, text.size() - 2 * kNarrowBand));
+    const std::span<const uint32_t> offsets = finder_.find(packed_);
     if (offsets.empty()) return hits_;
 
     // The work grows steeply with the differences, so they are held to a few more than the fewest edits.
@@ -65,6 +67,7 @@ class alignas(64) Rescuer {
  private:
   const AlnOptions* options_;
   LimitedAligner aligner_;
+  PackedString packed_;
   DiagonalFinder finder_;
   std::vector<Hit> hits_;
 };

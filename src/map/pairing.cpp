@@ -36,7 +36,7 @@ void Pairing::weigh(std::span<const Evidence> reads, const PairModel& model) {
     set_phred_per_point(overlap);
     for (int mate = 0; mate < mate_count_; ++mate) set_costs(mate);
     proper_ = false;
-    if (mate_count_ == 2) best_cost_ = unpaired_phred();
+    if (mate_count_ == 2) best_cost_ = unpaired_phred_ = unpaired_phred();
     if (pairs_up()) pair_up();
   };
   choose(std::nullopt, 0);
@@ -113,15 +113,18 @@ void Pairing::pair_up() {
                         first.read->length + second.read->length + 4 * kWideBand;
   const std::array<double, 2> unknown = {phred_of_unknown_mate(0), phred_of_unknown_mate(1)};
   uint64_t best_lot = 0;
+  // Both lists are sorted, so the first partner within reach on each strand only moves on.
+  const auto first_reversed = std::ranges::partition_point(partners, std::logical_not{}, &Hit::strand);
+  const std::array strand_ends = {first_reversed, partners.end()};
+  std::array<std::span<const Hit>::iterator, 2> nearest;
   for (size_t i = 0; i < first.read->hits.size(); ++i) {
     const Hit& hit = first.read->hits[i];
     const FivePrimeEnd end(hit, first.read->length);
+    if (i == 0 || hit.strand != first.read->hits[i - 1].strand) nearest = {partners.begin(), first_reversed};
     for (const Strand strand : kStrands) {
-      auto partner =
-          std::ranges::lower_bound(partners, std::pair(strand, hit.diagonal - reach), {},
-                                   [](const Hit& other) { return std::pair(other.strand, other.diagonal); });
-      for (; partner != partners.end() && partner->strand == strand &&
-             partner->diagonal <= hit.diagonal + reach;
+      const auto last = strand_ends[strand];
+      while (nearest[strand] != last && nearest[strand]->diagonal < hit.diagonal - reach) ++nearest[strand];
+      for (auto partner = nearest[strand]; partner != last && partner->diagonal <= hit.diagonal + reach;
            ++partner) {
         const std::optional<double> penalty =
             model_->penalty(Insert::between(end, {*partner, second.read->length}), shorter);
@@ -168,7 +171,7 @@ double Pairing::phred_of_unknown_mate(int mate) const {
   double total = 0;
   for (const Weight& weight : other.weights) total += odds_of(weight.cost);
   const int above_chance = local_score(1 - mate, *other.best) - scoring_.perfect(kLeastPairedMatches - 1);
-  return phred_of(odds_of(unpaired_phred()) * total +
+  return phred_of(odds_of(unpaired_phred_) * total +
                   odds_of(insert_phred() + phred_per_point_ * above_chance));
 }
 
@@ -230,7 +233,7 @@ void Pairing::add_rescuers(int mate, std::vector<uint32_t>& rescuers) const {
   for (uint32_t i = 0; i < own.read->hits.size(); ++i) {
     const Hit& hit = own.read->hits[i];
     const double cost = own.weights[i].cost;
-    if (!hit.rescue_tried && cost + insert_phred() <= unpaired_phred() + kRescueMarginPhred &&
+    if (!hit.rescue_tried && cost + insert_phred() <= unpaired_phred_ + kRescueMarginPhred &&
         cost + least_cost <= best_cost_ + kRescueMarginPhred &&
         local_score(mate, hit) >= std::min(own.least_score, scoring_.perfect(kLeastPairedMatches + 1)))
       rescuers.push_back(i);

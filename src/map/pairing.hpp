@@ -102,6 +102,7 @@ class Pairing {
   std::array<Mate, 2> mates_;
   int mate_count_ = 0;
   double phred_per_point_ = 0;
+  double unpaired_phred_ = 0;
   double best_cost_ = 0;  ///< Of the choice, on the Phred scale.
   bool proper_ = false;
 };

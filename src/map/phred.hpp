@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <array>
-#include <functional>
+#include <bit>
 
 #include "core/sizes.hpp"
 
@@ -28,7 +28,14 @@ inline constexpr std::array<double, 256 * kPhredSteps> kOddsOfPhred = [] {
 
 /// -10 log10(odds), and 0 for odds of 1 or more.
 [[nodiscard]] inline double phred_of(double odds) {
-  const auto steps = std::ranges::lower_bound(kOddsOfPhred, odds, std::greater{}) - kOddsOfPhred.begin();
+  if (!(odds < 1)) return 0;
+  if (odds < kOddsOfPhred.back()) return static_cast<double>(kOddsOfPhred.size()) / kPhredSteps;
+  // A double's bits run with its logarithm, to within a tenth of a binary digit. That is two steps short of
+  // the answer or so, and never beyond it.
+  constexpr double kStepsPerBit = 12.0411 / static_cast<double>(uint64_t{1} << 52);
+  const auto bits = static_cast<double>(std::bit_cast<int64_t>(1.0) - std::bit_cast<int64_t>(odds));
+  auto steps = static_cast<int>(std::max(0.0, bits * kStepsPerBit - 1));
+  while (kOddsOfPhred[steps] > odds) ++steps;
   return static_cast<double>(steps) / kPhredSteps;
 }
 

@@ -5,7 +5,7 @@
 
 #include <cmath>
 
-#include "align/ungapped.hpp"
+#include "align/mismatches.hpp"
 #include "io/sam_header.hpp"
 
 namespace shrew {
@@ -60,7 +60,7 @@ void RecordMaker::align(const Placement& placement, const ReadSet& reads, const 
   reads.unpack(hit.read, hit.strand, read_);
   int mismatches = 0;
   if (options_.all)
-    for_each_mismatch(read_.data(), &text_[margin], 0, read_.size(), [&](uint32_t) { ++mismatches; });
+    for_each_mismatch(read_.data(), &text_[margin], read_.size(), [&](uint32_t) { ++mismatches; });
 
   if (aln_tracer_) {
     aln_tracer_->trace(hit, inputs_[hit.read - first_], read_, text_, margin, into.alignment, into.aln);

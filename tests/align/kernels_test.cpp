@@ -4,11 +4,10 @@
 #include <hwy/targets.h>
 
 #include "align/band_scorer.hpp"
-#include "align/band_screen.hpp"
 #include "align/diagonal_finder.hpp"
 #include "align/edit_distance.hpp"
+#include "align/gapped_aligner.hpp"
 #include "align/hit.hpp"
-#include "align/loss_bound.hpp"
 #include "align/traceback.hpp"
 #include "align/ungapped.hpp"
 #include "support/oracles.hpp"
@@ -23,6 +22,12 @@ std::vector<Base> bases_of(std::string_view letters) {
   for (const char letter : letters)
     bases.push_back(letter == '.' ? kOutsideContig : letter == 'n' ? kAmbiguousReference : base_of(letter));
   return bases;
+}
+
+PackedString packed(std::string_view letters) {
+  PackedString string;
+  string.assign(bases_of(letters));
+  return string;
 }
 
 /// A read and the text around it, which reaches `margin` bases further at each end.
@@ -107,41 +112,73 @@ TEST(BandScorer, GivesTheSameResultBesideALongRead) {
   }
 }
 
-TEST(BandScreen, AgreesWithTheFullMatrixOnEveryInstructionSet) {
+/// What a GappedAligner reports for problems whose ungapped hits are taken to lose up to 255.
+std::vector<Hit> aligned_hits(const std::vector<Problem>& problems, const Scoring& scoring, int band) {
+  std::vector<Hit> hits(problems.size());
+  GappedAligner aligner(scoring, band, std::numeric_limits<int>::max(), [&](const Hit& hit) {
+    if (hit.band > 0) hits[hit.read] = hit;
+  });
+  for (ReadId read = 0; read < problems.size(); ++read) {
+    const auto& [letters, text, strand] = problems[read];
+    const int score = scoring.perfect(letters.size()) - LossBand::kMostLoss;
+    aligner.add({.read = read, .score = score, .strand = strand}, packed(letters), packed(text),
+                std::numeric_limits<int>::min());
+  }
+  aligner.finish();
+  return hits;
+}
+
+TEST(GappedAligner, FindsInBytesWhatTheWideKernelDoesOnEveryInstructionSet) {
   for (const auto target : hwy::SupportedAndGeneratedTargets()) {
     hwy::SetSupportedTargetsForTest(target);
     Random random(9);
+    int improved = 0;
     for (const Scoring& scoring : kScorings) {
-      BandScreen screen(scoring, kWideBand);
-      for (const size_t count : {BandScreen::kLanes, size_t{5}}) {
+      for (const int band : {3, kWideBand}) {
         std::vector<Problem> problems;
-        while (screen.size() < count) {
-          const Problem& problem = problems.emplace_back(random_problem(random, kWideBand));
-          ASSERT_TRUE(screen.add(bases_of(problem.read), bases_of(problem.text), problem.strand));
+        while (problems.size() < LossBand::kLanes + 9) {
+          Problem& problem = problems.emplace_back(random_problem(random, band, random() % 8 == 0));
+          if (random() % 4 == 0) problem.read[random() % problem.read.size()] = 'N';
+          // Rows beyond 255 take a second byte.
+          const std::string more = random_letters(random, random() % 16 == 0 ? 300 : 0);
+          problem.read.insert(30, more);
+          problem.text.insert(30 + band, more);
         }
-        const std::span<const uint8_t> losses = screen.run();
-        ASSERT_EQ(losses.size(), count);
-        for (size_t i = 0; i < count; ++i) {
+        const std::vector<Hit> hits = aligned_hits(problems, scoring, band);
+        for (size_t i = 0; i < problems.size(); ++i) {
           const auto& [read, text, strand] = problems[i];
-          const int loss = scoring.perfect(read.size()) - best_affine_score(read, text, scoring, strand);
-          EXPECT_EQ(losses[i], std::min(loss, BandScreen::kMostLoss))
+          BandScorer scorer(scoring, band);
+          scorer.add(bases_of(read), bases_of(text), strand, -100'000);
+          const BandScorer::Result wide = scorer.run()[0];
+          const Hit& hit = hits[i];
+          ASSERT_EQ(hit.band > 0, scoring.perfect(read.size()) - wide.score < LossBand::kMostLoss) << read;
+          if (hit.band == 0) continue;
+          ++improved;
+          ASSERT_EQ(
+              std::tuple(hit.score, hit.begin, hit.end, hit.first_diagonal(), hit.diagonal, hit.end_cost),
+              std::tuple(wide.score, wide.begin, wide.end, wide.first_diagonal, wide.last_diagonal,
+                         wide.end_cost))
               << hwy::TargetName(target) << ' ' << read;
-          std::pair<std::vector<Base>, std::vector<Base>> recalled;
-          screen.recall(i, recalled.first, recalled.second);
-          EXPECT_EQ(recalled, std::pair(bases_of(read), bases_of(text)));
         }
       }
     }
+    EXPECT_GT(improved, 400);
   }
   hwy::SetSupportedTargetsForTest(0);
 }
 
-TEST(BandScreen, TakesOnlyPlainBases) {
-  BandScreen screen({}, 1);
-  EXPECT_FALSE(screen.add(bases_of("ACNT"), bases_of("AACGTA"), kForwardStrand));
-  EXPECT_FALSE(screen.add(bases_of("ACGT"), bases_of("AACGTn"), kForwardStrand));
-  EXPECT_FALSE(screen.add(bases_of("ACGT"), bases_of(".ACGTA"), kForwardStrand));
-  EXPECT_EQ(screen.size(), 0U);
+TEST(GappedAligner, ReportsNothingUseless) {
+  Random random(10);
+  const std::string text = random_letters(random, 118);
+  // Fifty matches and a clip without gaps, and a hundred less a deletion of two with them.
+  const PackedString read = packed(text.substr(8, 50) + text.substr(60, 50));
+  for (const auto& [useless, expected] : {std::pair(0, std::vector{92}), {91, {92}}, {92, {}}}) {
+    std::vector<int> scores;
+    GappedAligner aligner({}, 8, 0, [&](const Hit& hit) { scores.push_back(hit.score); });
+    aligner.add({.score = 45, .end = 50}, read, packed(text.substr(0, 116)), useless);
+    aligner.finish();
+    EXPECT_EQ(scores, expected);
+  }
 }
 
 /// Finds the best alignment in the widest band, and traces it.
@@ -203,28 +240,16 @@ TEST(Ungapped, AgreesWithTheFullMatrixWhenGapsCostTooMuch) {
   for (int round = 0; round < 500; ++round) {
     Scoring scoring = kScorings[round % 2];
     scoring.deletion_open = scoring.insertion_open = 1000;
-    const std::string text = random_letters(random, pick(random, 100, 150));
+    std::string text = random_letters(random, pick(random, 100, 150));
     std::string read = text;
     for (size_t i = pick(random, 0, 10); i > 0; --i)
       read = with_mismatch(read, pick(random, 0, i % 2 == 0 ? 15 : read.size() - 1));
-    ASSERT_EQ(best_ungapped(bases_of(read), bases_of(text), scoring, kReverseStrand).score,
-              best_affine_score(read, text, scoring, kReverseStrand));
+    if (round % 3 == 0) read[random() % read.size()] = 'N';
+    if (round % 5 == 0) text[random() % text.size()] = 'n';
+    Diagonal diagonal(scoring);
+    diagonal.compare(packed(read), packed(text));
+    ASSERT_EQ(diagonal.best(kReverseStrand).score, best_affine_score(read, text, scoring, kReverseStrand));
   }
-}
-
-TEST(LossBound, NeverExceedsTheLossOfTheBestAlignment) {
-  Random random(8);
-  int ruled_out = 0;
-  for (int round = 0; round < 400; ++round) {
-    const Scoring& scoring = kScorings[round % kScorings.size()];
-    const Problem problem = random_problem(random, 16);
-    const int loss = scoring.perfect(problem.read.size()) -
-                     best_affine_score(problem.read, problem.text, scoring, problem.strand);
-    ASSERT_FALSE(must_lose(bases_of(problem.read), bases_of(problem.text), 16, scoring, loss + 1))
-        << problem.read;
-    ruled_out += must_lose(bases_of(problem.read), bases_of(problem.text), 16, scoring, loss / 3 + 1) ? 1 : 0;
-  }
-  EXPECT_GT(ruled_out, 100);
 }
 
 TEST(EditsByStart, AgreesWithEdlib) {
@@ -248,8 +273,10 @@ TEST(DiagonalFinder, FindsANoisyReadAndNothingElse) {
   std::string read = text.substr(321, 100);
   for (size_t at = 5; at < read.size(); at += 11) read = with_mismatch(read, at);
   DiagonalFinder finder;
-  EXPECT_EQ(finder.find(bases_of(read), bases_of(text)).front(), 321U);
-  EXPECT_TRUE(finder.find(bases_of(random_letters(random, 100)), bases_of(text)).empty());
+  finder.set_read(packed(read));
+  EXPECT_EQ(finder.find(packed(text)).front(), 321U);
+  finder.set_read(packed(random_letters(random, 80)));
+  EXPECT_TRUE(finder.find(packed(text)).empty());
 }
 
 }  // namespace
