@@ -85,7 +85,8 @@ class BudgetDivider {
     return plan_.engine.fetchers * plan_.engine.window_bytes * page_cost_ + plan_.engine.window_bytes / 16;
   }
   [[nodiscard]] uint64_t read_bytes(uint64_t batch_bytes) const {
-    return std::max(needs_.least_read_bytes, batch_bytes / 100 * needs_.read_percent);
+    return std::max(needs_.least_read_bytes,
+                    std::min(needs_.most_read_bytes, batch_bytes / 100 * needs_.read_percent));
   }
   [[nodiscard]] uint64_t blocks(uint64_t read_bytes) const {
     return read_bytes / needs_.least_bytes_per_read / kBlockReads;
@@ -101,20 +102,21 @@ class BudgetDivider {
   }
   /// For each thread. Tasks that wait for a fetch have left their set.
   [[nodiscard]] uint64_t reserve_bytes() const {
-    return (needs_.sets_by_window + needs_.sets_by_read + plan_.engine.fetchers) * ChunkQueues::kLeastBytes +
+    return (needs_.sets_by_window + needs_.riders + needs_.sets_by_read + plan_.engine.fetchers) *
+               ChunkQueues::kLeastBytes +
            kBlockReserveBytes;
   }
   /// For each thread. It covers the sets that are filled at once. The others' open chunks fit within the
   /// limit, unless that is tiny.
   [[nodiscard]] uint64_t cushion_bytes(uint64_t batch_bytes, unsigned threads) const {
     const uint64_t all = ChunkQueues::open_bytes(queues(batch_bytes));
-    const uint64_t within_limit = (batch_bytes - read_bytes(batch_bytes)) / 4 / threads;
-    return std::max(all / 3, all - std::min(all, within_limit + reserve_bytes() / 2));
+    const uint64_t within_limit = (batch_bytes - read_bytes(batch_bytes)) / 2 / threads;
+    return std::max(all / 5, all - std::min(all, within_limit + reserve_bytes() / 2));
   }
   [[nodiscard]] uint64_t threads_bytes(uint64_t batch_bytes, unsigned threads) const {
-    return threads *
-           (kThreadBytes + needs_.thread_bytes + FileView::kMemoryBytes + reserve_bytes() +
-            cushion_bytes(batch_bytes, threads) + ChunkQueues::bookkeeping_bytes(queues(batch_bytes)));
+    return threads * (kThreadBytes + needs_.thread_bytes + (threads > 1 ? needs_.parallel_bytes : 0) +
+                      FileView::kMemoryBytes + reserve_bytes() + cushion_bytes(batch_bytes, threads) +
+                      ChunkQueues::bookkeeping_bytes(queues(batch_bytes)));
   }
 
   /// Each window takes a chunk in each set of queues, so a huge index needs larger ones.
@@ -128,8 +130,9 @@ class BudgetDivider {
     uint64_t needed = fixed_bytes_;
     for (const Part part : needs_.swept) needed += size_of(part) * page_cost_;
     const uint64_t reserve = reserve_bytes();
-    const uint64_t per_thread = kThreadBytes + needs_.thread_bytes + needs_.own_batch_bytes +
-                                needs_.least_read_bytes + kResidentQueueBytes + reserve;
+    const uint64_t per_thread = kThreadBytes + needs_.thread_bytes + needs_.parallel_bytes +
+                                needs_.own_batch_bytes + needs_.least_read_bytes + kResidentQueueBytes +
+                                reserve;
     if (needed + resources_.threads * per_thread > resources_.memory) return false;
     for (const Part part : needs_.swept) plan_.resident_bytes[static_cast<size_t>(part)] = size_of(part);
     plan_.resident = true;
@@ -197,7 +200,7 @@ class BudgetDivider {
   /// of others but far from ten times the bytes, and every real run has some.
   [[nodiscard]] double seconds_per_read(uint64_t batch_bytes, unsigned threads) const {
     constexpr double kComputeSeconds = 25e-6;
-    constexpr double kBatchBytesPerRead = 280;
+    constexpr double kBatchBytesPerRead = 200;
     constexpr double kSecondsPerWindow = 50e-6;
     double swept_bytes = 0;
     for (const Part part : needs_.swept)
@@ -253,7 +256,9 @@ FetchMode choose_fetch_mode(const IndexFootprint& index, const JobNeeds& needs, 
   };
   const bool mapped =
       resources.io == IoMode::kMmap || (resources.io == IoMode::kAuto && cache_helps && can_map());
-  return {mapped, cache_helps ? Caching::kCached : Caching::kBypass, resources.io == IoMode::kAuto};
+  const bool copies_resident = resources.io == IoMode::kAuto &&
+                               !(mapped && !needs.small_input && maps_in_huge_pages(File::open(index.bwt)));
+  return {mapped, cache_helps ? Caching::kCached : Caching::kBypass, copies_resident};
 }
 
 }  // namespace

@@ -18,15 +18,18 @@ struct JobNeeds {
   std::vector<Part> swept;  ///< The one that is swept most often first.
   uint64_t fixed_bytes = 0;
   uint64_t thread_bytes = 0;
+  uint64_t parallel_bytes = 0;    ///< What more each thread needs if there are several.
   uint64_t least_read_bytes = 0;  ///< For the reads of a batch, and all else that grows with their number.
-  uint64_t own_batch_bytes = 0;   ///< What more a thread needs to run batches of its own.
-  uint64_t backlog_bytes = 0;     ///< What it needs to put stragglers off, if it can.
+  uint64_t most_read_bytes = UINT64_MAX;
+  uint64_t own_batch_bytes = 0;  ///< What more a thread needs to run batches of its own.
+  uint64_t backlog_bytes = 0;    ///< What it needs to put stragglers off, if it can.
   uint64_t afterwards_bytes =
       0;                        ///< What it needs later, in place of the threads, the batch and the windows.
   bool buffers_output = false;  ///< It has a use for MemoryPlan::output_bytes.
   uint64_t read_percent = 27;   ///< Of a larger batch. Their tasks take the rest.
   uint64_t least_bytes_per_read = ReadSet::kUsualBytesPerRead;  ///< Of those bytes.
   uint64_t sets_by_window = 4;                                  ///< The most Sweeps that are in use at once.
+  uint64_t riders = 0;          ///< How many more ride along with them. They have no claim to open chunks.
   uint64_t sets_by_read = 4;    ///< The most ByRead or ByBlock that are in use at once.
   bool shares_batches = false;  ///< All threads run one batch even if the index is resident.
   bool small_input = false;     ///< So few reads that loading the index would take longer than they do.

@@ -5,7 +5,6 @@
 
 #include "search/alt_copies.hpp"
 #include "search/match_choice.hpp"
-#include "search/rare_segments.hpp"
 
 namespace shrew {
 namespace {
@@ -23,11 +22,11 @@ constexpr LocateLimits kRareSegmentLimits = {48, 384};
 constexpr uint64_t kEffortDivisorBeyondProof = 8;
 constexpr uint32_t kDefaultMaxPartials = 200;
 constexpr uint64_t kMostPartialRows = 128;
-constexpr LocateLimits kShortSeedLimits = {200, 500};
+constexpr LocateLimits kShortSeedLimits = {100, 300};
 constexpr CandidatePicker::Rules kShortSeedRules = {
     .vote_margin = 8, .most_picked = 64, .most_tied = 128, .proves = false};
 /// Shared by the short seeds of a read that are too frequent as they are.
-constexpr uint32_t kAdaptiveRows = 1000;
+constexpr uint32_t kAdaptiveRows = 300;
 /// Chains on ALT contigs are picked among themselves, and enough of them to fill XA.
 constexpr CandidatePicker::Rules kAltRules = {
     .vote_margin = 3, .most_picked = 256, .most_tied = 1024, .proves = false};
@@ -173,14 +172,7 @@ void Rounds::locate_segments(ByRead<Locus>& loci) {
 
 void Rounds::second(const Verifier::Sink& sink) {
   ByRead<Locus> loci(engine_, reads_);
-  {
-    Locator locator(engine_, job_.index);
-    run_pruning_search(locator);
-    find_rare_segments(locator);
-    find_short_seeds(locator);
-    job_.stopwatch.start(Stage::kLocate);
-    locator.run(loci);
-  }
+  search_again(loci);
   verify(loci, sink, &Rounds::short_seeds_of,
          [&](ReadId read, std::span<const Locus> own, uint32_t seeds, CandidatePicker& picker) {
            const std::span<Candidate> picked = picker.pick(own, seeds, 2 * kNarrowBand, kShortSeedRules);
@@ -188,6 +180,30 @@ void Rounds::second(const Verifier::Sink& sink) {
              widen(picked, job_.bound.band_for(states_[read].proof));
            return picked;
          });
+}
+
+/// Rare segments take a step for each base of a read, and adaptive seeds dozens, so they ride along with the
+/// other searches.
+void Rounds::search_again(ByRead<Locus>& loci) {
+  Locator locator(engine_, job_.index);
+  std::vector<std::array<uint8_t, 2>> found(states_.size());
+  {
+    RareSegments rare(engine_, job_.index, reads_, locator,
+                      [&](ReadId read, Strand strand, uint8_t count) { found[read][strand] = count; });
+    add_rare_segments(rare);
+    AdaptiveSeeds adaptive(engine_, job_.index, reads_, locator);
+    find_short_seeds(locator, adaptive);
+    run_pruning_search(locator);
+    rare.finish();
+    job_.stopwatch.start(Stage::kShortSeeds);
+    adaptive.finish();
+  }
+  for (ReadId read = 0; read < states_.size(); ++read) {
+    const int followed = std::ranges::min(found[read]);
+    states_[read].proof.strengthen(Proof::of_segments(followed, followed));
+  }
+  job_.stopwatch.start(Stage::kLocate);
+  locator.run(loci);
 }
 
 void Rounds::run_pruning_search(Locator& locator) {
@@ -224,8 +240,7 @@ void Rounds::run_pruning_search(Locator& locator) {
   });
 }
 
-void Rounds::find_rare_segments(Locator& locator) {
-  RareSegments search(engine_, job_.index, reads_, locator);
+void Rounds::add_rare_segments(RareSegments& search) {
   for (ReadId read = 0; read < states_.size(); ++read) {
     const SecondRound& plan = states_[read].second_round;
     const uint8_t wanted = plan.rare_segments;
@@ -235,27 +250,19 @@ void Rounds::find_rare_segments(Locator& locator) {
                effort_of(job_.options) * rows / (plan.beyond_proof ? kEffortDivisorBeyondProof : 1) +
                    std::min(states_[read].repeats.alt_copies(), kRareAltLoci / wanted));
   }
-  std::vector<std::array<uint8_t, 2>> found(states_.size());
-  search.run([&](ReadId read, Strand strand, uint8_t count) { found[read][strand] = count; });
-  for (ReadId read = 0; read < states_.size(); ++read) {
-    const int followed = std::ranges::min(found[read]);
-    states_[read].proof.strengthen(Proof::of_segments(followed, followed));
-  }
 }
 
-void Rounds::find_short_seeds(Locator& locator) {
+void Rounds::find_short_seeds(Locator& locator, AdaptiveSeeds& adaptive) {
   job_.stopwatch.start(Stage::kShortSeeds);
   ByRead<SeedMatch> matches(engine_, reads_);
   // No samples are noted on the way: the ends of seeds so short would bring in three times their loci by
   // chance.
   find_seeds(
       engine_, job_.index, reads_, [&](ReadId read) { return short_seeds_of(read); }, 0, matches);
-  AdaptiveSeeds adaptive(engine_, job_.index, reads_, locator);
   matches.for_each_read([&](ThreadId thread, ReadId read, ByRead<SeedMatch>::Block& own) {
     locate_rarest_seeds(own.next(read), short_seeds_of(read), kShortSeedLimits, locator, adaptive,
                         kAdaptiveRows, thread);
   });
-  adaptive.run();
 }
 
 }  // namespace shrew

@@ -2,7 +2,8 @@
 
 #include "align/verifier.hpp"
 #include "map/batch_job.hpp"
-#include "search/locator.hpp"
+#include "search/adaptive_seeds.hpp"
+#include "search/rare_segments.hpp"
 
 namespace shrew {
 
@@ -27,8 +28,9 @@ class Rounds {
   [[nodiscard]] Proof proof_of(ReadId read, uint32_t segments, std::array<SegmentMask, 2> unfollowed) const;
   void locate_segments(ByRead<Locus>& loci);
   void run_pruning_search(Locator& locator);
-  void find_rare_segments(Locator& locator);
-  void find_short_seeds(Locator& locator);
+  void search_again(ByRead<Locus>& loci);
+  void add_rare_segments(RareSegments& search);
+  void find_short_seeds(Locator& locator, AdaptiveSeeds& adaptive);
   template <class Pick>
   void verify(ByRead<Locus>& loci, const Verifier::Sink& sink, SeedLayout (Rounds::*layout_of)(ReadId) const,
               Pick pick);

@@ -15,6 +15,7 @@
 #include "core/error.hpp"
 #include "os/allowance.hpp"
 #include "os/file.hpp"
+#include "os/memory_map.hpp"
 #include "os/platform.hpp"
 
 namespace shrew {
@@ -77,6 +78,23 @@ void drop_from_cache(const std::filesystem::path& path) {
   // It may fail on a read-only file system, which has nothing to write.
   (void)platform::sync_data(file.descriptor());
   file.evict();
+}
+
+bool maps_in_huge_pages(const File& file) {
+  constexpr uint64_t kHugeBytes = 2 * kMiB;
+  constexpr uint64_t kPlaces = 8;
+  const auto huge_bytes = [] {
+    return number_in("/proc/self/smaps_rollup", "FilePmdMapped:").value_or(0) * kKiB;
+  };
+  const uint64_t stride = round_down(file.size() / kPlaces, kHugeBytes);
+  const uint64_t before = huge_bytes();
+  uint64_t missed = stride > 0 ? 0 : kPlaces;
+  for (uint64_t place = 0; place < kPlaces && missed < 2; ++place) {
+    const MemoryMap sample = MemoryMap::of_file(file, place * stride, kHugeBytes, MemoryMap::Pages::kHuge);
+    if (sample.data() == nullptr || sample.populate(0, kPageBytes) != 0 || huge_bytes() < before + kHugeBytes)
+      ++missed;
+  }
+  return missed < 2;
 }
 
 void touch(const std::filesystem::path& path) { ::utimensat(AT_FDCWD, path.c_str(), nullptr, 0); }

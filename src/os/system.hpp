@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <vector>
 
-#include "core/sizes.hpp"
+#include "os/file.hpp"
 
 namespace shrew {
 
@@ -19,6 +19,9 @@ namespace shrew {
 
 /// Removes a whole file from the page cache, even one that has just been written.
 void drop_from_cache(const std::filesystem::path& path);
+/// Whether a mapping of `file` gets huge pages, as far as a few places in it tell. That depends on the
+/// kernel, the file system, and how the file came into the page cache.
+[[nodiscard]] bool maps_in_huge_pages(const File& file);
 /// Sets the modification time to now, if this process may.
 void touch(const std::filesystem::path& path);
 

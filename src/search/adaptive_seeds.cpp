@@ -17,6 +17,15 @@ constexpr uint64_t kFewRows = 4;
 
 }  // namespace
 
+AdaptiveSeeds::AdaptiveSeeds(Engine& engine, const Index& index, const ReadSet& reads, Locator& locator)
+    : index_(index), reads_(reads), locator_(locator), steps_(engine, index.forward().bwt_file()) {
+  steps_.ride([](const Task& task) { return FmIndex::needs(task.rows); },
+              [this](ThreadId thread, Task task, FileView& bwt) {
+                if (step(thread, task, bwt)) steps_.add(thread, FmIndex::offset_of(task.rows.first), task);
+              },
+              [this](const Task& task) { reads_.prefetch(task.read); });
+}
+
 void AdaptiveSeeds::add(ThreadId thread, const LocusLabel& label, uint8_t length,
                         std::optional<Interval> rows, uint16_t most_rows) {
   const uint32_t known = rows ? length : index_.shape().start_kmer_length;
@@ -29,14 +38,6 @@ void AdaptiveSeeds::add(ThreadId thread, const LocusLabel& label, uint8_t length
   steps_.add(thread, FmIndex::offset_of(rows->first),
              {*rows, label.read, static_cast<uint16_t>(begin), most_rows, static_cast<uint8_t>(known), length,
               0, label.seed, label.strand});
-}
-
-void AdaptiveSeeds::run() {
-  steps_.run([](const Task& task) { return FmIndex::needs(task.rows); },
-             [&](ThreadId thread, Task task, FileView& bwt) {
-               if (step(thread, task, bwt)) steps_.add(thread, FmIndex::offset_of(task.rows.first), task);
-             },
-             [&](const Task& task) { reads_.prefetch(task.read); });
 }
 
 bool AdaptiveSeeds::step(ThreadId thread, Task& task, FileView& bwt) {

@@ -11,16 +11,15 @@ class AdaptiveSeeds {
   /// make up for each other, so they lose no occurrence on the way.
   static constexpr uint64_t kMostRows = 100;
 
-  /// Their occurrences go to `locator`.
-  AdaptiveSeeds(Engine& engine, const Index& index, const ReadSet& reads, Locator& locator)
-      : index_(index), reads_(reads), locator_(locator), steps_(engine, index.forward().bwt_file()) {}
+  /// Their occurrences go to `locator`. They ride along with other sweeps until finish().
+  AdaptiveSeeds(Engine& engine, const Index& index, const ReadSet& reads, Locator& locator);
 
   /// The seed of `label` has `length` bases and ends at `label.offset`. It is known to occur with at least
   /// the bases of a start k-mer, and `rows` may be those of all of it. Up to `most_rows` of its occurrences
   /// are located.
   void add(ThreadId thread, const LocusLabel& label, uint8_t length, std::optional<Interval> rows,
            uint16_t most_rows);
-  void run();
+  void finish() { steps_.finish(); }
 
  private:
   struct Task {

@@ -48,10 +48,12 @@ class SeedsByCost {
     return std::span(seeds_).first(count_).subspan(followed_);
   }
 
-  /// The loci of seeds that cost at most `telling_cost` are marked so.
-  void locate_followed(const SeedLayout& layout, uint32_t telling_cost, Locator& locator,
-                       ThreadId thread) const {
+  /// The loci of seeds that cost at most `telling_cost` are marked so. The rows of those that cost more than
+  /// `thorough_cost` walk only half way, which finds half of them.
+  void locate_followed(const SeedLayout& layout, uint32_t telling_cost, uint32_t thorough_cost,
+                       Locator& locator, ThreadId thread) const {
     for (const Seed seed : std::span(seeds_).first(followed_)) {
+      const uint32_t share = seed.cost > thorough_cost ? 2 : 1;
       for (const SeedMatch& match : matches_.subspan(seed.begin, seed.end - seed.begin)) {
         const LocusLabel label{
             match.read, match.strand,
@@ -61,7 +63,7 @@ class SeedsByCost {
         if (match.walk_steps == 0) {
           locator.add_samples(thread, {match.first, match.count}, label);
         } else if (match.walk_steps != SeedMatch::kAltCopies) {
-          locator.add_rows(thread, {match.first, match.count}, match.walk_steps, label);
+          locator.add_rows(thread, {match.first, match.count}, divide_up(match.walk_steps, share), label);
         }
       }
     }
@@ -82,7 +84,7 @@ class SeedsByCost {
 UnfollowedSeeds locate_rarest_segments(std::span<const SeedMatch> matches, const SeedLayout& layout,
                                        const LocateLimits& limits, Locator& locator, ThreadId thread) {
   const SeedsByCost seeds(matches, limits);
-  seeds.locate_followed(layout, 0, locator, thread);
+  seeds.locate_followed(layout, 0, UINT32_MAX, locator, thread);
   UnfollowedSeeds unfollowed{};
   for (const SeedsByCost::Seed seed : seeds.unfollowed())
     unfollowed[matches[seed.begin].strand] |= SegmentMask{1} << matches[seed.begin].seed;
@@ -93,8 +95,10 @@ void locate_rarest_seeds(std::span<const SeedMatch> matches, const SeedLayout& l
                          const LocateLimits& limits, Locator& locator, AdaptiveSeeds& adaptive,
                          uint32_t adaptive_rows, ThreadId thread) {
   constexpr uint32_t kTellingCost = 6;
+  // Where one seed's walks stop, those of the seed before it start, so a long match is still found.
+  constexpr uint32_t kThoroughCost = 40;
   const SeedsByCost seeds(matches, limits);
-  seeds.locate_followed(layout, kTellingCost, locator, thread);
+  seeds.locate_followed(layout, kTellingCost, kThoroughCost, locator, thread);
   for (const SeedsByCost::Seed seed : seeds.unfollowed()) {
     const SeedMatch& match = matches[seed.begin];
     const bool has_rows = match.walk_steps > 0 && match.count < SeedMatch::kMostCount;

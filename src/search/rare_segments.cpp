@@ -9,27 +9,26 @@
 
 namespace shrew {
 
-RareSegments::RareSegments(Engine& engine, const Index& index, const ReadSet& reads, Locator& locator)
+RareSegments::RareSegments(Engine& engine, const Index& index, const ReadSet& reads, Locator& locator,
+                           OnStrand on_strand)
     : index_(index),
       reads_(reads),
       shortest_(SeedLengths(index.shape()).least_segment_seed()),
       locator_(locator),
-      steps_(engine, index.forward().bwt_file()) {}
+      steps_(engine, index.forward().bwt_file()) {
+  steps_.ride([](const Task& task) { return FmIndex::needs(task.rows); },
+              [this, on_strand = std::move(on_strand)](ThreadId thread, Task task, FileView& bwt) {
+                if (!step(thread, task, bwt)) return on_strand(task.read, task.strand, task.found);
+                steps_.add(thread, FmIndex::offset_of(task.rows.first), task);
+              },
+              [this](const Task& task) { reads_.prefetch(task.read); });
+}
 
 void RareSegments::add(ThreadId thread, ReadId read, uint8_t wanted, uint16_t most_rows) {
   for (const Strand strand : kStrands) {
     Task task{{}, read, static_cast<uint16_t>(reads_.length(read)), 0, most_rows, 0, wanted, strand};
     if (start_segment(task)) steps_.add(thread, FmIndex::offset_of(task.rows.first), task);
   }
-}
-
-void RareSegments::run(const std::function<void(ReadId, Strand, uint8_t)>& on_strand) {
-  steps_.run([](const Task& task) { return FmIndex::needs(task.rows); },
-             [&](ThreadId thread, Task task, FileView& bwt) {
-               if (!step(thread, task, bwt)) return on_strand(task.read, task.strand, task.found);
-               steps_.add(thread, FmIndex::offset_of(task.rows.first), task);
-             },
-             [&](const Task& task) { reads_.prefetch(task.read); });
 }
 
 bool RareSegments::start_segment(Task& task) const {
@@ -47,7 +46,7 @@ bool RareSegments::start_segment(Task& task) const {
 bool RareSegments::step(ThreadId thread, Task& task, FileView& bwt) {
   const Base base = reads_.base(task.read, task.strand, --task.begin);
   if (base == kAmbiguous) return start_segment(task);
-  if (task.rows.count > 0) task.rows = index_.forward().extend(bwt, task.rows, base).rows;
+  if (task.rows.count > 0) task.rows = index_.forward().rows_before(bwt, task.rows, base);
 
   constexpr uint64_t kHardlyAnyShare = 32;
   const uint32_t length = task.end - task.begin;

@@ -7,14 +7,18 @@ namespace shrew {
 /// Cuts a read from a repeat into segments of uneven length, each rare enough to be located in full.
 class RareSegments {
  public:
-  /// The occurrences go to `locator` as telling loci.
-  RareSegments(Engine& engine, const Index& index, const ReadSet& reads, Locator& locator);
+  /// Hears how many were found. They do not overlap, hold no N, and have at least kLeastSegmentSeed bases, or
+  /// SeedLengths::least_segment_seed() if they occur at all.
+  using OnStrand = std::function<void(ReadId, Strand, uint8_t found)>;
+
+  /// The occurrences go to `locator` as telling loci. The search rides along with other sweeps until
+  /// finish().
+  RareSegments(Engine& engine, const Index& index, const ReadSet& reads, Locator& locator,
+               OnStrand on_strand);
 
   /// Looks for up to `wanted` segments on each strand, with at most `most_rows` occurrences each.
   void add(ThreadId thread, ReadId read, uint8_t wanted, uint16_t most_rows);
-  /// `on_strand` hears how many were found. They do not overlap, hold no N, and have at least
-  /// kLeastSegmentSeed bases, or SeedLengths::least_segment_seed() if they occur at all.
-  void run(const std::function<void(ReadId, Strand, uint8_t found)>& on_strand);
+  void finish() { steps_.finish(); }
 
  private:
   struct Task {

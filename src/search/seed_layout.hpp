@@ -34,8 +34,9 @@ struct SeedLayout {
   std::pair<uint32_t, uint32_t>
       skipped{};  ///< Seeds within these bases of the read as sequenced are left out.
 
-  [[nodiscard]] bool is_skipped(uint32_t seed, Strand strand) const {
-    const uint32_t last = strand == kForwardStrand ? end(seed) : read_length - end(seed) + length;
+  /// Whether the seed that begins at `offset` is one of those.
+  [[nodiscard]] bool skips(uint32_t offset, Strand strand) const {
+    const uint32_t last = strand == kForwardStrand ? offset + length : read_length - offset;
     return last >= skipped.first + length && last <= skipped.second;
   }
   [[nodiscard]] uint32_t end(uint32_t seed) const {

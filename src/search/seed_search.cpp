@@ -75,14 +75,15 @@ class SeedSearch {
     std::array<std::array<uint64_t, 4>, 2> recent{};
     const auto repeats_a_seed = [&](uint32_t seed, Strand strand, uint64_t word) {
       if (layout.first_end == 0) return false;
-      const bool seen = std::ranges::count(recent[strand], ~word) > 0;
+      const auto [one, two, three, four] = recent[strand];
+      const bool seen = one == ~word || two == ~word || three == ~word || four == ~word;
       recent[strand][seed % recent[strand].size()] = ~word;
       return seen;
     };
     for (uint32_t seed = 0; seed < layout.count; ++seed) {
       const uint32_t offset = layout.end(seed) - layout.length;
       for (const Strand strand : kStrands) {
-        if (layout.is_skipped(seed, strand)) continue;
+        if (layout.skips(offset, strand)) continue;
         if (layout.length < kmer_length_) {
           const SeedTask task(0, read, strand, seed, 0, 1);
           report(thread, task, task.rows(), sampling_step_);
@@ -127,17 +128,20 @@ class SeedSearch {
   }
 
   void step(ThreadId thread, SeedTask task, FileView& bwt) {
-    const FmIndex::Extension extension = forward_.extend(bwt, task.rows(), task.next_base());
+    Interval rows;
     if (notes_samples(task)) {
+      const FmIndex::Extension extension = forward_.extend(bwt, task.rows(), task.next_base());
       if (extension.samples.count > 0) report(thread, task, extension.samples, 0);
       const int noted = std::max(task.noted(), 0) + 1;
       if (noted == sampling_step_ || extension.samples.count == task.rows().count) return;
       task.add_to_noted(noted - task.noted());
+      rows = extension.rows;
     } else {
+      rows = forward_.rows_before(bwt, task.rows(), task.next_base());
       task.add_to_noted(task.noted() < 0 ? 1 : 0);
     }
     task.drop_base();
-    go_on(thread, task, extension.rows);
+    go_on(thread, task, rows);
   }
 
   void go_on(ThreadId thread, SeedTask task, Interval rows) {
@@ -197,7 +201,9 @@ void find_seeds(Engine& engine, const Index& index, const ReadSet& reads,
     search.make_room(wave);
     engine.workers().for_each(last - first, [&](ThreadId thread, size_t number) {
       const auto [begin, end] = reads.block(first + number);
-      for (ReadId read = begin; read < end; ++read) search.add(thread, reads, read, layout_of(read));
+      run_for_this_cpu([&, begin = begin, end = end] {
+        for (ReadId read = begin; read < end; ++read) search.add(thread, reads, read, layout_of(read));
+      });
     });
     search.run(last < reads.blocks() ? Laps::kOne : Laps::kUntilEmpty);
   }

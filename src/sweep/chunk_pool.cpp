@@ -15,11 +15,26 @@ constexpr uint64_t kDiscardAboveBytes = 1 * kGiB;
 ChunkPool::ChunkPool(uint64_t limit_bytes, uint64_t reserve_bytes, uint64_t cushion_bytes,
                      std::filesystem::path scratch_dir, Caching caching)
     : limit_(limit_bytes / kPageBytes),
+      reserve_(divide_up(reserve_bytes, kPageBytes)),
       cushion_(cushion_bytes / kPageBytes),
       scratch_dir_(std::move(scratch_dir)),
-      caching_(caching),
-      memory_(round_up(limit_bytes + cushion_bytes + reserve_bytes, kPageBytes), MemoryMap::Pages::kHuge),
-      links_(memory_.size() / kPageBytes * sizeof(Id)) {}
+      caching_(caching) {
+  map_memory();
+}
+
+void ChunkPool::set_limit(uint64_t bytes) {
+  if (in_use_ > 0) throw std::logic_error("a pool was resized while it was in use");
+  if (std::exchange(limit_, bytes / kPageBytes) != bytes / kPageBytes) map_memory();
+}
+
+void ChunkPool::map_memory() {
+  const uint64_t chunks = limit_ + cushion_ + reserve_;
+  memory_ = {};  // First, since a limit on address space may have no room for both.
+  memory_ = MemoryMap(chunks * kPageBytes, MemoryMap::Pages::kHuge);
+  links_ = MemoryMap(chunks * sizeof(Id));
+  first_free_ = kNone;
+  first_untouched_ = 0;
+}
 
 ChunkPool::Id ChunkPool::acquire() {
   const std::scoped_lock lock(mutex_);

@@ -27,6 +27,9 @@ class ChunkPool {
   ChunkPool(uint64_t limit_bytes, uint64_t reserve_bytes, uint64_t cushion_bytes,
             std::filesystem::path scratch_dir, Caching caching);
 
+  /// Only while no chunk is in use. Any change gives all its memory back to the system.
+  void set_limit(uint64_t bytes);
+
   [[nodiscard]] Id acquire();
   void release(Id chunk);
   /// Records that are read once start to spill sooner, which keeps room for those that move many times.
@@ -66,7 +69,10 @@ class ChunkPool {
   [[nodiscard]] uint64_t total_spilled_bytes() const { return total_spilled_; }
 
  private:
-  const uint64_t limit_;
+  void map_memory();
+
+  uint64_t limit_;
+  const uint64_t reserve_;
   const uint64_t cushion_;
   const std::filesystem::path scratch_dir_;
   const Caching caching_;

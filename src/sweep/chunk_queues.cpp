@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "core/cpu.hpp"
+#include "sweep/record_packing.hpp"
 
 namespace shrew {
 
@@ -58,7 +59,10 @@ void ChunkList::visit_spilled(const Visitor& visit) const {
   size_t count = 0;
   const auto visit_listed = [&] {
     pool_->read_spilled(std::span(pages).first(count), buffer.data());
-    for (size_t i = 0; i < count; ++i) visit({&buffer[i * kPageBytes], sizes[i]});
+    for (size_t i = 0; i < count; ++i) {
+      const std::byte* const page = &buffer[i * kPageBytes];
+      sizes[i] > 0 ? visit({page, sizes[i]}) : unpack_records(page, visit);
+    }
     count = 0;
   };
   for (const SpilledPages spill : spilled_) {
@@ -92,8 +96,9 @@ ChunkQueues::ChunkQueues(ChunkPool& pool, unsigned threads, size_t queues, size_
 }
 
 void ChunkQueues::make_room(uint64_t bytes) {
-  for (ChunkQueues* other : pool_.sets())
-    if (other != this) other->spill_until_free(bytes);
+  for (const Reuse reuse : {Reuse::kOnce, Reuse::kOften})
+    for (ChunkQueues* other : pool_.sets())
+      if (other != this && other->reuse_ == reuse) other->spill_until_free(bytes);
 }
 
 void ChunkQueues::make_room_for_stage(ChunkPool& pool) {
@@ -165,22 +170,26 @@ void ChunkQueues::spill(ThreadQueues& own) {
   constexpr uint64_t kMostSpill = 8192;
   const uint64_t wanted = std::clamp(own.full_count / 8, kLeastSpill, kMostSpill);
   std::vector<std::byte*> chunks;
-  std::vector<std::pair<ChunkList*, uint64_t>> shares;
+  std::vector<std::pair<ChunkList*, ChunkList::SpilledPages>> shares;
+  uint64_t taken = 0;
   for (ChunkList* list : longest_first) {
     const uint64_t count = std::min(list->full_count_, kMostSpill);
     for (uint64_t i = 0; i < count; ++i)
       chunks.push_back(pool_.data(std::exchange(list->first_full_, pool_.next(list->first_full_))));
     list->full_count_ -= count;
-    shares.emplace_back(list, count);
-    if (chunks.size() >= wanted) break;
+    list->spilled_bytes_ += count * chunk_bytes_;
+    const uint64_t packed = pack_records(std::span(chunks).last(count), chunk_bytes_, record_bytes_);
+    const uint64_t pages = packed > 0 ? packed : count;
+    for (uint64_t i = pages; i < count; ++i, chunks.pop_back()) pool_.release(pool_.id_of(chunks.back()));
+    shares.push_back({list, {0, pages, packed > 0 ? 0 : chunk_bytes_}});
+    if ((taken += count) >= wanted) break;
   }
-  own.full_count -= chunks.size();
+  own.full_count -= taken;
 
   uint64_t page = pool_.spill(chunks) / kPageBytes;
-  for (const auto& [list, count] : shares) {
-    list->spilled_.push_back({page, count, chunk_bytes_});
-    list->spilled_bytes_ += count * chunk_bytes_;
-    page += count;
+  for (auto [list, share] : shares) {
+    share.first_page = std::exchange(page, page + share.pages);
+    list->spilled_.push_back(share);
   }
 }
 

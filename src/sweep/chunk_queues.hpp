@@ -32,7 +32,7 @@ class ChunkList {
   struct SpilledPages {
     uint64_t first_page : 37;
     uint64_t pages : 14;
-    uint64_t bytes_in_each : 13;
+    uint64_t bytes_in_each : 13;  ///< 0 if they are packed: see record_packing.hpp.
   };
 
   void visit_spilled(const Visitor& visit) const;

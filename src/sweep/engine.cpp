@@ -12,7 +12,7 @@ namespace shrew {
 namespace {
 
 /// Fetching one page on its own takes as long as fetching this many in sequence.
-constexpr uint64_t kPagesPerSeek = 6;
+constexpr uint64_t kPagesPerSeek = 4;
 /// Above this many tasks for each page, a window is fetched whole without a look at where they fall.
 constexpr uint64_t kMostTasksPerPage = 4;
 /// One part in so many of the pool is kept free for the tasks that a window gives rise to.
@@ -27,15 +27,16 @@ void sort_unique(std::vector<uint64_t>& pages) {
 
 class Engine::WindowLoop {
  public:
-  WindowLoop(Engine& engine, const PagedFile& file, ChunkQueues& queues, const TaskKind& kind, Laps laps)
+  WindowLoop(Engine& engine, TaskSet& leader, Laps laps)
       : engine_(engine),
-        file_(file),
-        queues_(queues),
-        kind_(kind),
+        file_(leader.file),
+        sets_{&leader},
         laps_(laps),
-        order_(file.window_order(uint64_t{1} << engine.window_shift(file))),
-        planned_(queues.queues()) {
-    for (ThreadId thread = 0; thread < engine.threads(); ++thread) views_.emplace_back(file);
+        order_(file_.window_order(uint64_t{1} << engine.window_shift(file_))),
+        planned_(leader.queues.queues()) {
+    for (TaskSet* rider : engine.riders_)
+      if (&rider->file == &file_ && rider != &leader && !file_.all_resident()) sets_.push_back(rider);
+    for (ThreadId thread = 0; thread < engine.threads(); ++thread) views_.emplace_back(file_);
   }
   WindowLoop(const WindowLoop&) = delete;
   WindowLoop& operator=(const WindowLoop&) = delete;
@@ -49,15 +50,17 @@ class Engine::WindowLoop {
       while (visits_.size() < engine_.options_.fetchers && plan_visit()) {
       }
       if (visits_.empty()) return;
-      queues_.make_room(engine_.pool_.limit_bytes() / kSpareShare);
+      sets_[0]->queues.make_room(engine_.pool_.limit_bytes() / kSpareShare);
       drain(visits_.front());
       visits_.pop_front();
     }
   }
 
  private:
-  /// One list for each thread.
-  using Tasks = std::vector<ChunkList>;
+  struct Tasks {
+    const TaskKind* kind;
+    std::vector<ChunkList> lists;  ///< One for each thread.
+  };
 
   struct Visit {
     std::optional<size_t> window;  ///< Fetched whole, so it also serves the tasks that arrive meanwhile.
@@ -70,8 +73,21 @@ class Engine::WindowLoop {
     return {offset, std::min(engine_.options_.window_bytes, file_.padded_bytes() - offset)};
   }
 
-  /// Starts to fetch what the next tasks of the lap need. False if no task is waiting.
+  [[nodiscard]] uint64_t waiting_for(size_t window) const {
+    uint64_t tasks = 0;
+    for (const TaskSet* set : sets_) tasks += set->queues.size(window);
+    return tasks;
+  }
+
+  [[nodiscard]] bool leader_waits() {
+    for (size_t seen = 0; seen < planned_.size(); ++seen, ++leader_window_)
+      if (sets_[0]->queues.size(leader_window_ % planned_.size()) > 0) return true;
+    return false;
+  }
+
+  /// Starts to fetch what the next tasks of the lap need. False if none of the leader's is waiting.
   bool plan_visit() {
+    if (sets_.size() > 1 && !leader_waits()) return false;
     const uint64_t window_pages = engine_.options_.window_bytes / kPageBytes;
     Visit visit;
     std::vector<uint64_t> pages;
@@ -82,18 +98,18 @@ class Engine::WindowLoop {
         next_place_ = 0;
       }
       const size_t window = order_[next_place_];
-      const uint64_t waiting = planned_[window] ? 0 : queues_.size(window);
+      const uint64_t waiting = planned_[window] ? 0 : waiting_for(window);
       if (waiting == 0) continue;
       const Extent extent = extent_of(window);
       const bool resident = file_.all_resident() || extent.offset + extent.bytes <= file_.resident_bytes();
       if (!resident && waiting <= kMostTasksPerPage * window_pages) {
         const std::vector<uint64_t> touched = pages_touched(window);
         if (touched.size() * kPagesPerSeek <= extent.bytes / kPageBytes) {
-          if (pages.size() + touched.size() > window_pages / 2 || visit.taken.size() == kMostTakenWindows ||
+          if (pages.size() + touched.size() > window_pages / 2 || visit.taken.size() >= kMostTakenWindows ||
               taken_tasks > kMostTasksPerPage * window_pages)
             break;
           pages.insert(pages.end(), touched.begin(), touched.end());
-          visit.taken.push_back(take(window));
+          take(window, visit.taken);
           taken_tasks += waiting;
           continue;
         }
@@ -117,16 +133,19 @@ class Engine::WindowLoop {
 
   [[nodiscard]] std::vector<uint64_t> pages_touched(size_t window) const {
     std::vector<uint64_t> pages;
-    queues_.peek(window, [&](std::span<const std::byte> chunk) { kind_.list_pages(chunk, pages); });
+    for (TaskSet* set : sets_)
+      set->queues.peek(window, [&](std::span<const std::byte> chunk) { set->kind.list_pages(chunk, pages); });
     sort_unique(pages);
     return pages;
   }
 
-  [[nodiscard]] Tasks take(size_t window) {
-    Tasks tasks;
-    for (ThreadId thread = 0; thread < engine_.threads(); ++thread)
-      tasks.push_back(queues_.take(thread, window));
-    return tasks;
+  void take(size_t window, std::vector<Tasks>& taken) {
+    for (TaskSet* set : sets_) {
+      if (set->queues.size(window) == 0) continue;
+      Tasks& tasks = taken.emplace_back(Tasks{&set->kind, {}});
+      for (ThreadId thread = 0; thread < engine_.threads(); ++thread)
+        tasks.lists.push_back(set->queues.take(thread, window));
+    }
   }
 
   [[nodiscard]] Fetcher& idle_fetcher() {
@@ -141,12 +160,20 @@ class Engine::WindowLoop {
     engine_.workers_.run([&](ThreadId thread) {
       FileView& view = views_[thread].view;
       view.show(fetched);
+      const TaskKind* kind = nullptr;
       const ChunkList::Visitor step = [&](std::span<const std::byte> chunk) {
-        kind_.step(thread, chunk, view);
+        kind->step(thread, chunk, view);
       };
-      for (Tasks& tasks : visit.taken) tasks[thread].consume(step);
+      for (Tasks& tasks : visit.taken) {
+        kind = tasks.kind;
+        tasks.lists[thread].consume(step);
+      }
       if (!visit.window) return;
-      for (ChunkList tasks; !(tasks = queues_.take(thread, *visit.window)).empty();) tasks.consume(step);
+      for (TaskSet* set : sets_) {
+        kind = &set->kind;
+        for (ChunkList tasks; !(tasks = set->queues.take(thread, *visit.window)).empty();)
+          tasks.consume(step);
+      }
     });
     if (visit.window) planned_[*visit.window] = false;
     if (visit.fetcher != nullptr) visit.fetcher->release();
@@ -159,14 +186,14 @@ class Engine::WindowLoop {
 
   Engine& engine_;
   const PagedFile& file_;
-  ChunkQueues& queues_;
-  const TaskKind& kind_;
+  std::vector<TaskSet*> sets_;  ///< The leader, and then the riders.
   const Laps laps_;
   const std::span<const uint32_t> order_;
   std::vector<ThreadView> views_;
   std::vector<bool> planned_;
   std::deque<Visit> visits_;
-  size_t next_place_ = 0;  ///< In `order_`.
+  size_t next_place_ = 0;     ///< In `order_`.
+  size_t leader_window_ = 0;  ///< Where a task of the leader was last seen.
 };
 
 Engine::Engine(const EngineOptions& options)
@@ -179,9 +206,9 @@ unsigned Engine::window_shift(const PagedFile& file) const {
   return file.all_resident() ? 63 : std::countr_zero(options_.window_bytes);
 }
 
-void Engine::sweep(const PagedFile& file, ChunkQueues& queues, const TaskKind& kind, Laps laps) {
+void Engine::sweep(TaskSet& tasks, Laps laps) {
   ChunkQueues::make_room_for_stage(pool_);
-  WindowLoop(*this, file, queues, kind, laps).run();
+  WindowLoop(*this, tasks, laps).run();
 }
 
 }  // namespace shrew

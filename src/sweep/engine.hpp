@@ -39,6 +39,13 @@ class Engine {
     std::function<void(ThreadId, std::span<const std::byte> chunk, FileView&)> step;
   };
 
+  /// A set of tasks that has one queue for each window of its file.
+  struct TaskSet {
+    const PagedFile& file;
+    ChunkQueues& queues;
+    TaskKind kind;
+  };
+
   explicit Engine(const EngineOptions& options);
 
   /// A scattered set of pages serves at most this many windows. Their tasks leave the queues early, so each
@@ -52,8 +59,11 @@ class Engine {
 
   /// A task is filed under its offset shifted right by this.
   [[nodiscard]] unsigned window_shift(const PagedFile& file) const;
-  /// `queues` has one queue for each window of `file`.
-  void sweep(const PagedFile& file, ChunkQueues& queues, const TaskKind& kind, Laps laps);
+  /// Goes on as long as `tasks` need it to, whatever is left of the riders.
+  void sweep(TaskSet& tasks, Laps laps);
+  /// A rider's tasks are stepped in every sweep of their file, which then fetches for both at once.
+  void add_rider(TaskSet& rider) { riders_.push_back(&rider); }
+  void remove_rider(TaskSet& rider) { std::erase(riders_, &rider); }
 
  private:
   class WindowLoop;
@@ -62,6 +72,7 @@ class Engine {
   Workers workers_;
   ChunkPool pool_;
   std::vector<std::unique_ptr<Fetcher>> fetchers_;
+  std::vector<TaskSet*> riders_;
 };
 
 }  // namespace shrew

@@ -19,8 +19,8 @@ struct FetchMode {
   bool mapped = false;  ///< Map windows, rather than read them into buffers.
   Caching caching =
       Caching::kCached;  ///< With kBypass, nothing stays in the page cache once it is done with.
-  /// What stays resident is read even if windows are mapped. The page cache seldom has huge pages, and
-  /// without them, misses of the TLB can triple the time.
+  /// What stays resident is read even if windows are mapped. That is for a page cache without huge pages,
+  /// where misses of the TLB can triple the time.
   bool copies_resident = false;
 
   [[nodiscard]] bool maps_resident() const { return mapped && !copies_resident; }

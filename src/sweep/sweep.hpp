@@ -14,10 +14,13 @@ class Sweep {
  public:
   Sweep(Engine& engine, const PagedFile& file)
       : engine_(engine),
-        file_(file),
         shift_(engine.window_shift(file)),
         last_window_((std::max<uint64_t>(file.padded_bytes(), 1) - 1) >> shift_),
-        queues_(engine.pool(), engine.threads(), last_window_ + 1, sizeof(Task), Reuse::kOften) {}
+        queues_(engine.pool(), engine.threads(), last_window_ + 1, sizeof(Task), Reuse::kOften),
+        tasks_{file, queues_, {}} {}
+  Sweep(const Sweep&) = delete;
+  Sweep& operator=(const Sweep&) = delete;
+  ~Sweep() { engine_.remove_rider(tasks_); }
 
   /// Files `task` under the window that holds byte `offset`.
   void add(ThreadId thread, uint64_t offset, const Task& task) {
@@ -46,15 +49,38 @@ class Sweep {
   /// The same, and `prepare(task)` may prefetch whatever else the step will read.
   template <class Needs, class Step, class Prepare>
   void run(Needs needs, Step step, Prepare prepare, Laps laps = Laps::kUntilEmpty) {
-    const auto list_pages = [&](std::span<const std::byte> chunk, std::vector<uint64_t>& pages) {
-      const uint64_t last_page = file_.padded_bytes() / kPageBytes - 1;
+    define(needs, step, prepare);
+    engine_.sweep(tasks_, laps);
+  }
+
+  /// Has the tasks take their steps during other sweeps of the same file, which costs no fetch of their own.
+  /// The three functions must stay valid until finish().
+  template <class Needs, class Step, class Prepare>
+  void ride(Needs needs, Step step, Prepare prepare) {
+    define(needs, step, prepare);
+    engine_.add_rider(tasks_);
+  }
+  /// Runs what is left after a ride.
+  void finish() {
+    engine_.remove_rider(tasks_);
+    engine_.sweep(tasks_, Laps::kUntilEmpty);
+  }
+
+ private:
+  static constexpr size_t kGroup = 8;
+  static constexpr size_t kAhead = 32;
+
+  template <class Needs, class Step, class Prepare>
+  void define(Needs needs, Step step, Prepare prepare) {
+    const uint64_t last_page = tasks_.file.padded_bytes() / kPageBytes - 1;
+    tasks_.kind.list_pages = [=](std::span<const std::byte> chunk, std::vector<uint64_t>& pages) {
       for (const Task& task : records_in<Task>(chunk)) {
         const auto [first, last] = needs(task);
         pages.push_back(std::min(first / kPageBytes, last_page));
         if (last / kPageBytes != first / kPageBytes) pages.push_back(std::min(last / kPageBytes, last_page));
       }
     };
-    const auto step_chunk = [&](ThreadId thread, std::span<const std::byte> chunk, FileView& view) {
+    tasks_.kind.step = [=](ThreadId thread, std::span<const std::byte> chunk, FileView& view) {
       run_for_this_cpu([&] {
         const std::span<const Task> tasks = records_in<Task>(chunk);
         const auto look_ahead = [&](const Task& task) {
@@ -63,27 +89,23 @@ class Sweep {
           view.prefetch(last);
           prepare(task);
         };
-        // Prefetches go out in bursts, a group ahead. One at a time between steps, each would hold up the CPU
-        // for its own walk of the page tables. In a burst those walks overlap.
+        // Prefetches go out in small bursts. One at a time between steps, each would hold up the CPU for its
+        // own walk of the page tables. Of a large burst, some CPUs drop what they have no buffer for.
         size_t fetched = 0;
         for (size_t done = 0; done < tasks.size();) {
-          for (; fetched < std::min(done + 2 * kGroup, tasks.size()); ++fetched) look_ahead(tasks[fetched]);
+          for (; fetched < std::min(done + kAhead, tasks.size()); ++fetched) look_ahead(tasks[fetched]);
           for (const size_t end = std::min(done + kGroup, tasks.size()); done < end; ++done)
             step(thread, tasks[done], view);
         }
       });
     };
-    engine_.sweep(file_, queues_, {list_pages, step_chunk}, laps);
   }
 
- private:
-  static constexpr size_t kGroup = 48;
-
   Engine& engine_;
-  const PagedFile& file_;
   const unsigned shift_;
   const uint64_t last_window_;
   ChunkQueues queues_;
+  Engine::TaskSet tasks_;
 };
 
 /// What `needs` returns.

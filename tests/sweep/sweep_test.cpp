@@ -10,6 +10,7 @@
 #include "core/hash.hpp"
 #include "support/temp_dir.hpp"
 #include "sweep/by_read.hpp"
+#include "sweep/record_packing.hpp"
 #include "sweep/window_order.hpp"
 
 namespace shrew {
@@ -95,6 +96,73 @@ TEST_F(SweepTest, ManyTasksShareEachFetch) {
   EXPECT_LE(expect_chases_end_right({}, 0, 50'000, 20), 16 * info.data_bytes);
 }
 
+TEST_F(SweepTest, RidersShareTheFetchesAndFinishAfterwards) {
+  options.threads = 2;
+  const PagedFile file(dir / "cells", info, {});
+  const auto needs = [](const Chase& chase) { return ends_of({chase.cell * uint64_t{8}, 8}); };
+  // With many, whole windows are fetched, and with few, pages.
+  for (const uint32_t chases : {20'000, 12}) {
+    for (const uint32_t rider_steps : {4, 60}) {
+      Engine engine(options);
+      std::array<Sweep<Chase>, 2> sweeps = {Sweep<Chase>(engine, file), Sweep<Chase>(engine, file)};
+      std::vector<uint64_t> ends(2 * chases, kCells);
+      std::vector<uint64_t> expected;
+      for (uint32_t i = 0; i < 2 * chases; ++i) {
+        const Chase chase{i * 97 % static_cast<uint32_t>(kCells), i % 2 == 0 ? 20 : rider_steps, i};
+        sweeps[i % 2].add(i / 2 % 2, chase.cell * uint64_t{8}, chase);
+        expected.push_back(chase.cell);
+        for (uint32_t step = 0; step < chase.steps; ++step) expected.back() = pointer_in(expected.back());
+      }
+      const auto step = [&](ThreadId thread, Chase chase, FileView& view) {
+        chase.cell = view.element<uint64_t>(chase.cell);
+        if (--chase.steps > 0) return sweeps[chase.number % 2].add(thread, chase.cell * uint64_t{8}, chase);
+        ends[chase.number] = chase.cell;
+      };
+      sweeps[1].ride(needs, step, [](const Chase&) {});
+      sweeps[0].run(needs, step);
+      EXPECT_TRUE(sweeps[0].empty());
+      EXPECT_EQ(sweeps[1].empty(), rider_steps == 4);
+      sweeps[1].finish();
+      EXPECT_TRUE(ends == expected);
+    }
+  }
+}
+
+TEST(RecordPacking, KeepsEveryBitAndStoresOnlyThoseThatVary) {
+  std::mt19937_64 random(1);
+  for (int round = 0; round < 200; ++round) {
+    const size_t words = 1 + round % 8;
+    const size_t in_chunk = kPageBytes / 8 / words * words;
+    std::vector<uint64_t> varying(words);
+    for (uint64_t& mask : varying)
+      mask = round % 5 == 0   ? random() & random()
+             : round % 7 == 0 ? 0
+                              : ~uint64_t{0} >> random() % 64 << random() % 64;
+    std::vector<std::array<uint64_t, kPageBytes / 8>> memory(1 + random() % 20);
+    std::vector<std::byte*> chunks;
+    std::vector<uint64_t> expected;
+    for (auto& chunk : memory) {
+      for (size_t i = 0; i < in_chunk; ++i)
+        expected.push_back(chunk[i] = scramble(i % words) ^ (random() & varying[i % words]));
+      chunks.push_back(reinterpret_cast<std::byte*>(chunk.data()));
+    }
+    const size_t pages = pack_records(chunks, in_chunk * 8, words * 8);
+    std::vector<uint64_t> found;
+    const auto collect = [&](std::span<const std::byte> chunk) {
+      std::ranges::copy(records_in<uint64_t>(chunk), std::back_inserter(found));
+    };
+    for (size_t i = 0; i < (pages > 0 ? pages : chunks.size()); ++i)
+      pages > 0 ? unpack_records(chunks[i], collect) : collect({chunks[i], in_chunk * 8});
+    ASSERT_EQ(found, expected) << round;
+
+    size_t bits = 0;
+    for (const uint64_t mask : varying) bits += std::popcount(mask);
+    if (round % 5 == 0 || chunks.size() < 8 || bits > 32 * words) continue;
+    EXPECT_GT(pages, 0U);
+    EXPECT_LE(pages, 2 + chunks.size() * bits / (60 * words));
+  }
+}
+
 TEST(WindowOrder, TurnsMostMovesOfABwtForward) {
   constexpr uint32_t kWindows = 256;
   // A step prepends one of four bases, and so leads to one of four windows.
@@ -124,7 +192,7 @@ TEST_F(SweepTest, QueuesSpillAndLoseNothing) {
   for (const Caching caching : {Caching::kCached, Caching::kBypass}) {
     options.scratch_caching = caching;
     expect_chases_end_right({}, 0, 200'000, 3);
-    EXPECT_GT(spilled_bytes, 2 * kMiB);
+    EXPECT_GT(spilled_bytes, 1 * kMiB);
   }
 }
 
