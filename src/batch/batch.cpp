@@ -35,8 +35,7 @@ void Batch::clear() {
 }
 
 bool Batch::has_room(const ReadFeed& feed) const {
-  constexpr uint64_t kMostBlockBases = kBlockTextBytes + 2 * kLongestMappedRead;
-  if (!feed.samples()) return reads_.has_room(1, kMostBlockBases);
+  if (!feed.samples()) return has_room();
   return reads_.has_room(1 + kEpochBlocks,
                          kMostBlockBases + ReadFeed::kEpochBytes / 2 + 2 * kLongestMappedRead);
 }
@@ -66,11 +65,21 @@ uint32_t Batch::read_block(ReadFeed& feed, bool within_epoch) {
   if (count == 0) return 0;
   bases_ += bases;
 
-  texts_.push_back(
-      {texts_.empty() ? 0 : texts_.back().offset + texts_.back().bytes, round_up(end - begin, kPageBytes)});
+  texts_.push_back({next_offset(), round_up(end - begin, kPageBytes)});
   if (scratch_.is_open())
     scratch_.write(texts_.back().offset, buffers_[0].bytes().first(texts_.back().bytes));
   return count;
+}
+
+void Batch::restore_block(BlockText text) {
+  reads_.start_block();
+  texts_.push_back(text);
+}
+
+ReadId Batch::restore_read(std::string_view& from) {
+  const ReadId read = reads_.restore(from);
+  bases_ += reads_.length(read);
+  return read;
 }
 
 uint32_t Batch::add(const ReadRecord& record, bool wanted, char*& text) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "batch/read_feed.hpp"
@@ -23,18 +24,38 @@ class Batch {
   /// The most blocks that it takes to finish an epoch.
   static constexpr size_t kEpochBlocks = ReadFeed::kEpochBytes / kBlockTextBytes + 1;
 
+  /// Where a block's names, qualities and tags are in scratch.
+  struct BlockText {
+    uint64_t offset;
+    uint64_t bytes;
+  };
+
   /// `scratch` may be closed, and then the text stays in memory.
   Batch(uint64_t read_set_bytes, File scratch, Space space = Space::kBases);
 
   [[nodiscard]] const ReadSet& reads() const { return reads_; }
   [[nodiscard]] uint64_t bases() const { return bases_; }
   void clear();
+  /// See ReadSet::shrink.
+  void shrink() { reads_.shrink(); }
   /// One for each pair, at half its first read's id. Empty unless the feed samples.
   [[nodiscard]] std::span<const PairNote> pair_notes() const { return pair_notes_; }
-  /// Whether another block would fit, and after it the rest of an epoch of `feed`.
+  /// Whether another block would fit.
+  [[nodiscard]] bool has_room() const { return reads_.has_room(1, kMostBlockBases); }
+  /// And after it the rest of an epoch of `feed`.
   [[nodiscard]] bool has_room(const ReadFeed& feed) const;
   /// Reads one more block. Returns the number of reads in it, and adds no block if that is 0.
   uint32_t read_block(ReadFeed& feed, bool within_epoch);
+
+  /// Has the texts of this batch stay in scratch, so that its blocks can be restored after others have been
+  /// read.
+  void keep_texts() { kept_bytes_ = next_offset(); }
+  void drop_kept_texts() { scratch_.discard(0, std::exchange(kept_bytes_, 0)); }
+  [[nodiscard]] uint64_t kept_bytes() const { return kept_bytes_; }
+  [[nodiscard]] BlockText text_of(size_t block) const { return texts_[block]; }
+  /// Starts a block, whose reads are then added with restore_read(). See ReadSet::restore.
+  void restore_block(BlockText text);
+  ReadId restore_read(std::string_view& from);
 
   /// Gives the records of one block back, in order.
   class Reader {
@@ -57,17 +78,18 @@ class Batch {
   };
 
  private:
-  struct BlockText {
-    uint64_t offset;
-    uint64_t bytes;
-  };
+  static constexpr uint64_t kMostBlockBases = kBlockTextBytes + 2 * kLongestMappedRead;
 
+  [[nodiscard]] uint64_t next_offset() const {
+    return texts_.empty() ? kept_bytes_ : texts_.back().offset + texts_.back().bytes;
+  }
   /// Returns the number of bases to map.
   uint32_t add(const ReadRecord& record, bool wanted, char*& text);
 
   ReadSet reads_;
   uint64_t bases_ = 0;
   File scratch_;
+  uint64_t kept_bytes_ = 0;
   std::vector<MemoryMap> buffers_;  ///< One for each block, or with a scratch file just one.
   std::vector<BlockText> texts_;
   std::vector<PairNote> pair_notes_;

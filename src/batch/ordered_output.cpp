@@ -6,7 +6,6 @@ namespace shrew {
 
 void OutputText::clear() {
   for (std::string* text : {&records, &reads, &gaps, &stragglers}) text->clear();
-  holes.clear();
 }
 
 void OrderedOutput::write_and_clear(OutputText& text) {

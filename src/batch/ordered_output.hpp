@@ -13,23 +13,13 @@ namespace shrew {
 
 /// The encoded output of a block of reads, or of part of one.
 struct OutputText {
-  /// A place in both `records` and `reads`.
-  struct Hole {
-    uint32_t records = 0;
-    uint32_t reads = 0;
-  };
-
   std::string records;
-  std::string reads;        ///< FASTQ.
-  std::string gaps;         ///< Where another mapper's records belong among `records`: see hand_over.cpp.
-  std::string stragglers;   ///< Reads that are not finished yet: see backlog.cpp.
-  std::vector<Hole> holes;  ///< Where the output of each belongs.
+  std::string reads;       ///< FASTQ.
+  std::string gaps;        ///< Where another mapper's records belong among `records`: see hand_over.cpp.
+  std::string stragglers;  ///< Reads that are not finished yet: see backlog.cpp.
 
   [[nodiscard]] size_t size() const {
     return records.size() + reads.size() + gaps.size() + stragglers.size();
-  }
-  [[nodiscard]] Hole end() const {
-    return {static_cast<uint32_t>(records.size()), static_cast<uint32_t>(reads.size())};
   }
   void clear();
 };

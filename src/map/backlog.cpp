@@ -11,52 +11,68 @@ Spool plain_spool(const EngineOptions& engine) {
   return {engine.scratch_dir, engine.scratch_caching, Spool::Packing::kPlain};
 }
 
-/// Cuts `text` at its holes.
-void add_pieces(const OutputText& text, Spool& spool) {
-  OutputText::Hole done;
-  const auto add_up_to = [&](OutputText::Hole end, bool is_hole) {
-    spool.add(is_hole ? "hole" : "");
-    spool.add(std::string_view(text.records).substr(done.records, end.records - done.records));
-    spool.add(std::string_view(text.reads).substr(done.reads, end.reads - done.reads));
-    done = end;
-  };
-  for (const OutputText::Hole hole : text.holes) add_up_to(hole, true);
-  add_up_to(text.end(), false);
-}
-
-/// Appends the next piece to `text`, and tells whether it ends at a hole. Nothing if there is none.
-std::optional<bool> append_piece(Spool& spool, OutputText& text) {
-  std::string mark;
-  if (!spool.next(mark) || !spool.append_next(text.records) || !spool.append_next(text.reads))
-    return std::nullopt;
-  return !mark.empty();
-}
-
 }  // namespace
 
-Backlog::Backlog(const EngineOptions& engine, bool may_pair)
-    : reads_(plain_spool(engine), may_pair),
-      feed_(reads_, {}, false),
+Backlog::Backlog(const EngineOptions& engine)
+    : reads_(plain_spool(engine)),
       findings_(plain_spool(engine)),
-      held_(plain_spool(engine)),
-      filling_(plain_spool(engine)) {}
+      held_{plain_spool(engine), {}, {}},
+      finished_{plain_spool(engine), {}, {}} {}
 
-void Backlog::put_off(std::span<const ReadRecord> inputs, ReadId first, uint64_t batch, const Midway& midway,
-                      ByRead<Hit>::Block& hits, Results& results, OutputText& text) {
-  text.holes.push_back(text.end());
-  append_number(static_cast<uint8_t>(inputs.size()), text.stragglers);
+void Backlog::describe(const Mapped& mapped, size_t block, OutputText& text,
+                       const std::function<void()>& pass_on) {
+  const BatchJob& job = mapped.job;
+  const Midway* const midway = mapped.midway;
+  const auto start = [&](Item item) {
+    // Each stream holds one piece while it is read, in a string that grows by doubling.
+    if (text.size() >= OrderedOutput::kPartBytes / 4) pass_on();
+    append_number(item, text.records);
+  };
+  Results::Block placements(mapped.results, block);
+  std::optional<ByRead<Hit>::Block> open_hits;
+  if (midway != nullptr) {
+    open_hits.emplace(*midway->hits, block);
+    start(Item::kBlock);
+    append_number(mapped.batch.text_of(block), text.records);
+  }
+  const auto [begin, end] = job.reads.block(block);
+  for (ReadId first = begin; first < end; first += job.mates()) {
+    if (open_hits && midway->steps[first / job.mates()] != Midway::Step::kDone) {
+      start(Item::kSwitch);
+      describe_straggler(mapped, first, *open_hits, text.stragglers);
+      continue;
+    }
+    for (ReadId read = first; read < first + job.mates(); ++read) {
+      start(Item::kRead);
+      job.reads.save(read, text.records);
+      append_number(mapped.results.verdict(read), text.records);
+    }
+    while (const std::optional<Placement> placement = placements.next(first)) {
+      start(Item::kPlacement);
+      append_number(*placement, text.records);
+      text.records += placements.packed_text();
+    }
+    if (midway == nullptr) start(Item::kSwitch);
+  }
+}
+
+void Backlog::describe_straggler(const Mapped& mapped, ReadId first, ByRead<Hit>::Block& hits,
+                                 std::string& stragglers) {
+  const Midway& midway = *mapped.midway;
+  const ReadId end = first + mapped.job.mates_of(first);
+  append_number(static_cast<uint8_t>(end - first), stragglers);
   std::string entry;
-  SpooledReads::pack(inputs, entry);
-  append_sized(entry, text.stragglers);
+  for (ReadId read = first; read < first + mapped.job.mates(); ++read) mapped.job.reads.save(read, entry);
+  append_sized(entry, stragglers);
 
   entry.clear();
-  append_number(batch << 32 | midway.models.number_of(first), entry);
+  append_number(mapped.number << 32 | midway.models.number_of(first), entry);
   append_number(midway.models.of(first), entry);
-  for (ReadId read = first; read < first + inputs.size(); ++read) {
+  for (ReadId read = first; read < end; ++read) {
     append_number(midway.states[read], entry);
-    append_number(results.verdict(read), entry);
+    append_number(mapped.results.verdict(read), entry);
   }
-  for (ReadId read = first; read < first + inputs.size(); ++read) {
+  for (ReadId read = first; read < end; ++read) {
     for (std::span<Hit> some; !(some = hits.next(read)).empty();) {
       for (Hit& hit : some) {
         hit.read -= first;
@@ -64,22 +80,29 @@ void Backlog::put_off(std::span<const ReadRecord> inputs, ReadId first, uint64_t
       }
     }
   }
-  append_sized(entry, text.stragglers);
+  append_sized(entry, stragglers);
 }
 
 void Backlog::hold(const OutputText& text) {
-  add_pieces(text, held_);
+  (is_finishing_ ? finished_ : held_).spool.add(text.records);
   held_bytes_ += text.size();
-  for (std::string_view rest = text.stragglers; !rest.empty();) {
+  for (std::string_view rest = text.stragglers; !rest.empty(); ++unloaded_) {
     straggling_reads_ += take_number<uint8_t>(rest);
     reads_.add(take_sized(rest));
     findings_.add(take_sized(rest));
   }
 }
 
-bool Backlog::load_reads(Batch& batch) {
+bool Backlog::load_stragglers(Batch& batch) {
+  is_finishing_ = true;
   batch.clear();
-  while ((batch.reads().blocks() == 0 || batch.has_room(feed_)) && batch.read_block(feed_, false) > 0) {
+  std::string entry;
+  while (unloaded_ > 0 && (batch.reads().blocks() == 0 || batch.has_room())) {
+    batch.restore_block({});
+    const uint64_t most_bases = batch.bases() + Batch::kBlockTextBytes;
+    for (uint32_t count = 0; count < kBlockReads && batch.bases() < most_bases && reads_.next(entry);
+         --unloaded_)
+      for (std::string_view rest = entry; !rest.empty(); ++count) batch.restore_read(rest);
   }
   return batch.reads().blocks() > 0;
 }
@@ -113,17 +136,43 @@ Midway Backlog::load_findings(const BatchJob& job, Results& results) {
   return midway;
 }
 
-void Backlog::fill_holes(const OutputText& text) { add_pieces(text, filling_); }
-
-bool Backlog::release(OutputText& text) {
-  text.clear();
-  // A piece may be as long as a part, and `text` has room for two.
-  while (text.size() < OrderedOutput::kPartBytes / 4) {
-    const std::optional<bool> at_hole = append_piece(in_filling_ ? filling_ : held_, text);
-    if (!at_hole) break;
-    if (*at_hole) in_filling_ = !in_filling_;
+std::optional<Backlog::Item> Backlog::next_item() {
+  while (true) {
+    auto& [spool, piece, unread] = stream();
+    if (unread.empty()) {
+      if (!spool.next(piece)) return std::nullopt;
+      unread = piece;
+    } else if (const auto item = load_number<Item>(unread.data()); item != Item::kSwitch) {
+      return item;
+    } else {
+      unread.remove_prefix(sizeof item);
+      in_finished_ = !in_finished_;
+    }
   }
-  return text.size() > 0;
+}
+
+void Backlog::load_results(size_t most_blocks, uint32_t mates, Batch& batch, Results& results) {
+  ReadId last_read = 0;
+  uint32_t order = 0;
+  while (const std::optional<Item> item = next_item()) {
+    const size_t blocks = batch.reads().blocks();
+    if (item == Item::kBlock && blocks > 0 && (blocks == most_blocks || !batch.has_room())) return;
+    std::string_view& unread = stream().unread;
+    unread.remove_prefix(sizeof(Item));
+    if (item == Item::kBlock) {
+      batch.restore_block(take_number<Batch::BlockText>(unread));
+    } else if (item == Item::kRead) {
+      last_read = batch.restore_read(unread);
+      results.verdict(last_read) = take_number<Verdict>(unread);
+      order = 0;
+    } else {
+      auto placement = take_number<Placement>(unread);
+      // A straggler had another number in its second round, but the same place in its pair.
+      const ReadId first = round_down(last_read, mates);
+      placement.hit.read = first + placement.hit.read % mates;
+      results.add_with_text(0, first, order++, placement, unread);
+    }
+  }
 }
 
 }  // namespace shrew

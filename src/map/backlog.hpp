@@ -1,52 +1,81 @@
 // The second round of searching takes as many sweeps as the first, for a hundredth of the reads. So out of
-// core those stragglers wait until many batches' worth can share one. The records of all other reads wait
-// with them. Invariant: the output is the same, and in the same order, as if nothing had waited.
+// core those stragglers wait until many batches' worth can share one. The bases and placements of all other
+// reads wait with them, which take a third of what their records would. Invariant: the output is the same,
+// and in the same order, as if nothing had waited.
 
 #pragma once
 
-#include <optional>
-
+#include "batch/batch.hpp"
 #include "batch/ordered_output.hpp"
-#include "io/spooled_reads.hpp"
+#include "io/spool.hpp"
 #include "map/batch_job.hpp"
 
 namespace shrew {
 
-/// Stragglers, and the output that has to wait for them. All of it is in scratch.
+/// Stragglers, and the results that have to wait for them. All of it is in scratch.
 class Backlog {
  public:
   static constexpr uint64_t kMemoryBytes = 4 * Spool::kPlainMemoryBytes + 1 * kMiB;
 
-  Backlog(const EngineOptions& engine, bool may_pair);
+  /// A batch whose placements have their text.
+  struct Mapped {
+    const BatchJob& job;
+    const Batch& batch;
+    Results& results;
+    uint64_t number;       ///< Among the batches.
+    const Midway* midway;  ///< None for a batch of stragglers that has had its second round.
+  };
 
-  /// Leaves a hole in `text` for the read or pair that starts at `first`, and notes all that is known of it.
-  /// `batch` is the number of its batch, and `hits` are those of its block.
-  static void put_off(std::span<const ReadRecord> inputs, ReadId first, uint64_t batch, const Midway& midway,
-                      ByRead<Hit>::Block& hits, Results& results, OutputText& text);
-  /// Takes the output in order.
+  explicit Backlog(const EngineOptions& engine);
+
+  /// Describes one block in `text`, which `pass_on` may empty whenever it has grown large. On any thread.
+  static void describe(const Mapped& mapped, size_t block, OutputText& text,
+                       const std::function<void()>& pass_on);
+  /// Takes those descriptions in order: first of whole batches, and then of their stragglers.
   void hold(const OutputText& text);
   [[nodiscard]] uint64_t held_bytes() const { return held_bytes_; }
   [[nodiscard]] uint64_t straggling_reads() const { return straggling_reads_; }
 
-  /// Fills `batch` with the next stragglers. False if none is left. Nothing more may be held from then on.
-  [[nodiscard]] bool load_reads(Batch& batch);
+  /// Fills `batch` with the next stragglers. False if none is left.
+  [[nodiscard]] bool load_stragglers(Batch& batch);
   /// Puts back what the first round found of those reads.
   [[nodiscard]] Midway load_findings(const BatchJob& job, Results& results);
-  /// Takes the stragglers' output in order. OutputText::holes mark where that of each one ends.
-  void fill_holes(const OutputText& text);
 
-  /// The next part of the whole output, once all holes are filled. False at its end.
-  [[nodiscard]] bool release(OutputText& text);
+  /// Once all stragglers are held again, these two give back all reads in order. `batch` is the one that has
+  /// kept their texts. It gets up to `most_blocks`, and `results` gets their placements.
+  [[nodiscard]] bool has_results() { return next_item().has_value(); }
+  void load_results(size_t most_blocks, uint32_t mates, Batch& batch, Results& results);
 
  private:
-  SpooledReads reads_;
-  ReadFeed feed_;
+  enum class Item : uint8_t {
+    kBlock,      ///< Where its text is.
+    kRead,       ///< Its bases and its verdict.
+    kPlacement,  ///< One of the last read or pair, and its text.
+    kSwitch,     ///< The items go on in the other stream.
+  };
+
+  /// Items one after another.
+  struct Stream {
+    Spool spool;
+    std::string piece;
+    std::string_view unread;
+  };
+
+  static void describe_straggler(const Mapped& mapped, ReadId first, ByRead<Hit>::Block& hits,
+                                 std::string& stragglers);
+  /// It is left at the front of stream().
+  [[nodiscard]] std::optional<Item> next_item();
+  [[nodiscard]] Stream& stream() { return in_finished_ ? finished_ : held_; }
+
+  Spool reads_;  ///< Of the stragglers.
   Spool findings_;
-  Spool held_;     ///< Pieces of output, each of which may be followed by a filling.
-  Spool filling_;  ///< The same, each of which may be followed by more of the same filling.
+  Stream held_;
+  Stream finished_;  ///< The stragglers after their second round.
   uint64_t held_bytes_ = 0;
   uint64_t straggling_reads_ = 0;
-  bool in_filling_ = false;
+  uint64_t unloaded_ = 0;  ///< Of the reads or pairs that straggle.
+  bool is_finishing_ = false;
+  bool in_finished_ = false;
 };
 
 }  // namespace shrew

@@ -2,16 +2,17 @@
 
 #include <htslib/sam.h>
 
-#include "map/backlog.hpp"
-
 namespace shrew {
 
-void BlockWriter::write(const Source& source, size_t block) {
+void BlockWriter::put_off(const Source& source, size_t block, uint64_t turn) {
+  Backlog::describe(source, block, text_, [&] { ordered_.write_part(turn, text_); });
+  ordered_.finish_block(turn, text_);
+}
+
+void BlockWriter::write(const Source& source, size_t block, uint64_t turn) {
   const BatchJob& job = source.job;
-  turn_ = source.first_block + block;
+  turn_ = turn;
   Results::Block placements(source.results, block);
-  std::optional<ByRead<Hit>::Block> open_hits;
-  if (source.midway != nullptr) open_hits.emplace(*source.midway->hits, block);
   reader_.open(source.batch, block);
 
   std::array<ReadRecord, 2> storage;
@@ -19,12 +20,7 @@ void BlockWriter::write(const Source& source, size_t block) {
   for (ReadId first = begin; first < end; first += job.mates()) {
     const std::span<ReadRecord> inputs = std::span(storage).first(job.mates_of(first));
     for (ReadRecord& input : inputs) input = reader_.next();
-    if (open_hits && source.midway->steps[first / job.mates()] != Midway::Step::kDone) {
-      Backlog::put_off(inputs, first, source.number, *source.midway, *open_hits, source.results, text_);
-    } else if (reader_.wanted()) {
-      write_records(source, inputs, first, placements);
-    }
-    if (source.fills_holes) text_.holes.push_back(text_.end());
+    if (reader_.wanted()) write_records(source, inputs, first, placements);
     write_part_if_large();
   }
   ordered_.finish_block(turn_, text_);

@@ -16,12 +16,16 @@ namespace {
 constexpr size_t kResidentBlocks = 4;
 /// Where threads run batches of their own, this many finished blocks of each may wait for a slower one.
 constexpr size_t kParkedPerResidentThread = 6;
-/// What the segments of a batch take in the queues, once those of the wrong strand have died. A few spill
-/// before that, which costs less than a smaller batch.
-constexpr double kUsualQueueBytesPerBase = 1.05;
+/// The room that a batch gets in the queues. That is about half of what its segments take, so they come in
+/// waves, and the loci spill. Both cost less than the sweeps for a smaller batch.
+constexpr double kUsualQueueBytesPerBase = 0.6;
 constexpr double kMostOverflow = 6;
 /// Stragglers that make up one in so many of a batch's reads are worth a round of their own.
 constexpr uint64_t kReadsPerStraggler = 4;
+/// An epoch must fit one batch.
+constexpr uint64_t kLeastReadBytes = 3 * kMiB;
+/// What the placements of a block usually take in the queues, with room to spare.
+constexpr uint64_t kRestoredBlockBytes = 512 * kKiB;
 
 /// The memory that grows with a batch goes to the reads, to the stages' notes on each, and to search plans.
 uint64_t read_set_bytes(uint64_t read_bytes) { return read_bytes / 32 * 22; }
@@ -112,16 +116,18 @@ class MapRunner {
       for (size_t part = 0; plan_.resident && part < kPartCount; ++part)  // All threads help to load it.
         if (static_cast<Part>(part) != Part::kReverseBwt)
           (void)index_.file(static_cast<Part>(part)).resident();
+      lend_spare_memory(desk);
       map(desk);
+      take_memory_back(desk);
       // A repeat's loci pass through the queues only once, and spilling those costs less than more sweeps for
       // a smaller batch. So batches shrink only once they would spill several times what they hold.
       const double peak =
           static_cast<double>(pool.take_peak_bytes()) / static_cast<double>(desk.batch.bases() + 1);
       desk.queue_bytes_per_base = std::max(kUsualQueueBytesPerBase, peak / kMostOverflow);
       desk.portion.fraction_before = desk.portion.fraction_after;
-      if (backlog_ &&
-          (backlog_->held_bytes() >= plan_.most_held_bytes || ++held_batches_ >= most_held_batches() ||
-           backlog_->straggling_reads() * kReadsPerStraggler >= desk.batch.reads().id_limit()))
+      if (backlog_ && (backlog_->held_bytes() + desk.batch.kept_bytes() >= plan_.most_held_bytes ||
+                       ++held_batches_ >= most_held_batches() ||
+                       backlog_->straggling_reads() * kReadsPerStraggler >= desk.batch.reads().id_limit()))
         clear_backlog(desk);
       desk.stopwatch.start(Stage::kInput);
       if (output_.checkpoint && !backlog_ && clock_.is_due()) return;
@@ -226,20 +232,21 @@ class MapRunner {
       return inserts_.models_for(portion.number, desk.batch, observations);
     };
     Results results(desk.engine, index_, job.reads, options_.is_end_to_end());
-    BlockWriter::Source mapped{job, desk.batch, results, portion.number, portion.first_block};
+    BlockWriter::Source mapped{job, desk.batch, results, portion.number, nullptr};
     if (options_.is_end_to_end()) {
       options_.aln ? map_aln(job, *options_.aln, results) : map_all(job, results);
-      return write(desk, mapped);
+      return write(desk, mapped, portion.first_block);
     }
     std::optional<Midway> midway = map_first_round(job, results);
-    if (!backlog_ && is_worth_putting_off(*midway)) backlog_.emplace(plan_.engine, source_.may_pair());
+    if (!backlog_ && is_worth_putting_off(*midway)) backlog_ = std::make_unique<Backlog>(plan_.engine);
     if (backlog_) {
       mapped.midway = &*midway;
+      desk.batch.keep_texts();
     } else {
       map_second_round(job, *midway, results);
       midway.reset();
     }
-    write(desk, mapped);
+    write(desk, mapped, portion.first_block);
   }
 
   /// The filter's time goes to the other mapper, whose places in the output a Backlog does not keep.
@@ -258,12 +265,15 @@ class MapRunner {
     return output_.spares_scratch ? report_.batches / kBatchesPerHeldOne : UINT64_MAX;
   }
 
-  void write(Desk& desk, const BlockWriter::Source& mapped) {
+  /// While a Backlog is being filled, that gets the blocks.
+  void write(Desk& desk, const BlockWriter::Source& mapped, uint64_t first_turn) {
     desk.stopwatch.start(Stage::kOutput);
     mapped.results.fetch_text();
     desk.engine.workers().for_each(desk.batch.reads().blocks(), [&](ThreadId thread, size_t block) {
       try {
-        desk.writers[thread].write(mapped, block);
+        BlockWriter& writer = desk.writers[thread];
+        backlog_ ? writer.put_off(mapped, block, first_turn + block)
+                 : writer.write(mapped, block, first_turn + block);
       } catch (...) {
         ordered_.abandon();
         throw;
@@ -273,45 +283,55 @@ class MapRunner {
 
   void pass_on(const OutputText& text) {
     const CpuTimer timer(report_.serial_seconds.write);
-    if (!backlog_) return output_.write(text);
-    filling_holes_ ? backlog_->fill_holes(text) : backlog_->hold(text);
+    backlog_ ? backlog_->hold(text) : output_.write(text);
   }
 
   /// Gives the stragglers their second round, and writes all that has waited for them.
   void clear_backlog(Desk& desk) {
-    report_.stragglers += backlog_->straggling_reads();
-    filling_holes_ = true;
-    while (backlog_->load_reads(desk.batch)) {
-      const BatchJob job = job_for(desk);
-      Results results(desk.engine, index_, job.reads, false);
-      {
-        Midway midway = backlog_->load_findings(job, results);
-        map_second_round(job, midway, results);
-      }
-      const uint64_t first_block = std::exchange(blocks_read_, blocks_read_ + job.reads.blocks());
-      write(desk, {job, desk.batch, results, 0, first_block, nullptr, true});
-    }
-    filling_holes_ = false;
-
-    const auto write_next = [&](OutputText& text) {
-      const std::scoped_lock lock(mutex_);
-      const CpuTimer timer(report_.serial_seconds.write);
-      try {
-        if (failed_ || !backlog_->release(text)) return false;
-        output_.write(text);
-      } catch (...) {
-        failed_ = true;
-        throw;
-      }
-      return true;
+    const auto write_restored = [&](const BatchJob& job, Results& results) {
+      write(desk, {job, desk.batch, results, 0, nullptr},
+            std::exchange(blocks_read_, blocks_read_ + job.reads.blocks()));
     };
-    desk.engine.workers().run([&](ThreadId thread) {
-      while (write_next(desk.writers[thread].text()))
-        if (output_.help_write) output_.help_write();
-    });
-    backlog_.reset();
+    report_.stragglers += backlog_->straggling_reads();
+    while (backlog_->load_stragglers(desk.batch)) {
+      lend_spare_memory(desk);
+      {
+        const BatchJob job = job_for(desk);
+        Results results(desk.engine, index_, job.reads, false);
+        {
+          Midway midway = backlog_->load_findings(job, results);
+          map_second_round(job, midway, results);
+        }
+        write_restored(job, results);
+      }
+      take_memory_back(desk);
+    }
+
+    const std::unique_ptr<Backlog> full = std::move(backlog_);
+    const size_t most_blocks = divide_up(desk.engine.pool().limit_bytes(), kRestoredBlockBytes);
+    while (full->has_results()) {
+      desk.batch.clear();
+      Results results(desk.engine, index_, desk.batch.reads(), most_blocks, false);
+      const BatchJob job = job_for(desk);
+      full->load_results(most_blocks, job.mates(), desk.batch, results);
+      write_restored(job, results);
+    }
+    desk.batch.drop_kept_texts();
     held_batches_ = 0;
   }
+
+  /// The queues get what a small batch leaves of the memory for reads.
+  void lend_spare_memory(Desk& desk) const {
+    constexpr double kLeastWorthLending = 0.2;
+    const double unused = 1 - desk.batch.reads().fullness();
+    if (plan_.resident || unused < kLeastWorthLending || plan_.read_bytes <= kLeastReadBytes) return;
+    const uint64_t lendable = plan_.read_bytes - std::max(plan_bytes(plan_.read_bytes), kLeastReadBytes);
+    desk.engine.pool().set_limit(0);  // Shrinking makes a copy.
+    desk.batch.shrink();
+    desk.engine.pool().set_limit(plan_.engine.queue_bytes +
+                                 static_cast<uint64_t>(unused * static_cast<double>(lendable)));
+  }
+  void take_memory_back(Desk& desk) const { desk.engine.pool().set_limit(plan_.engine.queue_bytes); }
 
   const Index& index_;
   const MemoryPlan& plan_;
@@ -329,9 +349,8 @@ class MapRunner {
   OrderedOutput ordered_;
   std::atomic<bool> failed_ = false;
   InsertTracker inserts_;
-  std::optional<Backlog> backlog_;  ///< Only with a single engine.
+  std::unique_ptr<Backlog> backlog_;  ///< Only with a single engine.
   uint64_t held_batches_ = 0;
-  bool filling_holes_ = false;
   double first_fraction_ = 0;
   CheckpointClock clock_;
   std::vector<std::unique_ptr<Desk>> desks_;  ///< One for each engine.
@@ -342,6 +361,7 @@ class MapRunner {
 JobNeeds mapping_needs(bool with_alts) {
   JobNeeds needs;
   if (with_alts) needs.sets_by_window += 3;  // AltCopyCounter has two of the largest.
+  needs.riders = 2;
   needs.job = "map reads to this index";
   needs.swept = {Part::kForwardBwt, Part::kText, Part::kForwardSa, Part::kKmers, Part::kReverseBwt};
   // Traceback::kSharedBytes are not added: the peaks here are far apart, and even with the longest reads and
@@ -352,9 +372,10 @@ JobNeeds mapping_needs(bool with_alts) {
   needs.thread_bytes =
       2 * kBlockSortBytes + Batch::kMostBlockTextBytes + 2 * OrderedOutput::kTextBytes + Traceback::kOwnBytes;
   needs.backlog_bytes = Backlog::kMemoryBytes;
-  needs.read_percent = 33;
+  needs.read_percent = 44;
   needs.least_bytes_per_read = ReadSet::kUsualBytesPerRead * kMiB / read_set_bytes(kMiB);
-  needs.least_read_bytes = 3 * kMiB;  // An epoch must fit one batch.
+  needs.most_read_bytes = 96 << kReadIdBits;  // As many reads of 150 bases as can be numbered.
+  needs.least_read_bytes = kLeastReadBytes;
   needs.own_batch_bytes = (kResidentBlocks + Batch::kEpochBlocks) * Batch::kMostBlockTextBytes +
                           kParkedPerResidentThread * OrderedOutput::kTextBytes;
   return needs;

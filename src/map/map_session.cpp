@@ -11,7 +11,7 @@ namespace shrew {
 namespace {
 
 /// Inflating a file is about a fortieth of the work.
-constexpr unsigned kEnginesPerInflater = 8;
+constexpr unsigned kThreadsPerInflater = 8;
 
 /// All that a run might write, in the order in which they get their names.
 std::vector<std::filesystem::path> outputs_of(const MapRequest& request, bool may_pair) {
@@ -124,7 +124,7 @@ MapSession::MapSession(const MapRequest& request, const Resources& resources, ui
   if (request.resume)
     resumption_.emplace(request, outputs, manifest, header_, comments_, resources_, observer);
   for (;; open_input()) {
-    if (plan_.engines > 1) source_->inflate_ahead(divide_up(plan_.engines, kEnginesPerInflater));
+    if (plan_.threads() > 1) source_->inflate_ahead(divide_up(plan_.threads(), kThreadsPerInflater));
     if (!resumption_ || resumption_->catch_up(*source_)) break;
   }
   plan_.keep_resident(*index_);
@@ -146,7 +146,7 @@ void MapSession::plan(const std::filesystem::path& directory, const Manifest& ma
   needs.small_input =
       is_small_input(request_.input.reads, request_.input.mates.empty() ? 1 : 2, manifest.file_bytes());
   needs.thread_bytes += writer.per_thread;
-  needs.own_batch_bytes += ReadAhead::kBytesPerThread;  // For two files from two threads on.
+  needs.parallel_bytes = ReadAhead::kBytesPerThread;  // For two files from two threads on.
   needs.fixed_bytes += extra_bytes + source_->memory_bytes() + comments_.memory_bytes() + writer.least +
                        (request_.leftover_prefix.empty() ? 0 : FastqWriter::kMemoryBytes) +
                        (request_.resume ? Resumption::kMemoryBytes : 0);

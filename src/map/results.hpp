@@ -23,11 +23,17 @@ struct Verdict {
 /// The placements of a batch, each with the reference text that its CIGAR and MD will need.
 class Results {
  public:
-  Results(Engine& engine, const Index& index, const ReadSet& reads, bool end_to_end);
+  Results(Engine& engine, const Index& index, const ReadSet& reads, bool end_to_end)
+      : Results(engine, index, reads, reads.blocks(), end_to_end) {}
+  /// For reads that are yet to be added, in up to so many `blocks`.
+  Results(Engine& engine, const Index& index, const ReadSet& reads, size_t blocks, bool end_to_end);
 
   [[nodiscard]] Verdict& verdict(ReadId read) { return verdicts_[read]; }
   /// Files `placement` under `first`, the first read of its pair. Its place among that pair's is `order`.
   void add(ThreadId thread, ReadId first, uint32_t order, const Placement& placement);
+  /// The same for one whose Block::packed_text() is at the front of `texts`, from which it is removed.
+  void add_with_text(ThreadId thread, ReadId first, uint32_t order, const Placement& placement,
+                     std::string_view& texts);
   /// Sweeps the text. Call it once all placements are in.
   void fetch_text();
 
@@ -67,13 +73,16 @@ class Results {
     }
   };
 
+  [[nodiscard]] Extent extent_of(const Hit& hit) const { return reference_.extent_of_bases(span_of(hit)); }
+  void add_slices(ThreadId thread, ReadId first, uint32_t order, std::span<const std::byte> packed);
+
   const Reference& reference_;
   const ReadSet& reads_;
   const bool end_to_end_;
   std::vector<Verdict> verdicts_;
-  ByRead<Filed> placements_;
+  ByBlock<Filed> placements_;
   Sweep<TextRequest> requests_;
-  ByRead<TextSlice> slices_;
+  ByBlock<TextSlice> slices_;
 };
 
 /// Hands out the results of one block.
@@ -82,14 +91,20 @@ class Results::Block {
   Block(Results& results, size_t block)
       : results_(results), placements_(results.placements_, block), slices_(results.slices_, block) {}
 
-  /// The next placement filed under `first`, with its decoded span in `text`. None once all have been seen.
-  /// Reads must be asked for in ascending order, each until it has no more.
+  /// The next placement filed under `first`. None once all have been seen. Reads must be asked for in
+  /// ascending order, each until it has no more.
+  [[nodiscard]] std::optional<Placement> next(ReadId first);
+  /// The same, with its decoded span in `text`.
   [[nodiscard]] std::optional<Placement> next(ReadId first, std::vector<Base>& text);
+  /// Of the last placement, as the index holds it.
+  [[nodiscard]] std::string_view packed_text() const {
+    return {reinterpret_cast<const char*>(packed_.data()), packed_.size()};
+  }
 
  private:
   const Results& results_;
-  ByRead<Filed>::Block placements_;
-  ByRead<TextSlice>::Block slices_;
+  ByBlock<Filed>::Block placements_;
+  ByBlock<TextSlice>::Block slices_;
   std::span<Filed> unseen_placements_;
   std::span<TextSlice> unseen_slices_;
   std::vector<std::byte> packed_;
