@@ -150,7 +150,7 @@ void locate(benchmark::State& state, Inputs& inputs) {
   while (state.KeepRunning()) {
     Locator locator(engine, inputs.resident);
     for (size_t i = 0; i < kItems; ++i) locator.add_rows(0, {inputs.random_row(), 1}, kMaxSaStep, {});
-    locator.run([](ThreadId, const Locus& locus) { benchmark::DoNotOptimize(locus.diagonal + 1); });
+    locator.run([](ThreadId, const ReadLocus& locus) { benchmark::DoNotOptimize(locus.key.diagonal()); });
   }
   report(state, kItems, (inputs.resident.shape().sa_step + 3) / 2.0 * line_seconds(inputs),
          "the lines of a mean walk, and a sample");

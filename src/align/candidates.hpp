@@ -22,14 +22,9 @@ struct Candidate {
 };
 static_assert(sizeof(Candidate) == 16);
 
-[[nodiscard]] inline Candidate candidate_at(const Locus& locus, const Reference& reference, uint32_t band) {
-  return {locus.diagonal,
-          0,
-          locus.strand,
-          band,
-          false,
-          locus.read,
-          reference.contig_at(locus.diagonal + locus.offset)};
+[[nodiscard]] inline Candidate candidate_at(ReadId read, Locus locus, const Reference& reference,
+                                            uint32_t band) {
+  return {locus.diagonal(), 0, locus.strand(), band, false, read, reference.contig_at(locus.position())};
 }
 
 /// Chains a read's loci, and picks the diagonals of the better chains. A chain is the seeds that lie within a
@@ -46,10 +41,10 @@ class alignas(64) CandidatePicker {
 
   explicit CandidatePicker(const Reference& reference) : reference_(reference) {}
 
-  /// `loci` are those of one read's `seeds` seeds, sorted. The best candidates and those that a proof rests
+  /// `loci` are those of the read's `seeds` seeds, sorted. The best candidates and those that a proof rests
   /// on get kNarrowBand, and the others the narrowest. The result is valid until the next call.
-  [[nodiscard]] std::span<Candidate> pick(std::span<const Locus> loci, uint32_t seeds, int chain_band,
-                                          const Rules& rules);
+  [[nodiscard]] std::span<Candidate> pick(ReadId read, std::span<const Locus> loci, uint32_t seeds,
+                                          int chain_band, const Rules& rules);
   /// The most votes of a chain that the last pick() left out.
   [[nodiscard]] uint32_t most_votes_left_out() const { return most_votes_left_out_; }
   /// Whether it had to leave out chains within the vote margin.
@@ -57,7 +52,7 @@ class alignas(64) CandidatePicker {
 
  private:
   struct Chain {
-    const Locus* locus;
+    Locus locus;
     uint8_t votes;
     uint8_t first_seed;
     uint8_t last_seed;
@@ -66,7 +61,7 @@ class alignas(64) CandidatePicker {
   };
 
   [[nodiscard]] size_t on_first_diagonal(std::span<const Locus> loci) const;
-  void chain(std::span<const Locus> loci, int band);
+  [[nodiscard]] std::span<const Chain> chain(std::span<const Locus> loci, int band);
 
   const Reference& reference_;
   std::vector<Chain> chains_;

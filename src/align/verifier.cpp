@@ -147,12 +147,12 @@ void Verifier::add(ThreadId thread, const Candidate& candidate) {
   candidates_.add(thread, std::max<int64_t>(0, candidate.diagonal - kNarrowBand) / 4, candidate);
 }
 
-void Verifier::add_all(ByRead<Locus>& loci) {
-  loci.for_each_read([&](ThreadId thread, ReadId read, ByRead<Locus>::Block& own) {
+void Verifier::add_all(ByRead<ReadLocus>& loci) {
+  loci.for_each_read([&](ThreadId thread, ReadId read, ByRead<ReadLocus>::Block& own) {
     std::optional<Candidate> last;
     for (std::span<const Locus> some; !(some = own.next(read)).empty();) {
       for (const Locus& locus : some) {
-        const Candidate candidate = candidate_at(locus, reference_, 0);
+        const Candidate candidate = candidate_at(read, locus, reference_, 0);
         if (last != candidate) add(thread, candidate);
         last = candidate;
       }

@@ -32,7 +32,7 @@ class Verifier {
 
   void add(ThreadId thread, const Candidate& candidate);
   /// Empties `loci`, and adds each of their diagonals once.
-  void add_all(ByRead<Locus>& loci);
+  void add_all(ByRead<ReadLocus>& loci);
 
   /// Reports each candidate's best alignment.
   void score(const Rules& rules, const Sink& sink);

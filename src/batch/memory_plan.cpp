@@ -58,6 +58,7 @@ class BudgetDivider {
         // A mapped page counts once as resident and once as cached.
         page_cost_(fetch.mapped && resources.drop_cache ? 2 : 1) {
     plan_.fetch = fetch;
+    plan_.seldom_read = needs.seldom_read;
     plan_.engine.scratch_dir = resources.scratch_dir;
     plan_.engine.scratch_caching = resources.drop_cache ? Caching::kBypass : Caching::kCached;
   }
@@ -304,7 +305,8 @@ std::unique_ptr<Index> open_index(const std::filesystem::path& index, const Mani
 
 void MemoryPlan::keep_resident(Index& index) const {
   for (size_t part = 0; part < kPartCount; ++part)
-    index.keep_resident(static_cast<Part>(part), resident_bytes[part]);
+    index.keep_resident(static_cast<Part>(part), resident_bytes[part],
+                        seldom_read != static_cast<Part>(part));
 }
 
 }  // namespace shrew

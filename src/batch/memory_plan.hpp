@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <memory>
+#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -14,8 +15,9 @@ namespace shrew {
 
 /// What a job that sweeps an index needs, apart from the engine and the index.
 struct JobNeeds {
-  std::string_view job;     ///< Completes "too small to ...".
-  std::vector<Part> swept;  ///< The one that is swept most often first.
+  std::string_view job;             ///< Completes "too small to ...".
+  std::vector<Part> swept;          ///< The one that is swept most often first.
+  std::optional<Part> seldom_read;  ///< One of those that is not worth copying into huge pages.
   uint64_t fixed_bytes = 0;
   uint64_t thread_bytes = 0;
   uint64_t parallel_bytes = 0;    ///< What more each thread needs if there are several.
@@ -43,6 +45,7 @@ struct JobNeeds {
 struct MemoryPlan {
   FetchMode fetch;
   std::array<uint64_t, kPartCount> resident_bytes{};
+  std::optional<Part> seldom_read;
   bool resident = false;
   unsigned engines = 1;
   EngineOptions engine;

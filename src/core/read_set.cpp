@@ -64,12 +64,14 @@ ReadId ReadSet::restore(std::string_view& from) {
 }
 
 ReadId ReadSet::add(std::string_view letters, uint32_t hash) {
-  uint8_t ambiguous = 0;
+  // A sum, since the compiler turns other ways of saying this into a bit test, which it cannot vectorise.
+  uint8_t plain = 1;
   for (const char letter : letters)
-    ambiguous |= static_cast<uint8_t>((letter != 'A') & (letter != 'C') & (letter != 'G') & (letter != 'T'));
+    plain &= static_cast<uint8_t>((letter == 'A') + (letter == 'C') + (letter == 'G') + (letter == 'T'));
+  const bool ambiguous = plain == 0;
 
   const size_t base_words = divide_up(letters.size(), 32);
-  uint64_t* const words = add_entry({0, hash, static_cast<uint16_t>(letters.size()), ambiguous != 0});
+  uint64_t* const words = add_entry({0, hash, static_cast<uint16_t>(letters.size()), ambiguous});
   size_t at = 0;
   for (uint64_t eight = 0; at + 8 <= letters.size(); at += 8) {
     std::memcpy(&eight, &letters[at], 8);
@@ -77,7 +79,7 @@ ReadId ReadSet::add(std::string_view letters, uint32_t hash) {
     words[at / 32] |= pack_low_bits(eight >> 1 ^ eight >> 2) << 2 * (at % 32);
   }
   for (; at < letters.size(); ++at) words[at / 32] |= uint64_t{base_of(letters[at]) & 3U} << 2 * (at % 32);
-  for (at = 0; ambiguous != 0 && at < letters.size(); ++at)
+  for (at = 0; ambiguous && at < letters.size(); ++at)
     if (base_of(letters[at]) == kAmbiguous) words[base_words + at / 64] |= uint64_t{1} << at % 64;
   return entries_.size() - 1;
 }

@@ -55,13 +55,20 @@ class FmIndex {
   };
   /// One step of backward search. Reads the BWT.
   [[nodiscard]] Extension extend(FileView& bwt, Interval rows, Base base) const {
-    const auto [first, first_sample] = ranks(bwt, rows.first, base);
+    const RankLine& line = line_of(bwt, rows.first);
+    const uint64_t first = rank(line, rows.first, base);
+    const uint64_t first_sample = sample_rank(line, rows.first);
+    if (is_within(line, rows))
+      return {{first_rows_[base] + first, count_within(rows_of(line, base), rows)},
+              {first_sample, count_within(line.sampled, rows)}};
     const auto [end, end_sample] = ranks(bwt, rows.end(), base);
     return {{first_rows_[base] + first, end - first}, {first_sample, end_sample - first_sample}};
   }
   /// The same without the samples.
   [[nodiscard]] Interval rows_before(FileView& bwt, Interval rows, Base base) const {
-    const uint64_t first = rank(line_of(bwt, rows.first), rows.first, base);
+    const RankLine& line = line_of(bwt, rows.first);
+    const uint64_t first = rank(line, rows.first, base);
+    if (is_within(line, rows)) return {first_rows_[base] + first, count_within(rows_of(line, base), rows)};
     return {first_rows_[base] + first, rank(line_of(bwt, rows.end()), rows.end(), base) - first};
   }
   /// The same step for each base. Reads the BWT.
@@ -102,7 +109,14 @@ class FmIndex {
     return result;
   }
 
-  /// The same in short. Nothing if no base precedes the row.
+  /// The same for the rows from `first` on that have a bit in `members`. The samples that they have go to
+  /// `on_samples(interval)`, and must be consecutive. Of the others, those that one base precedes stay
+  /// neighbours, and go to `on_rows(first, members)`. The rest go to `on_edge(position)`.
+  template <class OnSamples, class OnRows, class OnEdge>
+  void step_back(FileView& bwt, Row first, uint32_t members, OnSamples on_samples, OnRows on_rows,
+                 OnEdge on_edge) const;
+
+  /// One step in short. Nothing if no base precedes the row.
   [[nodiscard]] std::optional<std::pair<Base, Row>> base_before(FileView& bwt, Row row) const {
     const Predecessor before = step_back(bwt, row);
     return before.piece_edge ? std::nullopt : std::optional(std::pair(before.base, before.row));
@@ -124,9 +138,11 @@ class FmIndex {
   }
 
  private:
+  /// A bit for each row of a line.
+  using Plane = std::array<uint64_t, 2>;
   /// Looking a mask up takes a quarter of the instructions that making it does.
-  static constexpr std::array<std::array<uint64_t, 2>, kLineRows> kRowsBefore = [] {
-    std::array<std::array<uint64_t, 2>, kLineRows> masks{};
+  static constexpr std::array<Plane, kLineRows> kRowsBefore = [] {
+    std::array<Plane, kLineRows> masks{};
     for (unsigned row = 0; row < 64; ++row) {
       masks[row] = {low_bits(row), 0};
       masks[64 + row] = {~uint64_t{0}, low_bits(row)};
@@ -138,22 +154,37 @@ class FmIndex {
     return bwt.element<RankLine>(row / kLineRows);
   }
   /// How many of a line's 128 bits are set before `row`.
-  [[nodiscard]] static unsigned count_before(uint64_t lower_half, uint64_t upper_half, Row row) {
-    const auto& [lower, upper] = kRowsBefore[row % kLineRows];
-    return std::popcount(lower_half & lower) + std::popcount(upper_half & upper);
+  [[nodiscard]] static unsigned count_before(const Plane& plane, Row row) {
+    const Plane& mask = kRowsBefore[row % kLineRows];
+    return std::popcount(plane[0] & mask[0]) + std::popcount(plane[1] & mask[1]);
+  }
+  /// Most intervals are narrow, and then the line of their first row says all.
+  [[nodiscard]] static bool is_within(const RankLine& line, Interval rows) {
+    return rows.first % kLineRows + rows.count < kLineRows && line.separators == 0;
+  }
+  [[nodiscard]] static unsigned count_within(const Plane& plane, Interval rows) {
+    return count_before(plane, rows.end()) - count_before(plane, rows.first);
+  }
+  /// The bits from that of `row` on, as far as the line has them.
+  [[nodiscard]] static uint64_t bits_from(const Plane& plane, Row row) {
+    const uint64_t beyond = row / 64 % 2 == 0 ? plane[1] : 0;
+    return plane[row / 64 % 2] >> row % 64 | beyond << 1 << (63 - row % 64);
+  }
+  /// Those of A include the separators.
+  [[nodiscard]] static Plane rows_of(const RankLine& line, Base base) {
+    const uint64_t flip_low = uint64_t{base & 1U} - 1;
+    const uint64_t flip_high = uint64_t{base / 2U} - 1;
+    return {(line.low[0] ^ flip_low) & (line.high[0] ^ flip_high),
+            (line.low[1] ^ flip_low) & (line.high[1] ^ flip_high)};
   }
   [[nodiscard]] uint64_t total_before(const RankLine& line, Row row, unsigned counter) const {
     return superblocks_[row / kSuperblockRows].counters[counter] + line.counter(counter);
   }
   [[nodiscard]] uint64_t sample_rank(const RankLine& line, Row row) const {
-    return total_before(line, row, kSampleCounter) + count_before(line.sampled[0], line.sampled[1], row);
+    return total_before(line, row, kSampleCounter) + count_before(line.sampled, row);
   }
   [[nodiscard]] uint64_t rank(const RankLine& line, Row row, Base base) const {
-    const uint64_t flip_low = uint64_t{base & 1U} - 1;
-    const uint64_t flip_high = uint64_t{base / 2U} - 1;
-    uint64_t count = total_before(line, row, base) +
-                     count_before((line.low[0] ^ flip_low) & (line.high[0] ^ flip_high),
-                                  (line.low[1] ^ flip_low) & (line.high[1] ^ flip_high), row);
+    uint64_t count = total_before(line, row, base) + count_before(rows_of(line, base), row);
     if (line.separators != 0) [[unlikely]]
       count -= base == 0 ? separators_before(line, row) : 0;
     return count;
@@ -177,6 +208,45 @@ class FmIndex {
   const Superblock* superblocks_;
   std::span<const SeparatorRow> separators_;
 };
+
+template <class OnSamples, class OnRows, class OnEdge>
+void FmIndex::step_back(FileView& bwt, Row first, uint32_t members, OnSamples on_samples, OnRows on_rows,
+                        OnEdge on_edge) const {
+  for (uint64_t later = members; later != 0;) {
+    first += std::countr_zero(later);
+    later >>= std::countr_zero(later);
+    const RankLine& line = line_of(bwt, first);
+    if (later == 1 || line.separators != 0) {
+      const Predecessor before = step_back(bwt, first);
+      before.sample       ? on_samples(Interval{*before.sample, 1})
+      : before.piece_edge ? on_edge(*before.piece_edge)
+                          : on_rows(before.row, 1);
+      later ^= 1;
+      continue;
+    }
+    uint64_t left = later & low_bits(std::min<uint64_t>(32, kLineRows - first % kLineRows));
+    later ^= left;
+    if (const uint64_t sampled = left & bits_from(line.sampled, first); sampled != 0) {
+      on_samples(Interval{sample_rank(line, first + std::countr_zero(sampled)),
+                          static_cast<uint64_t>(std::popcount(sampled))});
+      left ^= sampled;
+    }
+    const uint64_t low = bits_from(line.low, first);
+    const uint64_t high = bits_from(line.high, first);
+    while (left != 0) {
+      const unsigned lowest = std::countr_zero(left);
+      const uint64_t low_bit = low >> lowest & 1;
+      const uint64_t high_bit = high >> lowest & 1;
+      const uint64_t alike = ((low ^ (low_bit - 1)) & (high ^ (high_bit - 1))) >> lowest << lowest;
+      uint32_t moved = 0;
+      for (uint64_t own = left & alike; own != 0; own &= own - 1)
+        moved |= 1U << std::popcount(alike & (own - 1) & ~own);
+      left &= ~alike;
+      const auto base = static_cast<Base>(low_bit | high_bit << 1);
+      on_rows(first_rows_[base] + rank(line, first + lowest, base), moved);
+    }
+  }
+}
 
 /// The occurrences of a string in the forward index, and those of its reversal in the reverse index.
 struct BiInterval {

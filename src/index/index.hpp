@@ -46,7 +46,9 @@ class Index {
   }
 
   /// See PagedFile::keep_resident.
-  void keep_resident(Part part, uint64_t bytes) { files_[static_cast<size_t>(part)].keep_resident(bytes); }
+  void keep_resident(Part part, uint64_t bytes, bool worth_copying = true) {
+    files_[static_cast<size_t>(part)].keep_resident(bytes, worth_copying);
+  }
   [[nodiscard]] uint64_t bytes_fetched() const;
 
  private:

@@ -17,7 +17,7 @@ class AllHitsMapper {
   void run() {
     ByRead<Hit> starts(engine_, reads_);
     {
-      ByRead<Locus> loci(engine_, reads_);
+      ByRead<ReadLocus> loci(engine_, reads_);
       find_loci(loci);
       verify(loci, starts);
     }
@@ -56,7 +56,7 @@ class AllHitsMapper {
     return false;
   }
 
-  void find_loci(ByRead<Locus>& loci) {
+  void find_loci(ByRead<ReadLocus>& loci) {
     const MapOptions& options = job_.options;
     Locator locator(engine_, job_.index);
     const uint32_t cap = options.max_partials.value_or(0);
@@ -110,7 +110,7 @@ class AllHitsMapper {
     });
   }
 
-  void verify(ByRead<Locus>& loci, ByRead<Hit>& starts) {
+  void verify(ByRead<ReadLocus>& loci, ByRead<Hit>& starts) {
     job_.stopwatch.start(Stage::kVerify);
     Verifier verifier(engine_, job_.index, reads_);
     verifier.add_all(loci);

@@ -145,6 +145,7 @@ void MapSession::plan(const std::filesystem::path& directory, const Manifest& ma
   JobNeeds needs = mapping_needs(with_alts);
   needs.small_input =
       is_small_input(request_.input.reads, request_.input.mates.empty() ? 1 : 2, manifest.file_bytes());
+  if (!request_.options.is_end_to_end()) needs.seldom_read = Part::kReverseBwt;
   needs.thread_bytes += writer.per_thread;
   needs.parallel_bytes = ReadAhead::kBytesPerThread;  // For two files from two threads on.
   needs.fixed_bytes += extra_bytes + source_->memory_bytes() + comments_.memory_bytes() + writer.least +

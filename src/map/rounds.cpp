@@ -47,9 +47,7 @@ std::pair<uint32_t, uint32_t> bases_of_segment(uint32_t length, uint32_t segment
 /// Returns how many of the sorted `loci` lie on no ALT contig. Both parts stay sorted.
 size_t put_alts_last(std::span<Locus> loci, const Reference& reference) {
   if (reference.alt_contigs() == 0) return loci.size();
-  const auto is_elsewhere = [&](const Locus& locus) {
-    return !reference.is_on_alt(locus.diagonal + locus.offset);
-  };
+  const auto is_elsewhere = [&](const Locus& locus) { return !reference.is_on_alt(locus.position()); };
   return std::stable_partition(loci.begin(), loci.end(), is_elsewhere) - loci.begin();
 }
 
@@ -104,12 +102,12 @@ Verifier::Rules Rounds::verifier_rules() const {
 }
 
 template <class Pick>
-void Rounds::verify(ByRead<Locus>& loci, const Verifier::Sink& sink,
+void Rounds::verify(ByRead<ReadLocus>& loci, const Verifier::Sink& sink,
                     SeedLayout (Rounds::*layout_of)(ReadId) const, Pick pick) {
   job_.stopwatch.start(Stage::kVerify);
   Verifier verifier(engine_, job_.index, reads_);
   std::vector<CandidatePicker> pickers(engine_.threads(), CandidatePicker(job_.index.reference()));
-  loci.for_each_read([&](ThreadId thread, ReadId read, ByRead<Locus>::Block& own) {
+  loci.for_each_read([&](ThreadId thread, ReadId read, ByRead<ReadLocus>::Block& own) {
     const std::span<Locus> all = own.next(read);
     if (all.empty()) return;
     CandidatePicker& picker = pickers[thread];
@@ -118,7 +116,7 @@ void Rounds::verify(ByRead<Locus>& loci, const Verifier::Sink& sink,
     for (const Candidate& candidate : pick(read, all.first(before_alts), seeds, picker))
       verifier.add(thread, candidate);
     for (const Candidate& candidate :
-         picker.pick(all.subspan(before_alts), seeds, 2 * kNarrowBand, kAltRules))
+         picker.pick(read, all.subspan(before_alts), seeds, 2 * kNarrowBand, kAltRules))
       verifier.add(thread, candidate);
   });
   Verifier::Rules rules = verifier_rules();
@@ -127,13 +125,13 @@ void Rounds::verify(ByRead<Locus>& loci, const Verifier::Sink& sink,
 }
 
 void Rounds::first(const Verifier::Sink& sink) {
-  ByRead<Locus> loci(engine_, reads_);
+  ByRead<ReadLocus> loci(engine_, reads_);
   locate_segments(loci);
   verify(loci, sink, &Rounds::segments_of,
          [&](ReadId read, std::span<const Locus> own, uint32_t seeds, CandidatePicker& picker) {
            ReadState& state = states_[read];
            const std::span<Candidate> picked =
-               picker.pick(own, seeds, job_.bound.band_for(state.proof), kSegmentRules);
+               picker.pick(read, own, seeds, job_.bound.band_for(state.proof), kSegmentRules);
            state.repeats.patchy |= picker.was_crowded();
            state.proof.leave_out(picker.most_votes_left_out());
            widen(picked, job_.bound.band_for(state.proof));
@@ -141,7 +139,7 @@ void Rounds::first(const Verifier::Sink& sink) {
          });
 }
 
-void Rounds::locate_segments(ByRead<Locus>& loci) {
+void Rounds::locate_segments(ByRead<ReadLocus>& loci) {
   job_.stopwatch.start(Stage::kSegments);
   const uint64_t effort = effort_of(job_.options);
   const LocateLimits limits{kSegmentLimits.per_seed * effort, kSegmentLimits.per_read * effort};
@@ -171,11 +169,12 @@ void Rounds::locate_segments(ByRead<Locus>& loci) {
 }
 
 void Rounds::second(const Verifier::Sink& sink) {
-  ByRead<Locus> loci(engine_, reads_);
+  ByRead<ReadLocus> loci(engine_, reads_);
   search_again(loci);
   verify(loci, sink, &Rounds::short_seeds_of,
          [&](ReadId read, std::span<const Locus> own, uint32_t seeds, CandidatePicker& picker) {
-           const std::span<Candidate> picked = picker.pick(own, seeds, 2 * kNarrowBand, kShortSeedRules);
+           const std::span<Candidate> picked =
+               picker.pick(read, own, seeds, 2 * kNarrowBand, kShortSeedRules);
            if (states_[read].second_round.rare_segments > 0)
              widen(picked, job_.bound.band_for(states_[read].proof));
            return picked;
@@ -184,7 +183,7 @@ void Rounds::second(const Verifier::Sink& sink) {
 
 /// Rare segments take a step for each base of a read, and adaptive seeds dozens, so they ride along with the
 /// other searches.
-void Rounds::search_again(ByRead<Locus>& loci) {
+void Rounds::search_again(ByRead<ReadLocus>& loci) {
   Locator locator(engine_, job_.index);
   std::vector<std::array<uint8_t, 2>> found(states_.size());
   {

@@ -26,14 +26,14 @@ class Rounds {
  private:
   [[nodiscard]] SeedLayout short_seeds_of(ReadId read) const;
   [[nodiscard]] Proof proof_of(ReadId read, uint32_t segments, std::array<SegmentMask, 2> unfollowed) const;
-  void locate_segments(ByRead<Locus>& loci);
+  void locate_segments(ByRead<ReadLocus>& loci);
   void run_pruning_search(Locator& locator);
-  void search_again(ByRead<Locus>& loci);
+  void search_again(ByRead<ReadLocus>& loci);
   void add_rare_segments(RareSegments& search);
   void find_short_seeds(Locator& locator, AdaptiveSeeds& adaptive);
   template <class Pick>
-  void verify(ByRead<Locus>& loci, const Verifier::Sink& sink, SeedLayout (Rounds::*layout_of)(ReadId) const,
-              Pick pick);
+  void verify(ByRead<ReadLocus>& loci, const Verifier::Sink& sink,
+              SeedLayout (Rounds::*layout_of)(ReadId) const, Pick pick);
 
   const BatchJob& job_;
   Engine& engine_;

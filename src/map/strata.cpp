@@ -128,7 +128,7 @@ void Strata::run(ByRead<Hit>& kept) {
   while (std::ranges::count(is_open_, 1) > 0) {
     ByRead<Hit> hits(job_.engine, job_.reads);
     {
-      ByRead<Locus> loci(job_.engine, job_.reads);
+      ByRead<ReadLocus> loci(job_.engine, job_.reads);
       search(loci, hits);
       verify(loci, hits);
     }
@@ -176,7 +176,7 @@ bool Strata::deepen(ReadId read, const Hit* best) {
   return stratum.most_penalty > searched;
 }
 
-void Strata::search(ByRead<Locus>& loci, ByRead<Hit>& hits) {
+void Strata::search(ByRead<ReadLocus>& loci, ByRead<Hit>& hits) {
   job_.stopwatch.start(Stage::kPruningSearch);
   PruningOptions settings{.most_edits = kMaxEdits,
                           .text_switch = std::min<uint32_t>(job_.options.text_switch, kHighestTextSwitch - 1),
@@ -247,7 +247,7 @@ void Strata::choose_rows(ThreadId thread, ReadId read, ByRead<PartialMatch>::Blo
                         false, 0, static_cast<uint16_t>(mismatches)});
 }
 
-void Strata::verify(ByRead<Locus>& loci, ByRead<Hit>& hits) {
+void Strata::verify(ByRead<ReadLocus>& loci, ByRead<Hit>& hits) {
   job_.stopwatch.start(Stage::kVerify);
   Verifier verifier(job_.engine, job_.index, job_.reads);
   verifier.add_all(loci);

@@ -33,10 +33,10 @@ class Strata {
   class Tally;
 
   [[nodiscard]] uint32_t edits_of(ReadId read) const;
-  void search(ByRead<Locus>& loci, ByRead<Hit>& hits);
+  void search(ByRead<ReadLocus>& loci, ByRead<Hit>& hits);
   void choose_rows(ThreadId thread, ReadId read, ByRead<PartialMatch>::Block& matches, Locator& locator,
                    ByRead<Hit>& hits) const;
-  void verify(ByRead<Locus>& loci, ByRead<Hit>& hits);
+  void verify(ByRead<ReadLocus>& loci, ByRead<Hit>& hits);
   /// Moves on to the next stratum that the read needs. False if there is none.
   [[nodiscard]] bool deepen(ReadId read, const Hit* best);
 

@@ -17,8 +17,8 @@ class PlainSiteFinder final : public SiteFinder {
     locator_.add_rows(number / kBlockReads % engine_.threads(), {row, 1}, kMaxSaStep, {number, strand, 0, 0});
   }
   void locate(std::span<Site> sites) override {
-    locator_.run([&](ThreadId, const Locus& locus) {
-      sites[locus.read] = {locus.strand, static_cast<Position>(locus.diagonal)};
+    locator_.run([&](ThreadId, const ReadLocus& locus) {
+      sites[locus.read] = {locus.key.strand(), static_cast<Position>(locus.key.diagonal())};
     });
   }
 

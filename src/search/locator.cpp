@@ -51,42 +51,25 @@ void Locator::add_some_rows(ThreadId thread, Interval rows, uint64_t count, uint
 /// that they meet are consecutive, since a row between them that has had its own meets no other on the way.
 template <class Report>
 void Locator::step_back(ThreadId thread, const Task& task, FileView& bwt, const Report& report) {
-  Interval samples;
-  std::array<Row, kBaseCount> firsts{};
-  std::array<uint32_t, kBaseCount> members{};
-  unsigned bases = 0;
-  // From the last row to the first, so that each one found becomes the first of its task.
-  for (uint32_t left = task.members; left != 0; left ^= std::bit_floor(left)) {
-    const FmIndex::Predecessor before = index_.step_back(bwt, task.first + std::bit_width(left) - 1);
-    if (before.sample) {
-      samples = {*before.sample, samples.count + 1};
-    } else if (before.piece_edge) {
-      report(thread, task, *before.piece_edge);
-    } else {
-      members[before.base] = members[before.base] << (firsts[before.base] - before.row) % 32 | 1;
-      firsts[before.base] = before.row;
-      bases |= 1 << before.base;
-    }
-  }
+  const auto on_samples = [&](Interval samples) {
+    samples_.add(thread, index_.sample_extent(samples).offset, task.at(samples.first, samples.count));
+  };
   Task next = task;
-  if (samples.count > 0) {
-    next.first = samples.first;
-    next.members = samples.count;
-    samples_.add(thread, index_.sample_extent(samples).offset, next);
-  }
   --next.offset;
-  for (bases = --next.steps > 0 ? bases : 0; bases != 0; bases &= bases - 1) {
-    next.first = firsts[std::countr_zero(bases)];
-    next.members = members[std::countr_zero(bases)];
-    walks_.add(thread, FmIndex::offset_of(next.first), next);
-  }
+  --next.steps;
+  const auto on_rows = [&](Row first, uint32_t members) {
+    if (next.steps > 0) walks_.add(thread, FmIndex::offset_of(first), next.at(first, members));
+  };
+  index_.step_back(bwt, task.first, task.members, on_samples, on_rows,
+                   [&](Position position) { report(thread, task, position); });
 }
 
 template <class OnLocus>
 void Locator::locate(const OnLocus& on_locus) {
   const auto report = [&](ThreadId thread, const Task& task, Position position) {
-    on_locus(thread, Locus{static_cast<int64_t>(position) - task.offset, task.read, task.offset,
-                           static_cast<Strand>(task.strand), task.seed});
+    on_locus(thread, ReadLocus{{static_cast<Strand>(task.strand), static_cast<int64_t>(position), task.offset,
+                                task.seed},
+                               task.read});
   };
 
   walks_.run(
@@ -106,10 +89,10 @@ void Locator::locate(const OnLocus& on_locus) {
       });
 }
 
-void Locator::run(ByRead<Locus>& loci) {
-  locate([&](ThreadId thread, const Locus& locus) { loci.add(thread, locus); });
+void Locator::run(ByRead<ReadLocus>& loci) {
+  locate([&](ThreadId thread, const ReadLocus& locus) { loci.add(thread, locus); });
 }
 
-void Locator::run(const std::function<void(ThreadId, const Locus&)>& on_locus) { locate(on_locus); }
+void Locator::run(const std::function<void(ThreadId, const ReadLocus&)>& on_locus) { locate(on_locus); }
 
 }  // namespace shrew

@@ -28,8 +28,8 @@ class Locator {
   /// Locates `count` of `rows`, from one that `hash` chooses on.
   void add_some_rows(ThreadId thread, Interval rows, uint64_t count, uint32_t hash, const LocusLabel& label);
 
-  void run(ByRead<Locus>& loci);
-  void run(const std::function<void(ThreadId, const Locus&)>& on_locus);
+  void run(ByRead<ReadLocus>& loci);
+  void run(const std::function<void(ThreadId, const ReadLocus&)>& on_locus);
 
  private:
   struct Task {
@@ -41,6 +41,10 @@ class Locator {
     int16_t offset;
     uint8_t seed;
     uint8_t steps;  ///< That a walk may still take.
+
+    [[nodiscard]] Task at(uint64_t new_first, uint64_t new_members) const {
+      return {new_first, new_members, read, strand, offset, seed, steps};
+    }
   };
   static_assert(sizeof(Task) == 16);
 

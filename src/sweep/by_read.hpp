@@ -17,8 +17,8 @@
 namespace shrew {
 
 /// Results that come out of a sweep in any order, on their way back to numbered reads, in blocks of
-/// kBlockReads. `Record` has a field `read` and an operator< that orders one read's records fully. With
-/// key() and from_key() as well, it is sorted faster.
+/// kBlockReads. `Record` has a field `read` and an operator< that orders one read's records fully. If its
+/// only other field is a `key` that orders as a 64-bit number, just that is handed back, and sorted faster.
 template <class Record>
 class ByBlock {
  public:
@@ -70,7 +70,18 @@ static_assert(kBlockSplit <= ChunkQueues::kLeastOpen);
 /// ByBlock while any of its blocks is open.
 template <class Record>
 class ByBlock<Record>::Block {
+  static constexpr bool kHasKey = requires(Record record) { record.key; };
+  [[nodiscard]] static const auto& item_of(const Record& record) {
+    if constexpr (kHasKey) {
+      return record.key;
+    } else {
+      return record;
+    }
+  }
+
  public:
+  using Item = std::remove_cvref_t<decltype(item_of(std::declval<Record>()))>;
+
   Block(ByBlock& source, size_t block) : Block(source.queues_, block, block * kBlockReads, kBlockReads) {}
   Block(ChunkQueues& queues, size_t queue, ReadId first_read, uint32_t reads)
       : first_read_(first_read), reads_(reads) {
@@ -90,7 +101,7 @@ class ByBlock<Record>::Block {
 
   /// The next records of `read`, valid until the next call, or none once all have been seen. All come at once
   /// unless they exceed kBlockSortBytes. Reads must be asked for in ascending order.
-  [[nodiscard]] std::span<Record> next(ReadId read) {
+  [[nodiscard]] std::span<Item> next(ReadId read) {
     const uint32_t index = read - first_read_;
     if (parts_ && reads_ == 1) return next_by_value();
     if (parts_) {
@@ -109,38 +120,19 @@ class ByBlock<Record>::Block {
   }
 
  private:
-  static constexpr size_t kCapacity = kBlockSortBytes / sizeof(Record);
-  static_assert(kBlockSplit * kBlockSplit == kBlockReads);
+  static constexpr size_t kCapacity = kBlockSortBytes / sizeof(Item);
+  static_assert(kBlockSplit * kBlockSplit == kBlockReads && (!kHasKey || sizeof(Item) == sizeof(uint64_t)));
 
-  static void sort(std::span<Record> records) {
-    if constexpr (requires { Record::from_key(0, records[0].key()); }) {
-      constexpr size_t kLeastForVectors = 12;
-      if (records.size() >= kLeastForVectors) return sort_as_keys(records);
+  static std::span<Item> sort_unique(std::span<Item> items) {
+    if (items.size() < 2) return items;
+    constexpr size_t kLeastForVectors = 12;
+    if (kHasKey && items.size() >= kLeastForVectors) {
+      sort_keys({reinterpret_cast<uint64_t*>(items.data()), items.size()});
+    } else {
+      std::sort(items.begin(), items.end());
     }
-    std::sort(records.begin(), records.end());
-  }
-
-  /// The keys take the place of the records while they are sorted.
-  static void sort_as_keys(std::span<Record> records) {
-    const ReadId read = records[0].read;
-    auto* const keys = reinterpret_cast<std::byte*>(records.data());
-    for (size_t i = 0; i < records.size(); ++i) {
-      const uint64_t key = records[i].key();
-      std::memcpy(keys + i * sizeof key, &key, sizeof key);
-    }
-    sort_keys({reinterpret_cast<uint64_t*>(keys), records.size()});
-    for (size_t i = records.size(); i-- > 0;) {
-      uint64_t key = 0;
-      std::memcpy(&key, keys + i * sizeof key, sizeof key);
-      records[i] = Record::from_key(read, key);
-    }
-  }
-
-  static std::span<Record> sort_unique(std::span<Record> records) {
-    if (records.size() < 2) return records;
-    sort(records);
-    const auto equal = [](const Record& before, const Record& after) { return !(before < after); };
-    return {records.begin(), std::unique(records.begin(), records.end(), equal)};
+    const auto equal = [](const Item& before, const Item& after) { return !(before < after); };
+    return {items.begin(), std::unique(items.begin(), items.end(), equal)};
   }
 
   template <class Visit>
@@ -156,10 +148,10 @@ class ByBlock<Record>::Block {
       list.peek(each_record([&](const Record& record) { ++ends_[record.read - first_read_]; }));
     const uint32_t total = std::reduce(ends_.begin(), ends_.end());
     std::exclusive_scan(ends_.begin(), ends_.end(), ends_.begin(), 0U);
-    records_ = std::make_unique_for_overwrite<Record[]>(total);
+    records_ = std::make_unique_for_overwrite<Item[]>(total);
     for (ChunkList& list : lists_)
-      list.consume(
-          each_record([&](const Record& record) { records_[ends_[record.read - first_read_]++] = record; }));
+      list.consume(each_record(
+          [&](const Record& record) { records_[ends_[record.read - first_read_]++] = item_of(record); }));
     lists_.clear();
   }
 
@@ -207,9 +199,9 @@ class ByBlock<Record>::Block {
     for (const Record& pivot : pivots) add_to_part(first_not_below(pivot), pivot);
   }
 
-  std::span<Record> next_by_value() {
+  std::span<Item> next_by_value() {
     while (true) {
-      if (const std::span<Record> some = open_part_ ? open_part_->next(first_read_) : std::span<Record>();
+      if (const std::span<Item> some = open_part_ ? open_part_->next(first_read_) : std::span<Item>();
           !some.empty())
         return some;
       open_part_.reset();
@@ -221,7 +213,7 @@ class ByBlock<Record>::Block {
   const ReadId first_read_;
   const uint32_t reads_;
   std::vector<ChunkList> lists_;
-  std::unique_ptr<Record[]> records_;
+  std::unique_ptr<Item[]> records_;
   std::vector<uint32_t> ends_;  ///< Of each read's records in records_.
   uint32_t unseen_ = 0;
   uint32_t next_part_ = 0;

@@ -101,13 +101,14 @@ void PagedFile::load_checksums() const {
   has_checksums_ = true;
 }
 
-void PagedFile::keep_resident(uint64_t bytes) {
+void PagedFile::keep_resident(uint64_t bytes, bool worth_copying) {
+  maps_resident_ = mode_.mapped && !(mode_.copies_resident && worth_copying);
   resident_bytes_ = std::min(round_down(bytes, kPageBytes), padded_bytes());
   resident_ = {};
   resident_claimed_ = resident_loaded_ = 0;
   if (resident_bytes_ == 0) return;
-  resident_ = mode_.maps_resident() ? MemoryMap::of_file(file_, 0, resident_bytes_, MemoryMap::Pages::kHuge)
-                                    : MemoryMap(resident_bytes_, MemoryMap::Pages::kHuge);
+  resident_ = maps_resident_ ? MemoryMap::of_file(file_, 0, resident_bytes_, MemoryMap::Pages::kHuge)
+                             : MemoryMap(resident_bytes_, MemoryMap::Pages::kHuge);
   if (resident_.data() == nullptr) throw_system_error("map", name(), errno);
 }
 
@@ -122,7 +123,7 @@ void PagedFile::load_resident() const {
   for (uint64_t offset = 0; (offset = resident_claimed_.fetch_add(kShare)) < resident_bytes_;) {
     const uint64_t bytes = std::min(kShare, resident_bytes_ - offset);
     try {
-      if (mode_.maps_resident()) {
+      if (maps_resident_) {
         populate(resident_, offset, offset, bytes);
       } else {
         read(offset, resident_.bytes().subspan(offset, bytes));

@@ -22,8 +22,6 @@ struct FetchMode {
   /// What stays resident is read even if windows are mapped. That is for a page cache without huge pages,
   /// where misses of the TLB can triple the time.
   bool copies_resident = false;
-
-  [[nodiscard]] bool maps_resident() const { return mapped && !copies_resident; }
 };
 
 /// A read-only paged file (sweep/page_checksum.hpp). No page is handed out before it has passed its
@@ -57,8 +55,9 @@ class PagedFile {
   /// All the data, in memory of its own.
   [[nodiscard]] MemoryMap read_all() const;
 
-  /// Has the first `bytes` stay in memory from their first use on. No view may be in use.
-  void keep_resident(uint64_t bytes);
+  /// Has the first `bytes` stay in memory from their first use on. No view may be in use. See FetchMode for
+  /// copying.
+  void keep_resident(uint64_t bytes, bool worth_copying = true);
   [[nodiscard]] uint64_t resident_bytes() const { return resident_bytes_; }
   [[nodiscard]] bool all_resident() const { return resident_bytes_ == padded_bytes(); }
   /// The resident bytes. Threads that come while they are being loaded share the work.
@@ -79,6 +78,7 @@ class PagedFile {
   FetchMode mode_;
   File file_;
   uint64_t resident_bytes_ = 0;
+  bool maps_resident_ = false;
   MemoryMap resident_;
   Traffic traffic_;
   PageCheck page_check_;
