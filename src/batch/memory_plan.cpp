@@ -117,7 +117,7 @@ class BudgetDivider {
   [[nodiscard]] uint64_t threads_bytes(uint64_t batch_bytes, unsigned threads) const {
     return threads * (kThreadBytes + needs_.thread_bytes + (threads > 1 ? needs_.parallel_bytes : 0) +
                       FileView::kMemoryBytes + reserve_bytes() + cushion_bytes(batch_bytes, threads) +
-                      ChunkQueues::bookkeeping_bytes(queues(batch_bytes)));
+                      ChunkQueues::bookkeeping_bytes(queues(batch_bytes) + needs_.riders * windows()));
   }
 
   /// Each window takes a chunk in each set of queues, so a huge index needs larger ones.
@@ -174,8 +174,8 @@ class BudgetDivider {
     plan_backlog();
   }
 
-  /// A round for the stragglers reads about five times the index. Holding twice its size in output makes that
-  /// a small part of the whole.
+  /// A round for the stragglers reads about three times the index. Holding twice its size in results makes
+  /// that a small part of the whole.
   void plan_backlog() {
     const Part most_swept = needs_.swept.front();
     if (needs_.backlog_bytes == 0 || plan_.engine.queue_bytes < kLeastQueueBytes + 2 * needs_.backlog_bytes ||

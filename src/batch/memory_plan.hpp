@@ -52,7 +52,7 @@ struct MemoryPlan {
   uint64_t read_bytes = 0;  ///< For each engine: see JobNeeds::least_read_bytes.
   uint64_t output_bytes = 0;
   uint64_t afterwards_bytes = 0;  ///< At least that of JobNeeds.
-  uint64_t most_held_bytes = 0;   ///< Of output that may wait in scratch for stragglers.
+  uint64_t most_held_bytes = 0;   ///< Of results that may wait in scratch for stragglers.
 
   [[nodiscard]] unsigned threads() const { return engines * engine.threads; }
   void keep_resident(Index& index) const;

@@ -13,7 +13,7 @@ namespace shrew {
 
 /// The encoded output of a block of reads, or of part of one.
 struct OutputText {
-  std::string records;
+  std::string records;     ///< Or what a Backlog keeps in their place.
   std::string reads;       ///< FASTQ.
   std::string gaps;        ///< Where another mapper's records belong among `records`: see hand_over.cpp.
   std::string stragglers;  ///< Reads that are not finished yet: see backlog.cpp.

@@ -257,7 +257,7 @@ class MapRunner {
     return stragglers > 0 && stragglers * kReadsPerStraggler < midway.steps.size();
   }
 
-  /// How many batches' output may wait for stragglers.
+  /// How many batches' results may wait for stragglers.
   [[nodiscard]] uint64_t most_held_batches() const {
     constexpr uint64_t kBatchesPerHeldOne = 24;
     constexpr uint64_t kMostBetweenCheckpoints = 4;

@@ -158,8 +158,10 @@ void MapSession::plan(const std::filesystem::path& directory, const Manifest& ma
   writer_resources_ = resources_;
   writer_resources_.threads = plan_.threads();
   writer_resources_.memory = writer.least + plan_.threads() * writer.per_thread + plan_.output_bytes;
-  completing_bytes_ = plan_.afterwards_bytes -
-                      std::min(plan_.afterwards_bytes, plan_.threads() * (writer.per_thread + kThreadBytes));
+  const uint64_t kept_by_thread =
+      writer.per_thread + kThreadBytes + (plan_.threads() > 1 ? needs.parallel_bytes : 0);
+  completing_bytes_ =
+      plan_.afterwards_bytes - std::min(plan_.afterwards_bytes, plan_.threads() * kept_by_thread);
 }
 
 std::optional<MapReport> MapSession::conclude_if_complete() {

@@ -48,8 +48,8 @@ class Engine {
 
   explicit Engine(const EngineOptions& options);
 
-  /// A scattered set of pages serves at most this many windows. Their tasks leave the queues early, so each
-  /// fetcher may hold that many part-filled chunks of each thread.
+  /// A scattered set of pages serves about this many queues at most. Their tasks leave the queues early, so
+  /// each fetcher may hold that many part-filled chunks of each thread.
   static constexpr size_t kMostTakenWindows = 16;
 
   [[nodiscard]] const EngineOptions& options() const { return options_; }
