@@ -135,9 +135,7 @@ TEST(RecordPacking, KeepsEveryBitAndStoresOnlyThoseThatVary) {
     const size_t in_chunk = kPageBytes / 8 / words * words;
     std::vector<uint64_t> varying(words);
     for (uint64_t& mask : varying)
-      mask = round % 5 == 0   ? random() & random()
-             : round % 7 == 0 ? 0
-                              : ~uint64_t{0} >> random() % 64 << random() % 64;
+      mask = round % 5 == 0 ? random() : round % 7 == 0 ? 0 : ~uint64_t{0} >> random() % 64 << random() % 64;
     std::vector<std::array<uint64_t, kPageBytes / 8>> memory(1 + random() % 20);
     std::vector<std::byte*> chunks;
     std::vector<uint64_t> expected;
