@@ -189,8 +189,8 @@ TEST_F(SweepTest, QueuesSpillAndLoseNothing) {
   options.cushion_bytes = options.threads * ChunkQueues::open_bytes(16);
   for (const Caching caching : {Caching::kCached, Caching::kBypass}) {
     options.scratch_caching = caching;
-    expect_chases_end_right({}, 0, 200'000, 3);
-    EXPECT_GT(spilled_bytes, 1 * kMiB);
+    expect_chases_end_right({}, 0, 400'000, 3);
+    EXPECT_GT(spilled_bytes, 2 * kMiB);
   }
 }
 
