@@ -75,11 +75,6 @@ class Diagonal {
     return best;
   }
 
-  /// The same for the whole read.
-  [[nodiscard]] Ungapped best(Strand strand) const {
-    return best(0, size_, scoring_.left_clip(strand), scoring_.right_clip(strand));
-  }
-
  private:
   /// Each base has two bits. The lower is set where the two differ, and the higher too where one is an N.
   static constexpr uint64_t kDiffers = 0x5555555555555555;

@@ -15,8 +15,8 @@ uint32_t TrackedReads::next(ReadRecord& read, ReadRecord& mate) {
     return 0;
   }
   packed_.clear();
-  SpooledReads::pack({&read, 1}, packed_);
-  if (count == 2) SpooledReads::pack({&mate, 1}, packed_);
+  SpooledReads::pack(read, packed_);
+  if (count == 2) SpooledReads::pack(mate, packed_);
   mark_.digest = scramble(mark_.digest) ^ checksum(std::as_bytes(std::span(packed_)));
   ++mark_.taken;
   return count;

@@ -69,8 +69,7 @@ void Reference::mark_alt(ContigId contig) {
 }
 
 std::span<const AmbiguousRun> Reference::ambiguous_runs(Position begin, Position end) const {
-  const uint64_t part = begin >> part_shift_;
-  if (runs_.empty() || (end >> part_shift_ == part && part < has_runs_.size() && !has_runs_[part])) return {};
+  if (runs_.empty() || !may_have_runs(begin, end)) return {};
   size_t first = 0;
   for (size_t count = runs_.size(); count > 1; count -= count / 2)
     first += runs_[first + count / 2].begin <= begin ? count / 2 : 0;

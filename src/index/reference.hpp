@@ -57,7 +57,7 @@ class Reference : public Contigs {
     const Position first = span.begin;
     const Position last = first + span.length;
     if (span.begin < static_cast<int64_t>(begin(span.contig)) || last > end(span.contig) ||
-        span.length == 0 || has_runs_within(first, last))
+        span.length == 0 || (may_have_runs(first, last) && !ambiguous_runs(first, last).empty()))
       return into.assign_codes(
           [&](std::vector<Base>& codes) { decode(span, text.at(extent_of(span)), codes); });
     into.assign(text.at({first / 4, divide_up(last, 4) - first / 4}), first % 4, span.length);
@@ -68,10 +68,10 @@ class Reference : public Contigs {
   [[nodiscard]] std::string letters(FileView& text, ContigId contig, Position begin, Position end) const;
 
  private:
-  [[nodiscard]] bool has_runs_within(Position begin, Position end) const {
+  /// Rules most ranges out without a search.
+  [[nodiscard]] bool may_have_runs(Position begin, Position end) const {
     const uint64_t part = begin >> part_shift_;
-    const bool is_clear = end >> part_shift_ == part && part < has_runs_.size() && !has_runs_[part];
-    return !is_clear && !ambiguous_runs(begin, end).empty();
+    return end >> part_shift_ != part || part >= has_runs_.size() || has_runs_[part];
   }
   [[nodiscard]] std::pair<Position, Position> within_contig(const TextSpan& span) const;
 

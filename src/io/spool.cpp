@@ -48,7 +48,8 @@ void Spool::checkpoint() {
   journal_->put_state(name_, std::move(state));
 }
 
-bool Spool::append_next(std::string& text) {
+bool Spool::next(std::string& text) {
+  text.clear();
   if (!std::exchange(reading_, true)) {
     if (plain_bytes_ > 0) write_frame();
     offset_ = 0;
@@ -57,8 +58,8 @@ bool Spool::append_next(std::string& text) {
   ++texts_taken_;
   uint64_t size = 0;
   take({reinterpret_cast<char*>(&size), sizeof size});
-  text.resize(text.size() + size);
-  take(std::span(text).last(size));
+  text.resize(size);
+  take(text);
   return true;
 }
 

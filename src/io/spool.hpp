@@ -25,12 +25,8 @@ class Spool {
   void add(std::string_view text);
   /// Hands all that has been added to the journal.
   void checkpoint();
-  /// These two return false once all have been read.
-  [[nodiscard]] bool append_next(std::string& text);
-  [[nodiscard]] bool next(std::string& text) {
-    text.clear();
-    return append_next(text);
-  }
+  /// False, with `text` empty, once all have been read.
+  [[nodiscard]] bool next(std::string& text);
   /// Makes the reading start again.
   void rewind();
 

@@ -4,14 +4,12 @@
 
 namespace shrew {
 
-void SpooledReads::pack(std::span<const ReadRecord> reads, std::string& packed) {
-  for (const ReadRecord& read : reads) {
-    for (const std::string_view field : {read.name, read.title, read.letters, read.qualities, read.tags})
-      append_sized(field, packed);
-    append_number(read.failed_quality_checks, packed);
-    append_number(read.group_hash, packed);
-    append_number(read.most_text_bytes, packed);
-  }
+void SpooledReads::pack(const ReadRecord& read, std::string& packed) {
+  for (const std::string_view field : {read.name, read.title, read.letters, read.qualities, read.tags})
+    append_sized(field, packed);
+  append_number(read.failed_quality_checks, packed);
+  append_number(read.group_hash, packed);
+  append_number(read.most_text_bytes, packed);
 }
 
 uint32_t SpooledReads::next(ReadRecord& read, ReadRecord& mate) {

@@ -10,8 +10,8 @@ class SpooledReads final : public ReadStream {
  public:
   SpooledReads(Spool spool, bool may_pair) : spool_(std::move(spool)), may_pair_(may_pair) {}
 
-  /// Appends all that there is to a read or pair.
-  static void pack(std::span<const ReadRecord> reads, std::string& packed);
+  /// Appends all that there is to a read. A pair is two in a row.
+  static void pack(const ReadRecord& read, std::string& packed);
   /// Takes one packed read or pair. Not once the reading has begun.
   void add(std::string_view packed) { spool_.add(packed); }
 

@@ -248,7 +248,9 @@ TEST(Ungapped, AgreesWithTheFullMatrixWhenGapsCostTooMuch) {
     if (round % 5 == 0) text[random() % text.size()] = 'n';
     Diagonal diagonal(scoring);
     diagonal.compare(packed(read), packed(text));
-    ASSERT_EQ(diagonal.best(kReverseStrand).score, best_affine_score(read, text, scoring, kReverseStrand));
+    const Ungapped best =
+        diagonal.best(0, read.size(), scoring.left_clip(kReverseStrand), scoring.right_clip(kReverseStrand));
+    ASSERT_EQ(best.score, best_affine_score(read, text, scoring, kReverseStrand));
   }
 }
 
