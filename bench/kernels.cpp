@@ -15,10 +15,10 @@
 #include "align/verifier.hpp"
 #include "core/hash.hpp"
 #include "index/index_cursor.hpp"
-#include "io/alignment_writer.hpp"
-#include "io/byte_reader.hpp"
-#include "io/read_source.hpp"
+#include "input/read_source.hpp"
+#include "output/alignment_writer.hpp"
 #include "search/locator.hpp"
+#include "stream/byte_reader.hpp"
 
 namespace shrew {
 namespace {
@@ -33,7 +33,7 @@ struct Inputs {
       : resident(directory, Manifest::read(directory), {.mapped = true}),
         on_disk(directory, resident.manifest(), {.caching = Caching::kBypass}),
         reads(std::move(reads_path)) {
-    for (const Part part : {Part::kForwardBwt, Part::kForwardSa, Part::kText}) {
+    for (const IndexFile part : {IndexFile::kForwardBwt, IndexFile::kForwardSa, IndexFile::kText}) {
       resident.keep_resident(part, ~uint64_t{0});
       (void)resident.file(part).resident();
     }

@@ -139,7 +139,7 @@ Verifier::Verifier(Engine& engine, const Index& index, const ReadSet& reads)
     : engine_(engine),
       reference_(index.reference()),
       reads_(reads),
-      candidates_(engine, index.file(Part::kText)) {}
+      candidates_(engine, index.file(IndexFile::kText)) {}
 
 Verifier::~Verifier() = default;
 

@@ -3,14 +3,14 @@
 #include "align/alignment.hpp"
 #include "api/memory_reads.hpp"
 #include "api/settings.hpp"
-#include "batch/alt_contigs.hpp"
-#include "batch/find_index.hpp"
 #include "core/error.hpp"
+#include "genome/alt_contigs.hpp"
+#include "genome/find_index.hpp"
 #include "index/index_cursor.hpp"
-#include "io/characters.hpp"
-#include "io/tags.hpp"
 #include "map/map_runner.hpp"
 #include "query/occurrences.hpp"
+#include "sam/tags.hpp"
+#include "stream/characters.hpp"
 
 namespace shrew {
 namespace {

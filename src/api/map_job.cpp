@@ -1,8 +1,8 @@
 #include <mutex>
 
 #include "api/settings.hpp"
-#include "io/alignment_writer.hpp"
 #include "map/map_files.hpp"
+#include "output/alignment_writer.hpp"
 
 namespace shrew {
 namespace {

@@ -1,9 +1,9 @@
 #include "api/memory_reads.hpp"
 
 #include "core/error.hpp"
-#include "io/characters.hpp"
-#include "io/limits.hpp"
-#include "io/malformed.hpp"
+#include "sam/limits.hpp"
+#include "stream/characters.hpp"
+#include "stream/malformed.hpp"
 
 namespace shrew {
 

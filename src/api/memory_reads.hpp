@@ -1,6 +1,6 @@
 #pragma once
 
-#include "io/records.hpp"
+#include "sam/records.hpp"
 #include "shrew/shrew.hpp"
 
 namespace shrew {

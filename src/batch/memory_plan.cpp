@@ -79,7 +79,7 @@ class BudgetDivider {
   }
 
  private:
-  [[nodiscard]] uint64_t size_of(Part part) const { return index_[part]; }
+  [[nodiscard]] uint64_t size_of(IndexFile part) const { return index_[part]; }
   [[nodiscard]] uint64_t least_batch_bytes() const { return needs_.least_read_bytes + kLeastQueueBytes; }
   [[nodiscard]] uint64_t fetch_bytes() const {
     // Planning a scattered fetch lists the pages of a few tasks for each page of a window.
@@ -94,7 +94,7 @@ class BudgetDivider {
   }
   /// On average over the sets: one BWT or the other, twice, and two smaller files.
   [[nodiscard]] uint64_t windows() const {
-    return divide_up(3 * size_of(Part::kForwardBwt) + size_of(Part::kKmers) / 2,
+    return divide_up(3 * size_of(IndexFile::kForwardBwt) + size_of(IndexFile::kKmers) / 2,
                      4 * plan_.engine.window_bytes) +
            1;
   }
@@ -123,19 +123,19 @@ class BudgetDivider {
   /// Each window takes a chunk in each set of queues, so a huge index needs larger ones.
   [[nodiscard]] uint64_t smallest_window() const {
     uint64_t bytes = plan_.fetch.mapped ? 2 * kMiB : 1 * kMiB;
-    while (size_of(Part::kForwardBwt) / bytes * kPageBytes > 2 * bytes) bytes *= 2;
+    while (size_of(IndexFile::kForwardBwt) / bytes * kPageBytes > 2 * bytes) bytes *= 2;
     return bytes;
   }
 
   bool plan_resident() {
     uint64_t needed = fixed_bytes_;
-    for (const Part part : needs_.swept) needed += size_of(part) * page_cost_;
+    for (const IndexFile part : needs_.swept) needed += size_of(part) * page_cost_;
     const uint64_t reserve = reserve_bytes();
     const uint64_t per_thread = kThreadBytes + needs_.thread_bytes + needs_.parallel_bytes +
                                 needs_.own_batch_bytes + needs_.least_read_bytes + kResidentQueueBytes +
                                 reserve;
     if (needed + resources_.threads * per_thread > resources_.memory) return false;
-    for (const Part part : needs_.swept) plan_.resident_bytes[static_cast<size_t>(part)] = size_of(part);
+    for (const IndexFile part : needs_.swept) plan_.resident_bytes[static_cast<size_t>(part)] = size_of(part);
     plan_.resident = true;
     plan_.engines = resources_.threads;
     plan_.engine.queue_bytes = kResidentQueueBytes;
@@ -177,7 +177,7 @@ class BudgetDivider {
   /// A round for the stragglers reads about three times the index. Holding twice its size in results makes
   /// that a small part of the whole.
   void plan_backlog() {
-    const Part most_swept = needs_.swept.front();
+    const IndexFile most_swept = needs_.swept.front();
     if (needs_.backlog_bytes == 0 || plan_.engine.queue_bytes < kLeastQueueBytes + 2 * needs_.backlog_bytes ||
         plan_.resident_bytes[static_cast<size_t>(most_swept)] == size_of(most_swept))
       return;
@@ -204,7 +204,7 @@ class BudgetDivider {
     constexpr double kBatchBytesPerRead = 200;
     constexpr double kSecondsPerWindow = 50e-6;
     double swept_bytes = 0;
-    for (const Part part : needs_.swept)
+    for (const IndexFile part : needs_.swept)
       swept_bytes += (part == needs_.swept.front() ? 10.0 : 1.5) *
                      static_cast<double>(size_of(part) - plan_.resident_bytes[static_cast<size_t>(part)]);
     const double batch_seconds =
@@ -213,14 +213,14 @@ class BudgetDivider {
     return kComputeSeconds / threads + batch_seconds * kBatchBytesPerRead / static_cast<double>(batch_bytes);
   }
 
-  /// Returns the memory spent. A whole file is worth keeping when that leaves a batch of some size. Part of
-  /// one is only worth what the batch cannot use.
+  /// Returns the memory spent. A whole file is worth keeping when that leaves a batch of some size. Part
+  /// of one is only worth what the batch cannot use.
   uint64_t keep_resident(uint64_t room) {
     const uint64_t for_threads =
         threads_bytes(std::clamp(room, least_batch_bytes(), std::max(least_batch_bytes(), kMostBatchBytes)),
                       resources_.threads);
     uint64_t spent = 0;
-    for (const Part part : needs_.swept) {
+    for (const IndexFile part : needs_.swept) {
       const uint64_t left = room - std::min(room, spent + for_threads);
       const uint64_t cost = size_of(part) * page_cost_;
       const bool whole = left >= cost + std::max({cost / 2, 32 * kMiB, least_batch_bytes()});
@@ -248,7 +248,7 @@ class BudgetDivider {
 /// faster, and they spare the cache a pointless churn.
 FetchMode choose_fetch_mode(const IndexFootprint& index, const JobNeeds& needs, const Resources& resources) {
   uint64_t swept_bytes = 0;
-  for (const Part part : needs.swept) swept_bytes += index[part];
+  for (const IndexFile part : needs.swept) swept_bytes += index[part];
   const bool cache_helps = !resources.drop_cache && swept_bytes < available_memory() / 4 * 3;
   const auto can_map = [&] {
     if (swept_bytes == 0) return false;
@@ -299,14 +299,14 @@ std::filesystem::path default_scratch_dir(const std::filesystem::path& output,
 std::unique_ptr<Index> open_index(const std::filesystem::path& index, const Manifest& manifest,
                                   FetchMode fetch, const Resources& resources) {
   if (resources.drop_cache)
-    for (const std::string_view name : kPartNames) drop_from_cache(index / name);
+    for (const std::string_view name : kIndexFileNames) drop_from_cache(index / name);
   return std::make_unique<Index>(index, manifest, fetch);
 }
 
 void MemoryPlan::keep_resident(Index& index) const {
-  for (size_t part = 0; part < kPartCount; ++part)
-    index.keep_resident(static_cast<Part>(part), resident_bytes[part],
-                        seldom_read != static_cast<Part>(part));
+  for (size_t part = 0; part < kIndexFileCount; ++part)
+    index.keep_resident(static_cast<IndexFile>(part), resident_bytes[part],
+                        seldom_read != static_cast<IndexFile>(part));
 }
 
 }  // namespace shrew

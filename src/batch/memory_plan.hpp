@@ -15,9 +15,9 @@ namespace shrew {
 
 /// What a job that sweeps an index needs, apart from the engine and the index.
 struct JobNeeds {
-  std::string_view job;             ///< Completes "too small to ...".
-  std::vector<Part> swept;          ///< The one that is swept most often first.
-  std::optional<Part> seldom_read;  ///< One of those that is not worth copying into huge pages.
+  std::string_view job;                  ///< Completes "too small to ...".
+  std::vector<IndexFile> swept;          ///< The one that is swept most often first.
+  std::optional<IndexFile> seldom_read;  ///< One of those that is not worth copying into huge pages.
   uint64_t fixed_bytes = 0;
   uint64_t thread_bytes = 0;
   uint64_t parallel_bytes = 0;    ///< What more each thread needs if there are several.
@@ -44,8 +44,8 @@ struct JobNeeds {
 /// each fetched byte serves.
 struct MemoryPlan {
   FetchMode fetch;
-  std::array<uint64_t, kPartCount> resident_bytes{};
-  std::optional<Part> seldom_read;
+  std::array<uint64_t, kIndexFileCount> resident_bytes{};
+  std::optional<IndexFile> seldom_read;
   bool resident = false;
   unsigned engines = 1;
   EngineOptions engine;

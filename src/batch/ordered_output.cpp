@@ -13,7 +13,7 @@ void OrderedOutput::write_and_clear(OutputText& text) {
   text.clear();
 }
 
-void OrderedOutput::write_part(uint64_t block, OutputText& text) {
+void OrderedOutput::write_piece(uint64_t block, OutputText& text) {
   std::unique_lock lock(mutex_);
   changed_.wait(lock, [&] { return turn_ == block || abandoned_; });
   if (abandoned_) return text.clear();

@@ -29,16 +29,16 @@ struct OutputText {
 class OrderedOutput {
  public:
   /// A block's text is written in parts of about this size, should it grow that large.
-  static constexpr size_t kPartBytes = 640 * kKiB;
+  static constexpr size_t kPieceBytes = 640 * kKiB;
   /// What one thread's text, or one parked text, can hold: strings grow by doubling.
-  static constexpr uint64_t kTextBytes = 2 * kPartBytes;
+  static constexpr uint64_t kTextBytes = 2 * kPieceBytes;
 
   /// Up to `most_parked` finished blocks may wait for their turn while their threads go on.
   OrderedOutput(std::function<void(const OutputText&)> write, size_t most_parked)
       : write_(std::move(write)), most_parked_(most_parked) {}
 
   /// Waits for the block's turn, then writes and empties `text`.
-  void write_part(uint64_t block, OutputText& text);
+  void write_piece(uint64_t block, OutputText& text);
   /// Ends the block. `text` is left empty.
   void finish_block(uint64_t block, OutputText& text);
   /// Makes all calls return at once from now on. For a thread that fails, since its turn would never end.

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/hash.hpp"
-#include "io/fields.hpp"
+#include "stream/fields.hpp"
 
 namespace shrew {
 namespace {

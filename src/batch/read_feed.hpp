@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "io/limits.hpp"
-#include "io/records.hpp"
+#include "sam/limits.hpp"
+#include "sam/records.hpp"
 
 namespace shrew {
 

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "core/observer.hpp"
-#include "io/spooled_reads.hpp"
+#include "input/spooled_reads.hpp"
 
 namespace shrew {
 

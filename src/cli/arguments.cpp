@@ -5,7 +5,7 @@
 
 #include "cli/console.hpp"
 #include "cli/man_page.hpp"
-#include "io/characters.hpp"
+#include "stream/characters.hpp"
 
 #include "core/reals.hpp"
 

@@ -36,7 +36,7 @@ class ExtractCommand final : public Command {
     const Manifest manifest = Manifest::read(directory);
     require_memory(resources, kProcessBytes + Index::memory_bytes(manifest) + kMiB, "open this index");
     const std::unique_ptr<Index> index = open_index(directory, manifest, fetch, resources);
-    FileView view(index->file(Part::kText));
+    FileView view(index->file(IndexFile::kText));
     print_regions(index->reference(), [&](const Region& region, Position from, Position to) {
       return index->reference().letters(view, region.contig, from, to);
     });

@@ -1,13 +1,13 @@
 #include <nlohmann/json.hpp>
 
-#include "batch/bwa_files.hpp"
 #include "cli/commands.hpp"
 #include "cli/shared_options.hpp"
 #include "construct/build_index.hpp"
 #include "construct/contig_list.hpp"
+#include "genome/bwa_files.hpp"
 #include "index/index_kind.hpp"
-#include "io/sam_header.hpp"
 #include "runs_build/build_runs.hpp"
+#include "sam/sam_header.hpp"
 
 namespace shrew {
 namespace {
@@ -22,7 +22,7 @@ void conclude_build(Console& console, const std::filesystem::path& index, uint64
 BuildReport build_and_report(const BuildOptions& options, SharedOptions& shared, Console& console) {
   BuildReport report = build_index(options, shared.start(console, options.references), console);
   const IndexShape& shape = report.manifest.shape;
-  const File contigs = File::open(options.index / name_of(Part::kContigs));
+  const File contigs = File::open(options.index / name_of(IndexFile::kContigs));
   ContigCursor lines(contigs);
   std::string doubt;
   for (uint64_t contig = 0; contig < shape.contigs && doubt.empty(); ++contig)

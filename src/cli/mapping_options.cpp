@@ -2,8 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
-#include "io/alignment_writer.hpp"
 #include "os/pending_file.hpp"
+#include "output/alignment_writer.hpp"
 
 #include "core/reals.hpp"
 

@@ -1,9 +1,9 @@
 #include <nlohmann/json.hpp>
 
-#include "batch/verify_index.hpp"
 #include "cli/commands.hpp"
 #include "cli/shared_options.hpp"
 #include "index/index.hpp"
+#include "query/verify_index.hpp"
 
 namespace shrew {
 namespace {

@@ -84,7 +84,7 @@ class Build {
     progress_.begin("reading");
     uint32_t sa_step = options_.sa_step;
     if (options_.append) {
-      old_ = std::make_unique<OldIndex>(PartFiles{workspace_.index(), parts_.caching});
+      old_ = std::make_unique<OldIndex>(IndexFiles{workspace_.index(), parts_.caching});
       sa_step = old_->manifest().shape.sa_step;
       if (options_.sa_step != kDefaultSaStep && options_.sa_step != sa_step)
         throw UsageError("{} has --sa-sample {}, which --append cannot change", old_->name(), sa_step);
@@ -187,7 +187,7 @@ class Build {
   uint64_t index_blocks(Direction direction, std::span<const OffsetRange> blocks, const BlockPlan& plan,
                         const Workers& workers) {
     if (blocks.empty()) return 0;
-    const SortText text(parts_.open(Part::kText), reference_.pieces, direction, scratch_);
+    const SortText text(parts_.open(IndexFile::kText), reference_.pieces, direction, scratch_);
     BlockIndexer indexer(text, old_rows(), manifest().shape.sampling_step(direction), plan, scratch_,
                          progress_);
     workers.for_each(blocks.size(), [&](ThreadId, size_t n) {
@@ -201,7 +201,7 @@ class Build {
   const BuildOptions& options_;
   const Resources& resources_;
   Workspace& workspace_;
-  const PartFiles& parts_;
+  const IndexFiles& parts_;
   ScratchSpace scratch_;
   Observer& observer_;
   Progress progress_;

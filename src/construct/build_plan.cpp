@@ -78,8 +78,8 @@ uint64_t least_stage_bytes(uint64_t weight, uint32_t sa_step, unsigned threads) 
 
 uint64_t index_bytes(const IndexShape& shape) {
   uint64_t bytes = 0;
-  for (size_t part = 0; part < kPartCount; ++part)
-    bytes += PagedFileInfo{shape.data_bytes(static_cast<Part>(part)).value_or(0)}.file_bytes();
+  for (size_t part = 0; part < kIndexFileCount; ++part)
+    bytes += PagedFileInfo{shape.data_bytes(static_cast<IndexFile>(part)).value_or(0)}.file_bytes();
   return bytes;
 }
 
@@ -146,8 +146,8 @@ DiskNeed estimate_disk_need(const IndexShape& shape, uint64_t block_rows) {
            blocks * 2 * kPageBytes;
   };
   uint64_t reverse_parts = 0;
-  for (auto part = static_cast<size_t>(Part::kReverseBwt); part < kPartCount; ++part)
-    reverse_parts += shape.data_bytes(static_cast<Part>(part)).value_or(0);
+  for (auto part = static_cast<size_t>(IndexFile::kReverseBwt); part < kIndexFileCount; ++part)
+    reverse_parts += shape.data_bytes(static_cast<IndexFile>(part)).value_or(0);
   const uint64_t runs =
       std::max(run_bytes(Direction::kForward), run_bytes(Direction::kReverse) + reverse_parts);
   return {index_bytes(shape) - reverse_parts + runs,

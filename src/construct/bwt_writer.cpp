@@ -4,14 +4,14 @@
 
 namespace shrew {
 
-BwtWriter::BwtWriter(const PartFiles& parts, const IndexShape& shape, Direction direction)
+BwtWriter::BwtWriter(const IndexFiles& parts, const IndexShape& shape, Direction direction)
     : direction_(direction),
       step_bits_(std::countr_zero(shape.sampling_step(direction))),
       sample_width_(shape.sa_width(direction)),
-      bwt_(parts.create(part_of(direction, Part::kForwardBwt))),
-      superblocks_(parts.create(part_of(direction, Part::kForwardSuperblocks))),
-      separators_(parts.create(part_of(direction, Part::kForwardSeparators))),
-      sa_(parts.create(part_of(direction, Part::kForwardSa))) {}
+      bwt_(parts.create(file_of(direction, IndexFile::kForwardBwt))),
+      superblocks_(parts.create(file_of(direction, IndexFile::kForwardSuperblocks))),
+      separators_(parts.create(file_of(direction, IndexFile::kForwardSeparators))),
+      sa_(parts.create(file_of(direction, IndexFile::kForwardSa))) {}
 
 void BwtWriter::add(std::span<RankLine> lines, std::span<const PlacedEntry> located) {
   run_for_this_cpu([&] {
@@ -28,10 +28,10 @@ void BwtWriter::add(std::span<RankLine> lines, std::span<const PlacedEntry> loca
 
 void BwtWriter::commit(Manifest& manifest) {
   samples_.finish_packed();
-  manifest[part_of(direction_, Part::kForwardBwt)] = bwt_.commit();
-  manifest[part_of(direction_, Part::kForwardSuperblocks)] = superblocks_.commit();
-  manifest[part_of(direction_, Part::kForwardSeparators)] = separators_.commit();
-  manifest[part_of(direction_, Part::kForwardSa)] = sa_.commit();
+  manifest[file_of(direction_, IndexFile::kForwardBwt)] = bwt_.commit();
+  manifest[file_of(direction_, IndexFile::kForwardSuperblocks)] = superblocks_.commit();
+  manifest[file_of(direction_, IndexFile::kForwardSeparators)] = separators_.commit();
+  manifest[file_of(direction_, IndexFile::kForwardSa)] = sa_.commit();
 }
 
 }  // namespace shrew

@@ -7,7 +7,7 @@
 
 namespace shrew {
 
-/// Reads the lines of Part::kContigs one at a time.
+/// Reads the lines of IndexFile::kContigs one at a time.
 class ContigCursor {
  public:
   struct Contig {
@@ -35,7 +35,7 @@ struct RepeatedName {
   uint64_t second;
 };
 
-/// The first of the `contigs` in Part::kContigs whose name came before. Less `memory` means more passes.
+/// The first of the `contigs` in IndexFile::kContigs whose name came before. Less `memory` means more passes.
 [[nodiscard]] std::optional<RepeatedName> find_repeated_name(const File& part, uint64_t contigs,
                                                              uint64_t memory);
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "construct/part_files.hpp"
+#include "construct/index_files.hpp"
 #include "os/mapped_array.hpp"
 
 namespace shrew {

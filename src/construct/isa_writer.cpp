@@ -13,9 +13,9 @@ namespace {
 static_assert(kIsaStep % kMaxSaStep == 0 && kIsaStep % kReverseSaStep == 0, "ISA samples are SA samples too");
 
 /// Finds the rows of the ISA samples from `first` on.
-void collect_rows(Direction direction, const PartFiles& parts, const IndexShape& shape, uint64_t first,
+void collect_rows(Direction direction, const IndexFiles& parts, const IndexShape& shape, uint64_t first,
                   std::span<Row> rows) {
-  const File bwt = parts.open(part_of(direction, Part::kForwardBwt));
+  const File bwt = parts.open(file_of(direction, IndexFile::kForwardBwt));
   FileCursor lines(bwt);
   SampleCursor samples(parts, shape, direction);
   for (Row row = 0, end = shape.rows(); row < end; row += 64) {
@@ -30,9 +30,9 @@ void collect_rows(Direction direction, const PartFiles& parts, const IndexShape&
 
 }  // namespace
 
-void write_isa(Direction direction, const PartFiles& parts, Manifest& manifest, uint64_t memory) {
+void write_isa(Direction direction, const IndexFiles& parts, Manifest& manifest, uint64_t memory) {
   const IndexShape& shape = manifest.shape;
-  const Part part = part_of(direction, Part::kForwardIsa);
+  const IndexFile part = file_of(direction, IndexFile::kForwardIsa);
   const uint64_t per_pass = memory / sizeof(Row);
   const unsigned width = shape.isa_width();
   PagedWriter out = parts.create(part);

@@ -1,12 +1,12 @@
 #pragma once
 
-#include "construct/part_files.hpp"
+#include "construct/index_files.hpp"
 #include "index/manifest.hpp"
 
 namespace shrew {
 
 /// Writes the ISA samples of a direction by inverting its finished SA samples. Less `memory` for the samples
 /// means more passes.
-void write_isa(Direction direction, const PartFiles& parts, Manifest& manifest, uint64_t memory);
+void write_isa(Direction direction, const IndexFiles& parts, Manifest& manifest, uint64_t memory);
 
 }  // namespace shrew

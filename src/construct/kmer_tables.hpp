@@ -1,6 +1,6 @@
 #pragma once
 
-#include "construct/part_files.hpp"
+#include "construct/index_files.hpp"
 #include "construct/pieces.hpp"
 #include "construct/progress.hpp"
 #include "index/manifest.hpp"
@@ -13,7 +13,7 @@ namespace shrew {
 
 /// Writes both k-mer tables. A k-mer's first row is the number of suffixes below it, so counting in the
 /// packed text is enough, and the BWT is not read. Less `memory` means more passes.
-void write_kmer_tables(const PieceTable& pieces, const PartFiles& parts, Manifest& manifest, uint64_t memory,
+void write_kmer_tables(const PieceTable& pieces, const IndexFiles& parts, Manifest& manifest, uint64_t memory,
                        const Workers& workers, Progress& progress);
 
 }  // namespace shrew

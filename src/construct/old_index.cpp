@@ -8,9 +8,9 @@
 
 namespace shrew {
 
-OldIndex::OldIndex(PartFiles parts) : parts_(std::move(parts)), manifest_(Manifest::read(parts_.directory)) {
-  for (size_t part = 0; part < kPartCount; ++part) {
-    const File file = parts_.open(static_cast<Part>(part));
+OldIndex::OldIndex(IndexFiles parts) : parts_(std::move(parts)), manifest_(Manifest::read(parts_.directory)) {
+  for (size_t part = 0; part < kIndexFileCount; ++part) {
+    const File file = parts_.open(static_cast<IndexFile>(part));
     if (check_all_pages(file) != manifest_.parts[part].table_checksum)
       throw Error("{} is damaged; build the index again", file.name());
   }
@@ -18,13 +18,13 @@ OldIndex::OldIndex(PartFiles parts) : parts_(std::move(parts)), manifest_(Manife
 
 void OldIndex::copy_contigs(ReferenceWriter& writer) const {
   constexpr uint64_t kLettersAtOnce = 16 * kKiB;
-  const File contigs_file = parts_.open(Part::kContigs);
-  const File runs_file = parts_.open(Part::kAmbiguousRuns);
-  const File text_file = parts_.open(Part::kText);
+  const File contigs_file = parts_.open(IndexFile::kContigs);
+  const File runs_file = parts_.open(IndexFile::kAmbiguousRuns);
+  const File text_file = parts_.open(IndexFile::kText);
   ContigCursor contigs(contigs_file);
   FileCursor runs(runs_file);
   FileCursor text(text_file);
-  const uint64_t run_count = manifest_[Part::kAmbiguousRuns].data_bytes / sizeof(AmbiguousRun);
+  const uint64_t run_count = manifest_[IndexFile::kAmbiguousRuns].data_bytes / sizeof(AmbiguousRun);
   uint64_t next_run = 0;
   std::string letters;
   for (Position at = 0; at < manifest_.shape.positions; ++at) {
@@ -54,8 +54,8 @@ void OldIndex::copy_contigs(ReferenceWriter& writer) const {
 
 void OldIndex::write_run(Direction direction, File file) const {
   const IndexShape& shape = manifest_.shape;
-  const File bwt_file = parts_.open(part_of(direction, Part::kForwardBwt));
-  const File separators_file = parts_.open(part_of(direction, Part::kForwardSeparators));
+  const File bwt_file = parts_.open(file_of(direction, IndexFile::kForwardBwt));
+  const File separators_file = parts_.open(file_of(direction, IndexFile::kForwardSeparators));
   FileCursor lines(bwt_file);
   FileCursor separators(separators_file);
   SampleCursor samples(parts_, shape, direction);

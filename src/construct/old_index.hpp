@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "construct/part_files.hpp"
+#include "construct/index_files.hpp"
 #include "construct/reference_writer.hpp"
 #include "construct/run.hpp"
 #include "index/manifest.hpp"
@@ -13,7 +13,7 @@ namespace shrew {
 class OldIndex {
  public:
   /// Checks every page, so that no damage is carried over under new checksums.
-  explicit OldIndex(PartFiles parts);
+  explicit OldIndex(IndexFiles parts);
 
   [[nodiscard]] std::string name() const { return parts_.directory.string(); }
   [[nodiscard]] const Manifest& manifest() const { return manifest_; }
@@ -24,7 +24,7 @@ class OldIndex {
   void write_run(Direction direction, File file) const;
 
  private:
-  PartFiles parts_;
+  IndexFiles parts_;
   Manifest manifest_;
 };
 

@@ -5,7 +5,7 @@
 #include "construct/contig_list.hpp"
 #include "construct/reference_writer.hpp"
 #include "core/error.hpp"
-#include "io/fasta_reader.hpp"
+#include "input/fasta_reader.hpp"
 
 namespace shrew {
 namespace {
@@ -50,7 +50,7 @@ std::string describe_contig(std::span<const Source> sources, uint64_t contig) {
 }  // namespace
 
 PackedReference read_references(const OldIndex* old, std::span<const std::filesystem::path> references,
-                                uint32_t sa_step, Space space, const PartFiles& parts,
+                                uint32_t sa_step, Space space, const IndexFiles& parts,
                                 const ScratchSpace& scratch, uint64_t memory, Progress& progress) {
   PackedReference packed;
   std::vector<Source> sources;
@@ -70,7 +70,7 @@ PackedReference read_references(const OldIndex* old, std::span<const std::filesy
     packed.pieces = writer.finish(packed.manifest);
   }
   const uint64_t contigs = packed.manifest.shape.contigs;
-  if (const auto repeat = find_repeated_name(parts.open(Part::kContigs), contigs, memory))
+  if (const auto repeat = find_repeated_name(parts.open(IndexFile::kContigs), contigs, memory))
     throw Error("{} ('{}'): duplicate contig name, first used in {}",
                 describe_contig(sources, repeat->second), repeat->name,
                 describe_contig(sources, repeat->first));

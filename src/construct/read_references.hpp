@@ -2,8 +2,8 @@
 
 #include <span>
 
+#include "construct/index_files.hpp"
 #include "construct/old_index.hpp"
-#include "construct/part_files.hpp"
 #include "construct/pieces.hpp"
 #include "construct/progress.hpp"
 
@@ -22,7 +22,7 @@ struct PackedReference {
 /// overlong contigs and a reference without bases. `memory` is for comparing names.
 [[nodiscard]] PackedReference read_references(const OldIndex* old,
                                               std::span<const std::filesystem::path> references,
-                                              uint32_t sa_step, Space space, const PartFiles& parts,
+                                              uint32_t sa_step, Space space, const IndexFiles& parts,
                                               const ScratchSpace& scratch, uint64_t memory,
                                               Progress& progress);
 

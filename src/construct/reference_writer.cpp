@@ -14,11 +14,11 @@ constexpr size_t kBasesPerPut = 28;
 
 }  // namespace
 
-ReferenceWriter::ReferenceWriter(const PartFiles& parts, const ScratchSpace& scratch, uint32_t sa_step,
+ReferenceWriter::ReferenceWriter(const IndexFiles& parts, const ScratchSpace& scratch, uint32_t sa_step,
                                  Space space)
-    : contigs_(parts.create(Part::kContigs)),
-      ambiguous_(parts.create(Part::kAmbiguousRuns)),
-      text_(parts.create(Part::kText)),
+    : contigs_(parts.create(IndexFile::kContigs)),
+      ambiguous_(parts.create(IndexFile::kAmbiguousRuns)),
+      text_(parts.create(IndexFile::kText)),
       pieces_(scratch.create()),
       md5_(hts_md5_init(), hts_md5_destroy) {
   if (!md5_) throw std::bad_alloc();
@@ -127,9 +127,9 @@ PieceTable ReferenceWriter::finish(Manifest& manifest) {
   append_bases_to_text();
   shape_.choose_kmer_lengths();
   manifest.shape = shape_;
-  manifest[Part::kContigs] = contigs_.commit();
-  manifest[Part::kAmbiguousRuns] = ambiguous_.commit();
-  manifest[Part::kText] = text_.commit();
+  manifest[IndexFile::kContigs] = contigs_.commit();
+  manifest[IndexFile::kAmbiguousRuns] = ambiguous_.commit();
+  manifest[IndexFile::kText] = text_.commit();
   return {pieces_.release(), shape_.pieces};
 }
 

@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include "construct/bit_writer.hpp"
-#include "construct/part_files.hpp"
+#include "construct/index_files.hpp"
 #include "construct/pieces.hpp"
 #include "index/manifest.hpp"
 
@@ -17,7 +17,7 @@ namespace shrew {
 /// shape.
 class ReferenceWriter {
  public:
-  ReferenceWriter(const PartFiles& parts, const ScratchSpace& scratch, uint32_t sa_step, Space space);
+  ReferenceWriter(const IndexFiles& parts, const ScratchSpace& scratch, uint32_t sa_step, Space space);
 
   /// Adds upper-case IUPAC letters to the current contig.
   void add(std::string_view letters);

@@ -173,7 +173,7 @@ uint64_t least_merge_bytes(uint64_t runs, unsigned threads) {
   return fixed_bytes(runs, threads) + 2 * threads * kMinChunkRows * kBytesPerChunkRow;
 }
 
-void merge_runs(std::span<const std::filesystem::path> runs, Direction direction, const PartFiles& parts,
+void merge_runs(std::span<const std::filesystem::path> runs, Direction direction, const IndexFiles& parts,
                 Manifest& manifest, uint64_t memory, const Workers& workers, Progress& progress) {
   const IndexShape& shape = manifest.shape;
   const uint64_t spare = memory - fixed_bytes(runs.size(), workers.threads());

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <span>
 
-#include "construct/part_files.hpp"
+#include "construct/index_files.hpp"
 #include "construct/progress.hpp"
 #include "index/manifest.hpp"
 #include "os/workers.hpp"
@@ -19,7 +19,7 @@ inline constexpr uint64_t kMaxRuns = UINT16_MAX;
 /// Merges each run into all that come before it in `runs`, and writes the result as the BWT, superblocks,
 /// separators and SA samples of `direction`. All these merges share one pass, which goes by chunks of rows
 /// that fit in memory, so no row is written twice.
-void merge_runs(std::span<const std::filesystem::path> runs, Direction direction, const PartFiles& parts,
+void merge_runs(std::span<const std::filesystem::path> runs, Direction direction, const IndexFiles& parts,
                 Manifest& manifest, uint64_t memory, const Workers& workers, Progress& progress);
 
 }  // namespace shrew

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "construct/part_files.hpp"
+#include "construct/index_files.hpp"
 #include "index/manifest.hpp"
 #include "os/file_cursor.hpp"
 
@@ -9,8 +9,8 @@ namespace shrew {
 /// Reads the SA samples of a finished direction in row order.
 class SampleCursor {
  public:
-  SampleCursor(const PartFiles& parts, const IndexShape& shape, Direction direction)
-      : file_(parts.open(part_of(direction, Part::kForwardSa))),
+  SampleCursor(const IndexFiles& parts, const IndexShape& shape, Direction direction)
+      : file_(parts.open(file_of(direction, IndexFile::kForwardSa))),
         width_(shape.sa_width(direction)),
         step_(shape.sampling_step(direction)) {}
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "construct/part_files.hpp"
+#include "construct/index_files.hpp"
 #include "construct/pieces.hpp"
 
 namespace shrew {

@@ -11,13 +11,14 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::array kDirectionParts = {Part::kForwardBwt, Part::kForwardSuperblocks,
-                                        Part::kForwardSeparators, Part::kForwardSa, Part::kForwardIsa};
+constexpr std::array kDirectionFiles = {IndexFile::kForwardBwt, IndexFile::kForwardSuperblocks,
+                                        IndexFile::kForwardSeparators, IndexFile::kForwardSa,
+                                        IndexFile::kForwardIsa};
 
 std::string checksums_of(Direction direction, const Manifest& manifest) {
   std::string text;
-  for (const Part part : kDirectionParts)
-    text += fmt::format("{:016x}\n", manifest[part_of(direction, part)].table_checksum);
+  for (const IndexFile part : kDirectionFiles)
+    text += fmt::format("{:016x}\n", manifest[file_of(direction, part)].table_checksum);
   return text;
 }
 
@@ -27,10 +28,10 @@ void refuse_to_replace_other_files(const fs::path& index) {
   std::error_code ignored;
   const auto names = fs::is_directory(index, ignored) ? list_directory(index) : std::vector<std::string>{};
   const auto has = [&](std::string_view name) { return std::ranges::find(names, name) != names.end(); };
-  if (!has(name_of(Part::kForwardBwt)) && !has(name_of(Part::kReverseBwt)))
+  if (!has(name_of(IndexFile::kForwardBwt)) && !has(name_of(IndexFile::kReverseBwt)))
     throw Error("{} exists and is not a shrew index; remove it or choose another name", index.string());
   for (const std::string& name : names)
-    if (name != kManifestName && std::ranges::find(kPartNames, name) == kPartNames.end())
+    if (name != kManifestName && std::ranges::find(kIndexFileNames, name) == kIndexFileNames.end())
       throw Error("{} holds {}, which is not part of a shrew index and would be lost; move it away",
                   index.string(), name);
 }
@@ -104,8 +105,8 @@ void Workspace::add_run(Direction direction, OffsetRange block,
 bool Workspace::restore_direction(Direction direction, Manifest& manifest) const {
   const fs::path done = directory() / done_name(direction);
   if (!is_present(done)) return false;
-  for (const Part forward_part : kDirectionParts) {
-    const Part part = part_of(direction, forward_part);
+  for (const IndexFile forward_part : kDirectionFiles) {
+    const IndexFile part = file_of(direction, forward_part);
     if (!is_present(parts_.directory / name_of(part))) return false;
     manifest[part] = {manifest.shape.data_bytes(part).value_or(0),
                       check_all_pages(parts_.open(part)).value_or(0)};

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "construct/build_folder.hpp"
-#include "construct/part_files.hpp"
+#include "construct/index_files.hpp"
 #include "construct/pieces.hpp"
 #include "core/observer.hpp"
 #include "index/manifest.hpp"
@@ -27,7 +27,7 @@ class Workspace : public BuildFolder {
   /// Waits for any other build of `index`. Refuses to touch a directory that shrew did not make.
   Workspace(const std::filesystem::path& index, Caching caching, Observer& observer);
 
-  [[nodiscard]] const PartFiles& parts() const { return parts_; }
+  [[nodiscard]] const IndexFiles& parts() const { return parts_; }
   [[nodiscard]] uint64_t disk_bytes() const;
 
   /// Makes room for parts(). Refuses if the index's name is taken by anything but an index.
@@ -50,7 +50,7 @@ class Workspace : public BuildFolder {
  private:
   void remove_runs(Direction direction) const;
 
-  PartFiles parts_;
+  IndexFiles parts_;
 };
 
 [[nodiscard]] constexpr std::string_view name_of(Direction direction) {

@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "io/characters.hpp"
 #include "map/map_options.hpp"
+#include "stream/characters.hpp"
 
 namespace shrew {
 namespace {

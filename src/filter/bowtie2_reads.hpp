@@ -4,8 +4,8 @@
 
 #include <string>
 
-#include "io/spool.hpp"
 #include "map/insert_size.hpp"
+#include "stream/spool.hpp"
 
 namespace shrew {
 

@@ -7,10 +7,10 @@
 #include <future>
 
 #include "core/error.hpp"
-#include "io/fastq_writer.hpp"
-#include "io/spool.hpp"
 #include "map/map_session.hpp"
 #include "os/child_process.hpp"
+#include "output/fastq_writer.hpp"
+#include "stream/spool.hpp"
 
 namespace shrew {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <sstream>
 
-#include "batch/bwa_files.hpp"
 #include "core/error.hpp"
 #include "core/packed_bases.hpp"
+#include "genome/bwa_files.hpp"
 #include "os/child_process.hpp"
 #include "os/system.hpp"
 
@@ -34,7 +34,7 @@ std::optional<Position> first_difference(const Index& index, const PackedReferen
   const Reference& reference = index.reference();
   const uint64_t stride = kStretchBases * divide_up(index.shape().positions, kMostComparedBases);
   const File file = File::open(theirs.path);
-  FileView text(index.file(Part::kText));
+  FileView text(index.file(IndexFile::kText));
   std::vector<std::byte> packed;
   std::vector<Base> own;
   std::optional<Position> difference;

@@ -12,10 +12,10 @@ namespace shrew {
 struct IndexFootprint {
   std::filesystem::path bwt;  ///< The file on which the disk is tried.
   uint64_t open_bytes = 0;    ///< What the open index holds, apart from resident and fetched pages.
-  std::array<uint64_t, kPartCount> part_bytes{};  ///< In whole pages.
+  std::array<uint64_t, kIndexFileCount> part_bytes{};  ///< In whole pages.
 
-  [[nodiscard]] uint64_t& operator[](Part part) { return part_bytes[static_cast<size_t>(part)]; }
-  [[nodiscard]] uint64_t operator[](Part part) const { return part_bytes[static_cast<size_t>(part)]; }
+  [[nodiscard]] uint64_t& operator[](IndexFile part) { return part_bytes[static_cast<size_t>(part)]; }
+  [[nodiscard]] uint64_t operator[](IndexFile part) const { return part_bytes[static_cast<size_t>(part)]; }
   [[nodiscard]] uint64_t file_bytes() const {
     return std::accumulate(part_bytes.begin(), part_bytes.end(), uint64_t{0});
   }

@@ -24,8 +24,8 @@ namespace shrew {
 static_assert(std::endian::native == std::endian::little, "index files are little-endian");
 
 /// Version 2 differs only in being of colours, and only such an index has it. Its colour at a position is the
-/// XOR of the base there and the one before, or 0 where the text has none. Part::kText holds those, and then
-/// the bases.
+/// XOR of the base there and the one before, or 0 where the text has none. IndexFile::kText holds those, and
+/// then the bases.
 inline constexpr uint32_t kFormatVersion = 2;
 
 using Position = uint64_t;
@@ -36,7 +36,7 @@ inline constexpr unsigned kCoordinateBits = 40;
 enum class Direction : uint8_t { kForward, kReverse };
 
 /// The paged files of an index (sweep/page_checksum.hpp). Beside them lies kManifestName.
-enum class Part : uint8_t {
+enum class IndexFile : uint8_t {
   kContigs,        ///< Text: "name <TAB> length <TAB> MD5 in lower-case hex <LF>" for each contig.
   kAmbiguousRuns,  ///< An AmbiguousRun for each maximal run of one letter other than ACGT, by position.
   kText,           ///< The base at position p in bits 2(p mod 4) of byte p / 4; 0 where there is none.
@@ -54,31 +54,32 @@ enum class Part : uint8_t {
   kReverseIsa,
 };
 
-inline constexpr std::array<std::string_view, 15> kPartNames = {"contigs",
-                                                                "ambiguous",
-                                                                "text",
-                                                                "kmers",
-                                                                "start-kmers",
-                                                                "forward.bwt",
-                                                                "forward.superblocks",
-                                                                "forward.separators",
-                                                                "forward.sa",
-                                                                "forward.isa",
-                                                                "reverse.bwt",
-                                                                "reverse.superblocks",
-                                                                "reverse.separators",
-                                                                "reverse.sa",
-                                                                "reverse.isa"};
-inline constexpr size_t kPartCount = kPartNames.size();
+inline constexpr std::array<std::string_view, 15> kIndexFileNames = {"contigs",
+                                                                     "ambiguous",
+                                                                     "text",
+                                                                     "kmers",
+                                                                     "start-kmers",
+                                                                     "forward.bwt",
+                                                                     "forward.superblocks",
+                                                                     "forward.separators",
+                                                                     "forward.sa",
+                                                                     "forward.isa",
+                                                                     "reverse.bwt",
+                                                                     "reverse.superblocks",
+                                                                     "reverse.separators",
+                                                                     "reverse.sa",
+                                                                     "reverse.isa"};
+inline constexpr size_t kIndexFileCount = kIndexFileNames.size();
 inline constexpr std::string_view kManifestName = "manifest.json";
 
-constexpr std::string_view name_of(Part part) { return kPartNames[static_cast<size_t>(part)]; }
+constexpr std::string_view name_of(IndexFile part) { return kIndexFileNames[static_cast<size_t>(part)]; }
 
 /// The part of the `direction` index that does the job of `forward_part`.
-constexpr Part part_of(Direction direction, Part forward_part) {
-  constexpr int kDistance = static_cast<int>(Part::kReverseBwt) - static_cast<int>(Part::kForwardBwt);
-  return static_cast<Part>(static_cast<int>(forward_part) +
-                           (direction == Direction::kReverse ? kDistance : 0));
+constexpr IndexFile file_of(Direction direction, IndexFile forward_part) {
+  constexpr int kDistance =
+      static_cast<int>(IndexFile::kReverseBwt) - static_cast<int>(IndexFile::kForwardBwt);
+  return static_cast<IndexFile>(static_cast<int>(forward_part) +
+                                (direction == Direction::kReverse ? kDistance : 0));
 }
 
 struct AmbiguousRun {

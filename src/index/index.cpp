@@ -9,8 +9,8 @@ namespace {
 std::deque<PagedFile> open_files(const std::filesystem::path& directory, const Manifest& manifest,
                                  FetchMode mode) {
   std::deque<PagedFile> files;
-  for (size_t part = 0; part < kPartCount; ++part)
-    files.emplace_back(directory / kPartNames[part], manifest.parts[part], mode);
+  for (size_t part = 0; part < kIndexFileCount; ++part)
+    files.emplace_back(directory / kIndexFileNames[part], manifest.parts[part], mode);
   return files;
 }
 
@@ -19,12 +19,12 @@ std::deque<PagedFile> open_files(const std::filesystem::path& directory, const M
 Index::Index(const std::filesystem::path& directory, const Manifest& manifest, FetchMode mode)
     : manifest_(manifest),
       files_(open_files(directory, manifest, mode)),
-      reference_(manifest.shape, file(Part::kContigs), file(Part::kAmbiguousRuns)),
+      reference_(manifest.shape, file(IndexFile::kContigs), file(IndexFile::kAmbiguousRuns)),
       forward_(manifest.shape, Direction::kForward, files_of(Direction::kForward)),
       reverse_(manifest.shape, Direction::kReverse, files_of(Direction::kReverse)),
-      start_kmers_(file(Part::kStartKmers).read_all()) {
+      start_kmers_(file(IndexFile::kStartKmers).read_all()) {
   for (const Direction direction : {Direction::kForward, Direction::kReverse})
-    files_[static_cast<size_t>(part_of(direction, Part::kForwardBwt))].set_traffic(
+    files_[static_cast<size_t>(file_of(direction, IndexFile::kForwardBwt))].set_traffic(
         [this, direction](const MoveSink& sink) { list_moves(direction, sink); });
 }
 
@@ -52,23 +52,24 @@ void Index::list_moves(Direction direction, const MoveSink& sink) const {
 }
 
 FmIndex::Files Index::files_of(Direction direction) const {
-  const auto own = [&](Part part) -> const PagedFile& { return file(part_of(direction, part)); };
-  return {own(Part::kForwardBwt), own(Part::kForwardSuperblocks), own(Part::kForwardSeparators),
-          own(Part::kForwardSa), own(Part::kForwardIsa)};
+  const auto own = [&](IndexFile part) -> const PagedFile& { return file(file_of(direction, part)); };
+  return {own(IndexFile::kForwardBwt), own(IndexFile::kForwardSuperblocks),
+          own(IndexFile::kForwardSeparators), own(IndexFile::kForwardSa), own(IndexFile::kForwardIsa)};
 }
 
 uint64_t Index::memory_bytes(const Manifest& manifest) {
   uint64_t bytes = Reference::memory_bytes(manifest);
-  for (const Part part : {Part::kStartKmers, Part::kForwardSuperblocks, Part::kForwardSeparators,
-                          Part::kReverseSuperblocks, Part::kReverseSeparators})
+  for (const IndexFile part :
+       {IndexFile::kStartKmers, IndexFile::kForwardSuperblocks, IndexFile::kForwardSeparators,
+        IndexFile::kReverseSuperblocks, IndexFile::kReverseSeparators})
     bytes += manifest[part].file_bytes();
   for (const PagedFileInfo& part : manifest.parts) bytes += PagedFile::overhead_bytes(part);
   return bytes;
 }
 
 IndexFootprint Index::footprint(const std::filesystem::path& directory, const Manifest& manifest) {
-  IndexFootprint footprint{directory / name_of(Part::kForwardBwt), memory_bytes(manifest)};
-  for (size_t part = 0; part < kPartCount; ++part)
+  IndexFootprint footprint{directory / name_of(IndexFile::kForwardBwt), memory_bytes(manifest)};
+  for (size_t part = 0; part < kIndexFileCount; ++part)
     footprint.part_bytes[part] = manifest.parts[part].pages() * kPageBytes;
   return footprint;
 }

@@ -37,7 +37,7 @@ class Index {
   [[nodiscard]] const FmIndex& in(Direction direction) const {
     return direction == Direction::kForward ? forward_ : reverse_;
   }
-  [[nodiscard]] const PagedFile& file(Part part) const { return files_[static_cast<size_t>(part)]; }
+  [[nodiscard]] const PagedFile& file(IndexFile part) const { return files_[static_cast<size_t>(part)]; }
 
   /// The occurrences of a string of IndexShape::start_kmer_length bases, the last in the lowest bits.
   [[nodiscard]] BiInterval start_kmer(uint64_t kmer) const {
@@ -46,7 +46,7 @@ class Index {
   }
 
   /// See PagedFile::keep_resident.
-  void keep_resident(Part part, uint64_t bytes, bool worth_copying = true) {
+  void keep_resident(IndexFile part, uint64_t bytes, bool worth_copying = true) {
     files_[static_cast<size_t>(part)].keep_resident(bytes, worth_copying);
   }
   [[nodiscard]] uint64_t bytes_fetched() const;

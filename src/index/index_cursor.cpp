@@ -7,7 +7,9 @@
 namespace shrew {
 
 IndexCursor::IndexCursor(const Index& index)
-    : index_(index), views_{Views(index.forward()), Views(index.reverse())}, text_(index.file(Part::kText)) {}
+    : index_(index),
+      views_{Views(index.forward()), Views(index.reverse())},
+      text_(index.file(IndexFile::kText)) {}
 
 BiInterval IndexCursor::extend_left(const BiInterval& string, Base base) {
   return extend_by_each(index_.forward(), views(Direction::kForward).bwt, string)[base];

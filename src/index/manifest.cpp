@@ -35,9 +35,9 @@ Json body_of(const Manifest& manifest) {
                {"kmer_length", shape.kmer_length},
                {"start_kmer_length", shape.start_kmer_length},
                {"sampled_rows", shape.sampled_rows}};
-  for (size_t part = 0; part < kPartCount; ++part)
-    json["parts"][std::string(kPartNames[part])] = {{"bytes", manifest.parts[part].data_bytes},
-                                                    {"checksum", hex(manifest.parts[part].table_checksum)}};
+  for (size_t part = 0; part < kIndexFileCount; ++part)
+    json["parts"][std::string(kIndexFileNames[part])] = {
+        {"bytes", manifest.parts[part].data_bytes}, {"checksum", hex(manifest.parts[part].table_checksum)}};
   return json;
 }
 
@@ -53,8 +53,8 @@ Manifest manifest_of(const Json& json) {
   json.at("kmer_length").get_to(shape.kmer_length);
   json.at("start_kmer_length").get_to(shape.start_kmer_length);
   json.at("sampled_rows").get_to(shape.sampled_rows);
-  for (size_t part = 0; part < kPartCount; ++part) {
-    const Json& entry = json.at("parts").at(std::string(kPartNames[part]));
+  for (size_t part = 0; part < kIndexFileCount; ++part) {
+    const Json& entry = json.at("parts").at(std::string(kIndexFileNames[part]));
     manifest.parts[part] = {entry.at("bytes").get<uint64_t>(),
                             std::stoull(entry.at("checksum").get<std::string>(), nullptr, 16)};
   }
@@ -70,12 +70,12 @@ bool is_consistent(const Manifest& manifest) {
       shape.kmer_length < 1 || shape.kmer_length > kMaxKmerLength || shape.start_kmer_length < 1 ||
       shape.start_kmer_length > kMaxStartKmerLength)
     return false;
-  for (size_t part = 0; part < kPartCount; ++part) {
+  for (size_t part = 0; part < kIndexFileCount; ++part) {
     const uint64_t bytes = manifest.parts[part].data_bytes;
     if (bytes >> (kCoordinateBits + 8) != 0) return false;
-    if (shape.data_bytes(static_cast<Part>(part)).value_or(bytes) != bytes) return false;
+    if (shape.data_bytes(static_cast<IndexFile>(part)).value_or(bytes) != bytes) return false;
   }
-  return manifest[Part::kAmbiguousRuns].data_bytes % sizeof(AmbiguousRun) == 0;
+  return manifest[IndexFile::kAmbiguousRuns].data_bytes % sizeof(AmbiguousRun) == 0;
 }
 
 }  // namespace
@@ -90,32 +90,32 @@ unsigned IndexShape::sa_width(Direction direction) const {
 
 unsigned IndexShape::isa_width() const { return width_of(rows()); }
 
-std::optional<uint64_t> IndexShape::data_bytes(Part part) const {
+std::optional<uint64_t> IndexShape::data_bytes(IndexFile part) const {
   switch (part) {
-    case Part::kContigs:
-    case Part::kAmbiguousRuns:
+    case IndexFile::kContigs:
+    case IndexFile::kAmbiguousRuns:
       return std::nullopt;
-    case Part::kText:
+    case IndexFile::kText:
       return bases_offset() + divide_up(positions, 4);
-    case Part::kKmers:
+    case IndexFile::kKmers:
       return sizeof(KmerEntry) << 2 * kmer_length;
-    case Part::kStartKmers:
+    case IndexFile::kStartKmers:
       return sizeof(StartKmerEntry) << 2 * start_kmer_length;
-    case Part::kForwardBwt:
-    case Part::kReverseBwt:
+    case IndexFile::kForwardBwt:
+    case IndexFile::kReverseBwt:
       return (rows() / kLineRows + 1) * sizeof(RankLine);
-    case Part::kForwardSuperblocks:
-    case Part::kReverseSuperblocks:
+    case IndexFile::kForwardSuperblocks:
+    case IndexFile::kReverseSuperblocks:
       return (rows() / kSuperblockRows + 1) * sizeof(Superblock);
-    case Part::kForwardSeparators:
-    case Part::kReverseSeparators:
+    case IndexFile::kForwardSeparators:
+    case IndexFile::kReverseSeparators:
       return pieces * sizeof(SeparatorRow);
-    case Part::kForwardSa:
+    case IndexFile::kForwardSa:
       return packed_bytes(sampled_rows[0], sa_width(Direction::kForward));
-    case Part::kReverseSa:
+    case IndexFile::kReverseSa:
       return packed_bytes(sampled_rows[1], sa_width(Direction::kReverse));
-    case Part::kForwardIsa:
-    case Part::kReverseIsa:
+    case IndexFile::kForwardIsa:
+    case IndexFile::kReverseIsa:
       return packed_bytes(isa_samples(), isa_width());
   }
   return std::nullopt;
@@ -130,8 +130,8 @@ void IndexShape::choose_kmer_lengths() {
     plain.kmer_length = length;
     plain.start_kmer_length = std::clamp(length, 4U, kMaxStartKmerLength + 3) - 3;
     uint64_t total = 0;
-    for (size_t part = 0; part < kPartCount; ++part)
-      total += plain.data_bytes(static_cast<Part>(part)).value_or(0);
+    for (size_t part = 0; part < kIndexFileCount; ++part)
+      total += plain.data_bytes(static_cast<IndexFile>(part)).value_or(0);
     return total + total / 512 <= 2 * bases();
   };
   uint32_t length = kMaxKmerLength;

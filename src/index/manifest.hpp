@@ -23,7 +23,7 @@ struct IndexShape {
   Space space = Space::kBases;
 
   [[nodiscard]] uint32_t format_version() const { return space == Space::kColors ? 2 : 1; }
-  /// Where the bases start in Part::kText.
+  /// Where the bases start in IndexFile::kText.
   [[nodiscard]] uint64_t bases_offset() const {
     return space == Space::kColors ? divide_up(positions, 4) : 0;
   }
@@ -36,7 +36,7 @@ struct IndexShape {
   [[nodiscard]] unsigned isa_width() const;
   [[nodiscard]] uint64_t isa_samples() const { return divide_up(positions, kIsaStep); }
   /// The size of a part's data, for all but the contigs and ambiguous runs.
-  [[nodiscard]] std::optional<uint64_t> data_bytes(Part part) const;
+  [[nodiscard]] std::optional<uint64_t> data_bytes(IndexFile part) const;
 
   /// Sets both k-mer lengths from the counts: the deepest table that leaves a default index within two bytes
   /// per base.
@@ -48,10 +48,12 @@ struct IndexShape {
 /// What kManifestName holds. It depends on the sequences and --sa-sample alone.
 struct Manifest {
   IndexShape shape;
-  std::array<PagedFileInfo, kPartCount> parts;
+  std::array<PagedFileInfo, kIndexFileCount> parts;
 
-  [[nodiscard]] PagedFileInfo& operator[](Part part) { return parts[static_cast<size_t>(part)]; }
-  [[nodiscard]] const PagedFileInfo& operator[](Part part) const { return parts[static_cast<size_t>(part)]; }
+  [[nodiscard]] PagedFileInfo& operator[](IndexFile part) { return parts[static_cast<size_t>(part)]; }
+  [[nodiscard]] const PagedFileInfo& operator[](IndexFile part) const {
+    return parts[static_cast<size_t>(part)];
+  }
   /// The size of all parts on disk.
   [[nodiscard]] uint64_t file_bytes() const;
 

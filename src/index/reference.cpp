@@ -51,7 +51,7 @@ Reference::Reference(const IndexShape& shape, const PagedFile& contigs, const Pa
 }
 
 uint64_t Reference::memory_bytes(const Manifest& manifest) {
-  return manifest[Part::kContigs].file_bytes() + manifest[Part::kAmbiguousRuns].file_bytes() +
+  return manifest[IndexFile::kContigs].file_bytes() + manifest[IndexFile::kAmbiguousRuns].file_bytes() +
          manifest.shape.contigs * (kBytesPerContig + 1);
 }
 

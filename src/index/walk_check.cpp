@@ -43,7 +43,7 @@ class WalkCheck {
         stride_(direction == Direction::kForward ? -1 : 1),
         on_progress_(on_progress),
         walks_(engine, fm_.bwt_file()),
-        text_(index.file(Part::kText)),
+        text_(index.file(IndexFile::kText)),
         isa_(fm_.isa_file()),
         totals_(engine.threads()) {}
 

@@ -2,10 +2,10 @@
 
 #include "align/color_decoder.hpp"
 #include "align/limited_aligner.hpp"
-#include "io/records.hpp"
-#include "io/tags.hpp"
 #include "map/aln_options.hpp"
 #include "map/placement.hpp"
+#include "sam/records.hpp"
+#include "sam/tags.hpp"
 
 namespace shrew {
 

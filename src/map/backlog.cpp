@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "io/fields.hpp"
+#include "stream/fields.hpp"
 
 namespace shrew {
 namespace {
@@ -25,7 +25,7 @@ void Backlog::describe(const Mapped& mapped, size_t block, OutputText& text,
   const Midway* const midway = mapped.midway;
   const auto start = [&](Item item) {
     // Each stream holds one piece while it is read, in a string that grows by doubling.
-    if (text.size() >= OrderedOutput::kPartBytes / 4) pass_on();
+    if (text.size() >= OrderedOutput::kPieceBytes / 4) pass_on();
     append_number(item, text.records);
   };
   Results::Block placements(mapped.results, block);

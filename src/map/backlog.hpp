@@ -7,8 +7,8 @@
 
 #include "batch/batch.hpp"
 #include "batch/ordered_output.hpp"
-#include "io/spool.hpp"
 #include "map/batch_job.hpp"
+#include "stream/spool.hpp"
 
 namespace shrew {
 

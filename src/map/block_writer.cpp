@@ -5,7 +5,7 @@
 namespace shrew {
 
 void BlockWriter::put_off(const Source& source, size_t block, uint64_t turn) {
-  Backlog::describe(source, block, text_, [&] { ordered_.write_part(turn, text_); });
+  Backlog::describe(source, block, text_, [&] { ordered_.write_piece(turn, text_); });
   ordered_.finish_block(turn, text_);
 }
 
@@ -21,7 +21,7 @@ void BlockWriter::write(const Source& source, size_t block, uint64_t turn) {
     const std::span<ReadRecord> inputs = std::span(storage).first(job.mates_of(first));
     for (ReadRecord& input : inputs) input = reader_.next();
     if (reader_.wanted()) write_records(source, inputs, first, placements);
-    write_part_if_large();
+    write_piece_if_large();
   }
   ordered_.finish_block(turn_, text_);
   if (output_.help_write) output_.help_write();
@@ -39,7 +39,7 @@ void BlockWriter::write_records(const Source& source, std::span<const ReadRecord
     counts_.count(record, own.results.verdict(own.first + ((record.flag & BAM_FREAD2) != 0 ? 1 : 0)).route);
     own.unmapped += (record.flag & BAM_FUNMAP) != 0 ? 1 : 0;
     output_.encode(record, text_.records);
-    write_part_if_large();
+    write_piece_if_large();
   };
   const bool has_records = maker_.make(inputs, first, source.job.reads, source.results, placements, sink);
   for (uint32_t mate = 0; mate < inputs.size(); ++mate)
@@ -62,8 +62,8 @@ void BlockWriter::count_read(uint32_t length, Verdict verdict) {
   }
 }
 
-void BlockWriter::write_part_if_large() {
-  if (text_.size() >= OrderedOutput::kPartBytes) ordered_.write_part(turn_, text_);
+void BlockWriter::write_piece_if_large() {
+  if (text_.size() >= OrderedOutput::kPieceBytes) ordered_.write_piece(turn_, text_);
 }
 
 }  // namespace shrew

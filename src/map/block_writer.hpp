@@ -26,7 +26,7 @@ class alignas(64) BlockWriter {
   void write_records(const Source& source, std::span<const ReadRecord> inputs, ReadId first,
                      Results::Block& placements);
   void count_read(uint32_t length, Verdict verdict);
-  void write_part_if_large();
+  void write_piece_if_large();
 
   const MapOptions& options_;
   const RunOutput& output_;

@@ -3,8 +3,8 @@
 #include <bitset>
 #include <cmath>
 
-#include "io/fields.hpp"
 #include "map/stopwatch.hpp"
+#include "stream/fields.hpp"
 
 namespace shrew {
 

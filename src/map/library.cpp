@@ -7,7 +7,7 @@
 #include <cmath>
 #include <utility>
 
-#include "io/fields.hpp"
+#include "stream/fields.hpp"
 
 namespace shrew {
 namespace {

@@ -1,7 +1,7 @@
 #include "map/map_files.hpp"
 
-#include "io/fastq_writer.hpp"
 #include "map/map_session.hpp"
+#include "output/fastq_writer.hpp"
 
 namespace shrew {
 

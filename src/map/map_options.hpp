@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "align/scoring.hpp"
-#include "batch/contig_comments.hpp"
+#include "genome/contig_comments.hpp"
 #include "map/aln_options.hpp"
 #include "map/insert_size.hpp"
 #include "search/pruning_search.hpp"

@@ -4,11 +4,11 @@
 #include <map>
 #include <optional>
 
-#include "io/records.hpp"
 #include "map/insert_size.hpp"
 #include "map/phred.hpp"
 #include "map/results.hpp"
 #include "map/stopwatch.hpp"
+#include "sam/records.hpp"
 
 namespace shrew {
 

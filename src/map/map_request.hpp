@@ -4,11 +4,11 @@
 #include <string>
 
 #include "batch/read_feed.hpp"
-#include "io/read_source.hpp"
-#include "io/sam_header.hpp"
+#include "input/read_source.hpp"
 #include "map/map_options.hpp"
 #include "map/map_report.hpp"
 #include "map/run_output.hpp"
+#include "sam/sam_header.hpp"
 
 namespace shrew {
 

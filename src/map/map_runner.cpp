@@ -4,10 +4,10 @@
 #include <utility>
 
 #include "batch/batch.hpp"
-#include "io/fields.hpp"
 #include "map/backlog.hpp"
 #include "map/block_writer.hpp"
 #include "map/checkpoint_clock.hpp"
+#include "stream/fields.hpp"
 
 namespace shrew {
 namespace {
@@ -113,9 +113,9 @@ class MapRunner {
     ChunkPool& pool = desk.engine.pool();
     while (
         fill(desk.batch, static_cast<double>(pool.limit_bytes()) / desk.queue_bytes_per_base, desk.portion)) {
-      for (size_t part = 0; plan_.resident && part < kPartCount; ++part)  // All threads help to load it.
-        if (static_cast<Part>(part) != Part::kReverseBwt)
-          (void)index_.file(static_cast<Part>(part)).resident();
+      for (size_t part = 0; plan_.resident && part < kIndexFileCount; ++part)  // All threads help to load it.
+        if (static_cast<IndexFile>(part) != IndexFile::kReverseBwt)
+          (void)index_.file(static_cast<IndexFile>(part)).resident();
       lend_spare_memory(desk);
       map(desk);
       take_memory_back(desk);
@@ -363,7 +363,8 @@ JobNeeds mapping_needs(bool with_alts) {
   if (with_alts) needs.sets_by_window += 3;  // AltCopyCounter has two of the largest.
   needs.riders = 2;
   needs.job = "map reads to this index";
-  needs.swept = {Part::kForwardBwt, Part::kText, Part::kForwardSa, Part::kKmers, Part::kReverseBwt};
+  needs.swept = {IndexFile::kForwardBwt, IndexFile::kText, IndexFile::kForwardSa, IndexFile::kKmers,
+                 IndexFile::kReverseBwt};
   // Traceback::kSharedBytes are not added: the peaks here are far apart, and even with the longest reads and
   // the widest tracebacks in one run, the smallest budget keeps more than that to spare.
   needs.fixed_bytes = Batch::kMostBlockTextBytes + InsertTracker::kMemoryBytes;

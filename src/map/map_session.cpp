@@ -1,11 +1,11 @@
 #include "map/map_session.hpp"
 
-#include "batch/alt_contigs.hpp"
-#include "batch/find_index.hpp"
 #include "core/error.hpp"
-#include "io/fastq_writer.hpp"
-#include "io/read_ahead.hpp"
+#include "genome/alt_contigs.hpp"
+#include "genome/find_index.hpp"
 #include "map/disk_watch.hpp"
+#include "output/fastq_writer.hpp"
+#include "stream/read_ahead.hpp"
 
 namespace shrew {
 namespace {
@@ -71,7 +71,7 @@ AlignmentWriter::Needs writer_needs_for(const std::filesystem::path& output, Hea
   const auto mean_of = [&](uint64_t total) {
     return divide_up(total, std::max<uint64_t>(1, header.contig_count));
   };
-  const uint64_t line_bytes = mean_of(manifest[Part::kContigs].data_bytes);
+  const uint64_t line_bytes = mean_of(manifest[IndexFile::kContigs].data_bytes);
   const std::string name(
       std::min<uint64_t>(line_bytes - std::min(line_bytes, kLeastBesideName), kMaxContigNameLength), 'n');
   header.contig = [&, length = mean_of(manifest.shape.positions)](size_t) {
@@ -145,7 +145,7 @@ void MapSession::plan(const std::filesystem::path& directory, const Manifest& ma
   JobNeeds needs = mapping_needs(with_alts);
   needs.small_input =
       is_small_input(request_.input.reads, request_.input.mates.empty() ? 1 : 2, manifest.file_bytes());
-  if (!request_.options.is_end_to_end()) needs.seldom_read = Part::kReverseBwt;
+  if (!request_.options.is_end_to_end()) needs.seldom_read = IndexFile::kReverseBwt;
   needs.thread_bytes += writer.per_thread;
   needs.parallel_bytes = ReadAhead::kBytesPerThread;  // For two files from two threads on.
   needs.fixed_bytes += extra_bytes + source_->memory_bytes() + comments_.memory_bytes() + writer.least +

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "io/alignment_writer.hpp"
 #include "map/map_runner.hpp"
 #include "map/resumption.hpp"
+#include "output/alignment_writer.hpp"
 
 namespace shrew {
 

@@ -1,6 +1,6 @@
 #include "map/proof.hpp"
 
-#include "io/limits.hpp"
+#include "sam/limits.hpp"
 #include "search/seed_layout.hpp"
 
 namespace shrew {

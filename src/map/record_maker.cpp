@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "align/mismatches.hpp"
-#include "io/sam_header.hpp"
+#include "sam/sam_header.hpp"
 
 namespace shrew {
 

@@ -6,11 +6,11 @@
 #include <vector>
 
 #include "align/traceback.hpp"
-#include "io/records.hpp"
-#include "io/tags.hpp"
 #include "map/aln_records.hpp"
 #include "map/map_options.hpp"
 #include "map/results.hpp"
+#include "sam/records.hpp"
+#include "sam/tags.hpp"
 
 namespace shrew {
 

@@ -8,7 +8,7 @@ Results::Results(Engine& engine, const Index& index, const ReadSet& reads, size_
       end_to_end_(end_to_end),
       verdicts_(blocks * kBlockReads),
       placements_(engine, blocks),
-      requests_(engine, index.file(Part::kText)),
+      requests_(engine, index.file(IndexFile::kText)),
       slices_(engine, blocks) {}
 
 void Results::add(ThreadId thread, ReadId first, uint32_t order, const Placement& placement) {

@@ -4,9 +4,9 @@
 
 #include "core/error.hpp"
 #include "core/hash.hpp"
-#include "io/fields.hpp"
 #include "map/map_report.hpp"
 #include "os/input_file.hpp"
+#include "stream/fields.hpp"
 
 namespace shrew {
 namespace {

@@ -1,9 +1,9 @@
 #pragma once
 
 #include "batch/tracked_reads.hpp"
-#include "io/journal.hpp"
 #include "map/map_request.hpp"
 #include "map/run_output.hpp"
+#include "stream/journal.hpp"
 
 namespace shrew {
 

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "batch/ordered_output.hpp"
-#include "io/records.hpp"
+#include "sam/records.hpp"
 
 namespace shrew {
 

@@ -79,7 +79,7 @@ void extend_sites(Engine& engine, const Index& index, std::span<const Stretch> s
     return FirstAndLast{(position - std::min<Position>(position, Anchor::kSpacing)) / 4,
                         (position + Anchor::kBases + Anchor::kSpacing) / 4};
   };
-  Sweep<Task> sweep(engine, index.file(Part::kText));
+  Sweep<Task> sweep(engine, index.file(IndexFile::kText));
   for (uint32_t anchor = 0; anchor < found.all.size(); ++anchor) {
     for (uint32_t i = 0; i < found.all[anchor].sites; ++i) {
       const Task task{anchor, found.all[anchor].first_site + i};

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "core/error.hpp"
-#include "io/limits.hpp"
+#include "sam/limits.hpp"
 
 namespace shrew {
 namespace {

@@ -3,7 +3,7 @@
 #include <functional>
 #include <vector>
 
-#include "io/query_reader.hpp"
+#include "input/query_reader.hpp"
 #include "os/memory_map.hpp"
 #include "query/stretch.hpp"
 

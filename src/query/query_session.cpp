@@ -1,6 +1,6 @@
 #include "query/query_session.hpp"
 
-#include "batch/find_index.hpp"
+#include "genome/find_index.hpp"
 #include "index/index_kind.hpp"
 
 namespace shrew {
@@ -47,7 +47,7 @@ MemoryPlan QuerySession::open_plain(const Context& context, JobNeeds job) {
   Resources resources = context.resources;
   if (resources.scratch_dir.empty())
     resources.scratch_dir = default_scratch_dir(context.files.output, directory);
-  job.swept = {Part::kForwardBwt, Part::kReverseBwt, Part::kForwardSa, Part::kText};
+  job.swept = {IndexFile::kForwardBwt, IndexFile::kReverseBwt, IndexFile::kForwardSa, IndexFile::kText};
   job.small_input = is_small_input(context.files.queries, kQueryEffort, manifest.file_bytes());
   MemoryPlan plan = context.planner(Index::footprint(directory, manifest), job, resources);
   plain_ = open_index(directory, manifest, plan.fetch, resources);
@@ -61,7 +61,7 @@ MemoryPlan QuerySession::open_runs(const Context& context, JobNeeds job, Positio
   refuse_to_overwrite(std::array{context.files.output}, std::array{samples_path(path), names_path(path)});
   Resources resources = context.resources;
   if (resources.scratch_dir.empty()) resources.scratch_dir = default_scratch_dir(context.files.output, path);
-  job.swept = {Part::kForwardBwt, Part::kForwardSa};
+  job.swept = {IndexFile::kForwardBwt, IndexFile::kForwardSa};
   job.small_input = is_small_input(context.files.queries, kQueryEffort, File::open(path).size());
   const RunFiles files(
       path, positions == Positions::kUnused ? RunFiles::Wanted::kBwt : RunFiles::Wanted::kPositions,

@@ -32,9 +32,9 @@ IndexFootprint RunFiles::footprint() const {
                                      (sizeof(BiInterval) << 2 * kResidentKmerLength) +
                                      RunBwt::BlockStream::kMemoryBytes +
                                      header.file_bytes() / kPageBytes / 8};
-  footprint[Part::kForwardBwt] = round_up(RunBwt::swept_bytes(header), kPageBytes);
-  if (samples) footprint[Part::kForwardSa] = round_up(samples->file_bytes(), kPageBytes);
-  footprint.open_bytes += footprint[Part::kForwardSa] / kPageBytes / 8;
+  footprint[IndexFile::kForwardBwt] = round_up(RunBwt::swept_bytes(header), kPageBytes);
+  if (samples) footprint[IndexFile::kForwardSa] = round_up(samples->file_bytes(), kPageBytes);
+  footprint.open_bytes += footprint[IndexFile::kForwardSa] / kPageBytes / 8;
   if (name_bytes) footprint.open_bytes += *name_bytes + header.strings() / 2 * Contigs::kBytesPerContig;
   return footprint;
 }
@@ -45,10 +45,10 @@ void RunFiles::drop_from_cache() const {
 }
 
 RunIndex::RunIndex(const RunFiles& files, FetchMode mode,
-                   const std::array<uint64_t, kPartCount>& resident_bytes, const Workers& workers)
+                   const std::array<uint64_t, kIndexFileCount>& resident_bytes, const Workers& workers)
     : files_(files),
       bwt_(files.path, files.header, files.directory_shift, mode,
-           resident_bytes[static_cast<size_t>(Part::kForwardBwt)], workers),
+           resident_bytes[static_cast<size_t>(IndexFile::kForwardBwt)], workers),
       directions_{{{bwt_, Direction::kForward}, {bwt_, Direction::kReverse}}},
       start_kmer_length_(bwt_.bwt_file().all_resident() ? kResidentKmerLength : kFetchedKmerLength),
       start_kmers_(size_t{1} << 2 * start_kmer_length_) {
@@ -57,7 +57,7 @@ RunIndex::RunIndex(const RunFiles& files, FetchMode mode,
   if (files.samples) {
     ssa_.emplace(samples_path(files.path), files.samples->file_bytes(), mode,
                  [](uint64_t, const std::byte*) {});
-    ssa_->keep_resident(resident_bytes[static_cast<size_t>(Part::kForwardSa)]);
+    ssa_->keep_resident(resident_bytes[static_cast<size_t>(IndexFile::kForwardSa)]);
   }
   if (files.name_bytes) {
     Contigs& contigs = contigs_.emplace(files.header.strings() / 2, *files.name_bytes);

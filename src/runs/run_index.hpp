@@ -16,7 +16,7 @@ struct RunFiles {
   /// Throws an Error that names the file if one is damaged, or does not fit the others.
   RunFiles(std::filesystem::path fmd, Wanted wanted, uint64_t memory, bool few_queries);
 
-  /// The BWT stands as Part::kForwardBwt, and the samples as Part::kForwardSa.
+  /// The BWT stands as IndexFile::kForwardBwt, and the samples as IndexFile::kForwardSa.
   [[nodiscard]] IndexFootprint footprint() const;
   void drop_from_cache() const;
 
@@ -32,7 +32,7 @@ class RunIndex {
  public:
   static constexpr bool kHoldsBothStrands = true;
 
-  RunIndex(const RunFiles& files, FetchMode mode, const std::array<uint64_t, kPartCount>& resident_bytes,
+  RunIndex(const RunFiles& files, FetchMode mode, const std::array<uint64_t, kIndexFileCount>& resident_bytes,
            const Workers& workers);
 
   [[nodiscard]] const RunBwt& bwt() const { return bwt_; }

@@ -2,8 +2,8 @@
 
 #include <charconv>
 
-#include "io/malformed.hpp"
-#include "io/text_buffer.hpp"
+#include "stream/malformed.hpp"
+#include "stream/text_buffer.hpp"
 
 namespace shrew {
 

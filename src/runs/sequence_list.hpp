@@ -6,9 +6,9 @@
 #include <functional>
 #include <string_view>
 
-#include "io/bgzf_writer.hpp"
 #include "os/file.hpp"
 #include "runs/fmd_format.hpp"
+#include "stream/bgzf_writer.hpp"
 
 namespace shrew {
 

@@ -1,7 +1,7 @@
 #include "runs_build/build_runs.hpp"
 
 #include "core/error.hpp"
-#include "io/fasta_reader.hpp"
+#include "input/fasta_reader.hpp"
 #include "runs_build/runs_workspace.hpp"
 #include "runs_build/sample_walk.hpp"
 
@@ -119,11 +119,11 @@ class RunsBuild {
     IndexFootprint footprint{path, 0};
     if (header) {
       footprint.open_bytes = RunBwt::directory_bytes(*header, directory_shift(*header));
-      footprint[Part::kForwardBwt] = round_up(RunBwt::swept_bytes(*header), kPageBytes);
+      footprint[IndexFile::kForwardBwt] = round_up(RunBwt::swept_bytes(*header), kPageBytes);
     }
     JobNeeds needs;
     needs.job = "build this index";
-    needs.swept = {Part::kForwardBwt};
+    needs.swept = {IndexFile::kForwardBwt};
     needs.fixed_bytes = FastaReader::kMemoryBytes + SequenceListWriter::kMemoryBytes +
                         SymbolStream::kMemoryBytes + FmdWriter::kMemoryBytes;
     needs.least_read_bytes = least_bytes + kRoundingBytes;
@@ -149,8 +149,8 @@ class RunsBuild {
     auto round = std::make_unique<Round>(own);
     if (header)
       round->bwt.emplace(path, *header, directory_shift(*header), own.fetch,
-                         own.resident_bytes[static_cast<size_t>(Part::kForwardBwt)], round->engine.workers(),
-                         origin);
+                         own.resident_bytes[static_cast<size_t>(IndexFile::kForwardBwt)],
+                         round->engine.workers(), origin);
     return round;
   }
 

@@ -3,7 +3,7 @@
 #include "construct/bit_writer.hpp"
 #include "core/error.hpp"
 #include "core/hash.hpp"
-#include "io/fasta_reader.hpp"
+#include "input/fasta_reader.hpp"
 
 namespace shrew {
 

@@ -6,7 +6,7 @@
 
 #include <span>
 
-#include "construct/part_files.hpp"
+#include "construct/index_files.hpp"
 #include "construct/progress.hpp"
 #include "os/file_cursor.hpp"
 #include "runs/sequence_list.hpp"

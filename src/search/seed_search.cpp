@@ -61,7 +61,7 @@ class SeedSearch {
         sampling_step_(static_cast<int>(forward_.sampling_step())),
         most_occurrences_(most_occurrences),
         matches_(matches),
-        lookups_(engine, index.file(Part::kKmers)),
+        lookups_(engine, index.file(IndexFile::kKmers)),
         steps_(engine, forward_.bwt_file()),
         alt_copies_(engine, index, matches) {}
 

@@ -17,10 +17,10 @@ bool is_base(char letter) { return base_of(letter) < kBaseCount; }
 class Decoded {
  public:
   explicit Decoded(const std::filesystem::path& index) : manifest_(Manifest::read(index)) {
-    for (size_t part = 0; part < kPartCount; ++part) {
-      SCOPED_TRACE(kPartNames[part]);
+    for (size_t part = 0; part < kIndexFileCount; ++part) {
+      SCOPED_TRACE(kIndexFileNames[part]);
       const PagedFileInfo& info = manifest_.parts[part];
-      const std::string file = read_file(index / kPartNames[part]);
+      const std::string file = read_file(index / kIndexFileNames[part]);
       EXPECT_EQ(file.size(), info.file_bytes());
       const auto bytes = std::as_bytes(std::span(file));
       std::vector<uint32_t> table;
@@ -35,20 +35,20 @@ class Decoded {
   }
 
   [[nodiscard]] const IndexShape& shape() const { return manifest_.shape; }
-  [[nodiscard]] const std::string& data(Part part) const { return data_[static_cast<size_t>(part)]; }
+  [[nodiscard]] const std::string& data(IndexFile part) const { return data_[static_cast<size_t>(part)]; }
   template <class T>
-  [[nodiscard]] T element(Part part, uint64_t index) const {
+  [[nodiscard]] T element(IndexFile part, uint64_t index) const {
     T value{};
     std::memcpy(&value, &data(part).at((index + 1) * sizeof(T) - 1) + 1 - sizeof(T), sizeof(T));
     return value;
   }
-  [[nodiscard]] uint64_t packed(Part part, uint64_t index, unsigned width) const {
+  [[nodiscard]] uint64_t packed(IndexFile part, uint64_t index, unsigned width) const {
     return read_packed(reinterpret_cast<const std::byte*>(data(part).data()), index * width, width);
   }
 
  private:
   Manifest manifest_;
-  std::array<std::string, kPartCount> data_;
+  std::array<std::string, kIndexFileCount> data_;
 };
 
 struct Suffix {
@@ -81,16 +81,16 @@ std::vector<Suffix> sort_suffixes(std::string_view axis, Direction direction) {
 void expect_direction(const Decoded& index, Direction direction, const std::vector<Suffix>& rows) {
   SCOPED_TRACE(direction == Direction::kForward ? "forward" : "reverse");
   const IndexShape& shape = index.shape();
-  const auto part = [&](Part forward_part) { return part_of(direction, forward_part); };
+  const auto part = [&](IndexFile forward_part) { return file_of(direction, forward_part); };
   const uint64_t step = shape.sampling_step(direction);
   ASSERT_EQ(shape.rows(), rows.size());
   std::array<uint64_t, kCounters> totals{};
   std::vector<Row> isa(shape.isa_samples());
   uint64_t separators = 0;
   for (Row first = 0; first <= rows.size(); first += kLineRows) {
-    const auto line = index.element<RankLine>(part(Part::kForwardBwt), first / kLineRows);
+    const auto line = index.element<RankLine>(part(IndexFile::kForwardBwt), first / kLineRows);
     const auto superblock =
-        index.element<Superblock>(part(Part::kForwardSuperblocks), first / kSuperblockRows);
+        index.element<Superblock>(part(IndexFile::kForwardSuperblocks), first / kSuperblockRows);
     for (unsigned which = 0; which < kCounters; ++which)
       ASSERT_EQ(superblock.counters[which] + line.counter(which), totals[which]) << "row " << first;
     const uint64_t separators_before = separators;
@@ -104,14 +104,14 @@ void expect_direction(const Decoded& index, Direction direction, const std::vect
       ASSERT_EQ(bit(line.sampled) != 0, sampled) << "row " << row;
       if (is_base(suffix.before)) ++totals[base_of(suffix.before)];
       if (suffix.before == '$') {
-        const auto stored = index.element<SeparatorRow>(part(Part::kForwardSeparators), separators++);
+        const auto stored = index.element<SeparatorRow>(part(IndexFile::kForwardSeparators), separators++);
         ASSERT_EQ(uint64_t{stored.position}, suffix.position);
         ASSERT_EQ(first + stored.row_in_line, row);
       }
       if (!sampled) continue;
-      ASSERT_EQ(
-          step * index.packed(part(Part::kForwardSa), totals[kSampleCounter]++, shape.sa_width(direction)),
-          suffix.position);
+      ASSERT_EQ(step * index.packed(part(IndexFile::kForwardSa), totals[kSampleCounter]++,
+                                    shape.sa_width(direction)),
+                suffix.position);
       if (suffix.position % kIsaStep == 0) isa[suffix.position / kIsaStep] = row;
     }
     ASSERT_EQ(line.separators, separators - separators_before);
@@ -120,7 +120,7 @@ void expect_direction(const Decoded& index, Direction direction, const std::vect
   EXPECT_TRUE(std::ranges::equal(shape.base_counts, std::span(totals).first(kBaseCount)));
   EXPECT_EQ(shape.sampled_rows[static_cast<size_t>(direction)], totals[kSampleCounter]);
   for (uint64_t sample = 0; sample < isa.size(); ++sample)
-    ASSERT_EQ(index.packed(part(Part::kForwardIsa), sample, shape.isa_width()), isa[sample]);
+    ASSERT_EQ(index.packed(part(IndexFile::kForwardIsa), sample, shape.isa_width()), isa[sample]);
 }
 
 std::string letters_of(uint64_t kmer, unsigned length) {
@@ -140,12 +140,12 @@ std::pair<Row, uint64_t> interval_of(const std::vector<Suffix>& rows, std::strin
 void expect_kmers(const Decoded& index, const std::vector<Suffix>& forward,
                   const std::vector<Suffix>& reverse) {
   for (uint64_t kmer = 0; kmer >> 2 * index.shape().kmer_length == 0; ++kmer) {
-    const auto entry = index.element<KmerEntry>(Part::kKmers, kmer);
+    const auto entry = index.element<KmerEntry>(IndexFile::kKmers, kmer);
     ASSERT_EQ(std::pair(Row{entry.first}, uint64_t{entry.count}),
               interval_of(forward, letters_of(kmer, index.shape().kmer_length)));
   }
   for (uint64_t kmer = 0; kmer >> 2 * index.shape().start_kmer_length == 0; ++kmer) {
-    const auto entry = index.element<StartKmerEntry>(Part::kStartKmers, kmer);
+    const auto entry = index.element<StartKmerEntry>(IndexFile::kStartKmers, kmer);
     std::string letters = letters_of(kmer, index.shape().start_kmer_length);
     ASSERT_EQ(std::pair(entry.forward_first, entry.count), interval_of(forward, letters));
     std::ranges::reverse(letters);
@@ -156,7 +156,7 @@ void expect_kmers(const Decoded& index, const std::vector<Suffix>& forward,
 void expect_reference(const Decoded& index, const Sequences& contigs, const std::string& axis) {
   ASSERT_EQ(index.shape().contigs, contigs.size());
   ASSERT_EQ(index.shape().positions, axis.size());
-  std::string_view lines = index.data(Part::kContigs);
+  std::string_view lines = index.data(IndexFile::kContigs);
   for (const NamedSequence& contig : contigs) {
     const std::string start = contig.name + '\t' + std::to_string(contig.letters.size()) + '\t';
     ASSERT_TRUE(lines.starts_with(start));
@@ -166,15 +166,15 @@ void expect_reference(const Decoded& index, const Sequences& contigs, const std:
 
   uint64_t runs = 0;
   for (Position at = 0; at < axis.size(); ++at) {
-    const auto byte = static_cast<uint8_t>(index.data(Part::kText)[at / 4]);
+    const auto byte = static_cast<uint8_t>(index.data(IndexFile::kText)[at / 4]);
     ASSERT_EQ(byte >> at % 4 * 2 & 3, base_of(axis[at]) % kBaseCount) << "position " << at;
     if (is_base(axis[at]) || axis[at] == '|' || (at > 0 && axis[at - 1] == axis[at])) continue;
-    const auto run = index.element<AmbiguousRun>(Part::kAmbiguousRuns, runs++);
+    const auto run = index.element<AmbiguousRun>(IndexFile::kAmbiguousRuns, runs++);
     ASSERT_EQ(run.begin, at);
     ASSERT_EQ(run.end(), axis.find_first_not_of(axis[at], at));
     ASSERT_EQ(static_cast<char>(run.letter), axis[at]);
   }
-  EXPECT_EQ(index.data(Part::kAmbiguousRuns).size(), runs * sizeof(AmbiguousRun));
+  EXPECT_EQ(index.data(IndexFile::kAmbiguousRuns).size(), runs * sizeof(AmbiguousRun));
 }
 
 }  // namespace

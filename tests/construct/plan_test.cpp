@@ -86,7 +86,7 @@ TEST_F(Passes, IsaSamplesAndKmersAreTheSameInLittleMemory) {
   use(contigs);
   Manifest manifest = build().manifest;
   const Manifest expected = manifest;
-  const PartFiles parts{options.index};
+  const IndexFiles parts{options.index};
   write_isa(Direction::kReverse, parts, manifest, 100 * sizeof(Row));
   EXPECT_EQ(manifest, expected);
 

@@ -64,7 +64,7 @@ TEST(WideFields, RunsHoldGapsRanksAndPositions) {
 
 TEST(WideFields, SamplesAndSeparatorsKeepTheirPositions) {
   const TempDir dir;
-  const PartFiles parts{dir.path()};
+  const IndexFiles parts{dir.path()};
   const std::array<Position, 4> positions = {k2To32 - 1, k2To32, 8 * k2To32, kLargest - 1};
   Manifest manifest;
   manifest.shape.positions = kLargest;
@@ -78,7 +78,7 @@ TEST(WideFields, SamplesAndSeparatorsKeepTheirPositions) {
   writer.commit(manifest);
 
   SampleCursor samples(parts, manifest.shape, Direction::kForward);
-  const File file = parts.open(Part::kForwardSeparators);
+  const File file = parts.open(IndexFile::kForwardSeparators);
   FileCursor separators(file);
   for (size_t i = 0; i < positions.size(); ++i) {
     EXPECT_EQ(samples.next(), positions[i]);
@@ -114,8 +114,8 @@ TEST(WideFields, TableEntriesAndTheManifest) {
   shape = {.contigs = 1, .positions = k2To32 * 9, .pieces = 1, .base_counts = {k2To32 - 1}};
   EXPECT_EQ(shape.isa_width(), 33);
   EXPECT_EQ(shape.sa_width(Direction::kForward), 33);
-  for (size_t part = 0; part < kPartCount; ++part)
-    manifest.parts[part].data_bytes = shape.data_bytes(static_cast<Part>(part)).value_or(0);
+  for (size_t part = 0; part < kIndexFileCount; ++part)
+    manifest.parts[part].data_bytes = shape.data_bytes(static_cast<IndexFile>(part)).value_or(0);
   EXPECT_EQ(Manifest::parse(manifest.to_text(), "manifest"), manifest);
 }
 

@@ -36,18 +36,18 @@ void query(const Index& index) {
 void open_edited(std::span<const uint8_t> edits) {
   static const test::TempDir dir;
   static const Manifest whole = Manifest::read(kFixture);
-  static std::array<std::string, kPartCount> on_disk;
+  static std::array<std::string, kIndexFileCount> on_disk;
   Manifest manifest = whole;
-  for (size_t part = 0; part < kPartCount; ++part) {
-    static std::array<std::string, kPartCount> originals;
+  for (size_t part = 0; part < kIndexFileCount; ++part) {
+    static std::array<std::string, kIndexFileCount> originals;
     if (originals[part].empty())
-      originals[part] = test::read_file(std::filesystem::path(kFixture) / kPartNames[part]);
+      originals[part] = test::read_file(std::filesystem::path(kFixture) / kIndexFileNames[part]);
     std::string content = originals[part];
     PagedFileInfo& info = manifest.parts[part];
     for (size_t at = 0; at + sizeof(Edit) <= edits.size(); at += sizeof(Edit)) {
       Edit edit{};
       std::memcpy(&edit, &edits[at], sizeof edit);
-      if (edit.part % kPartCount == part)
+      if (edit.part % kIndexFileCount == part)
         content[(edit.offset[0] | edit.offset[1] << 8) % info.data_bytes] = edit.value;
     }
     const std::span<std::byte> bytes = std::as_writable_bytes(std::span(content));
@@ -57,7 +57,7 @@ void open_edited(std::span<const uint8_t> edits) {
       std::memcpy(&table[page * sizeof sum], &sum, sizeof sum);
     }
     info.table_checksum = checksum(table);
-    if (content != on_disk[part]) dir.write(kPartNames[part], on_disk[part] = content);
+    if (content != on_disk[part]) dir.write(kIndexFileNames[part], on_disk[part] = content);
   }
   query(Index(dir.path(), manifest, {}));
 }

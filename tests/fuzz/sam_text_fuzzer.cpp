@@ -3,8 +3,8 @@
 #include <cstdlib>
 
 #include "core/error.hpp"
-#include "io/bam_record.hpp"
-#include "io/sam_line.hpp"
+#include "sam/bam_record.hpp"
+#include "sam/sam_line.hpp"
 
 namespace shrew {
 namespace {

@@ -3,10 +3,10 @@
 #include <cstdlib>
 
 #include "core/error.hpp"
-#include "io/fasta_reader.hpp"
-#include "io/query_reader.hpp"
-#include "io/read_source.hpp"
-#include "io/tags.hpp"
+#include "input/fasta_reader.hpp"
+#include "input/query_reader.hpp"
+#include "input/read_source.hpp"
+#include "sam/tags.hpp"
 #include "support/temp_dir.hpp"
 
 namespace shrew {

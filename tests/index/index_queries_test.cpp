@@ -84,7 +84,8 @@ TEST(IndexQueries, TextComesBackWithItsAmbiguousLetters) {
 }
 
 /// Flips one bit of a part, and mends the checksums so that only the walk can tell.
-void flip_unnoticed(const std::filesystem::path& directory, Manifest& manifest, Part part, uint64_t bit) {
+void flip_unnoticed(const std::filesystem::path& directory, Manifest& manifest, IndexFile part,
+                    uint64_t bit) {
   std::string content = read_file(directory / name_of(part));
   content[bit / 8] = static_cast<char>(content[bit / 8] ^ 1 << bit % 8);
   const std::span<std::byte> bytes = std::as_writable_bytes(std::span(content));
@@ -109,8 +110,9 @@ TEST(DeepCheck, PassesWholeIndexesAndFindsWhatChecksumsCannot) {
       check_by_walking(engine, index, direction, [](double) {});
   };
   EXPECT_NO_THROW(walk());
-  for (const Part part : {Part::kText, Part::kForwardBwt, Part::kForwardSa, Part::kForwardIsa,
-                          Part::kReverseBwt, Part::kReverseSa, Part::kReverseIsa}) {
+  for (const IndexFile part :
+       {IndexFile::kText, IndexFile::kForwardBwt, IndexFile::kForwardSa, IndexFile::kForwardIsa,
+        IndexFile::kReverseBwt, IndexFile::kReverseSa, IndexFile::kReverseIsa}) {
     const uint64_t bit = 8 * (64 + 20);
     flip_unnoticed(genome.dir / "index", manifest, part, bit);
     EXPECT_THROW(walk(), Error) << name_of(part);

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string_view>
+
+#include "core/bases.hpp"
+#include "core/observer.hpp"
+#include "core/sizes.hpp"
+#include "sam/limits.hpp"
+#include "sam/records.hpp"
+
+namespace shrew {
+
+struct ReadSourceOptions {
+  std::filesystem::path reads;  ///< "-" is standard input.
+  std::filesystem::path mates;  ///< Empty if there is no second file.
+  /// Neighbours with one name are a pair. BAM and CRAM need not say so: their flags do.
+  bool interleaved = false;
+  bool comments_as_tags = false;
+  bool keep_titles = false;
+  bool phred64 = false;
+  /// Colours come out as the letters A, C, G and T for 0 to 3, without the primer and the colour after it.
+  Space space = Space::kBases;
+  /// For the two files, if they are .csfasta. By default, the .qual beside each.
+  std::array<std::filesystem::path, 2> color_qualities{};
+  uint64_t most_decoding_bytes = kGiB;  ///< What a CRAM with unusually large containers may take.
+};
+
+/// Reads or pairs from FASTQ, FASTA, unaligned BAM or CRAM.
+/// Malformed input throws an Error that names the file and the record.
+class ReadSource final : public ReadStream {
+ public:
+  ReadSource(const ReadSourceOptions& options, Observer& observer);
+  ~ReadSource() override;
+
+  [[nodiscard]] bool may_pair() const override;
+  [[nodiscard]] bool paired() const override;
+  [[nodiscard]] uint32_t next(ReadRecord& read, ReadRecord& mate) override;
+  [[nodiscard]] double fraction_read() const override;
+
+  /// The @RG lines of a BAM or CRAM input, each ending in a line feed.
+  [[nodiscard]] std::string_view read_group_lines() const;
+  /// Roughly. Pipes count for nothing.
+  [[nodiscard]] uint64_t expected_bam_bytes() const;
+  /// See ByteReader::inflate_ahead.
+  void inflate_ahead(unsigned most_threads);
+  /// The CPU time of what they cannot share, for the file that takes longer.
+  [[nodiscard]] double seconds_ahead() const;
+  /// The most that this source holds in memory.
+  [[nodiscard]] uint64_t memory_bytes() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace shrew

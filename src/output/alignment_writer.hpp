@@ -1,0 +1,71 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "core/resources.hpp"
+#include "sam/records.hpp"
+#include "sam/sam_header.hpp"
+#include "sam/tags.hpp"
+#include "stream/journal.hpp"
+
+namespace shrew {
+
+/// Writes SAM, BAM or CRAM, sorted if the header says so. The file appears under its name only when finish()
+/// succeeds, or with a journal, when that publishes it.
+class AlignmentWriter {
+ public:
+  using Kept = Journal::Kept;
+
+  /// The memory that a writer needs.
+  struct Needs {
+    uint64_t least;       ///< With no more threads, header included.
+    uint64_t per_thread;  ///< What more it can use for each one that compresses.
+    /// What more complete() needs if the records wait in scratch until then, or else 0. Such a writer makes
+    /// use of any memory that it is given.
+    uint64_t to_complete;
+  };
+
+  /// The format follows the extension, and is SAM by default. An empty path or "-" means standard output.
+  /// The writer stays within `resources.memory`, which is at least Needs::least.
+  AlignmentWriter(const std::filesystem::path& path, const HeaderOptions& header, const Resources& resources,
+                  Journal* journal = nullptr, Kept kept = Kept::kOnceSealed);
+  ~AlignmentWriter();
+
+  /// Throws a UsageError for a file whose name does not give its format.
+  static void require_known_format(const std::filesystem::path& path);
+  [[nodiscard]] static Needs needs(const std::filesystem::path& path, const HeaderOptions& header,
+                                   Kept kept = Kept::kOnceSealed);
+  /// The names that the index of a sorted output may get.
+  [[nodiscard]] static std::vector<std::filesystem::path> index_paths(const std::filesystem::path& path);
+
+  /// With HeaderOptions::written_later, the header waits for this call, which comes before any write(). Only
+  /// `other_program` may have changed by then.
+  void write_header(const HeaderOptions& header);
+  /// Appends `record` to `encoded`, in a form that only write() understands. Safe to call concurrently.
+  void encode(const OutputRecord& record, std::string& encoded) const;
+  /// The same for a line of SAM text from HeaderOptions::other_program, without its line feed. `tags` come
+  /// from a TagBuffer and are added unless the line has them. The read group replaces the line's own.
+  void encode_sam_line(std::string_view line, std::string_view tags, std::string& encoded) const;
+  /// Writes whole encoded records. One caller at a time.
+  void write(std::string_view encoded);
+  /// Compresses BAM that write() has taken, which that would otherwise have to do later. Safe to call
+  /// concurrently, and during a write().
+  void compress_waiting();
+  /// With Kept::kAtEachCheckpoint: hands all that has been written to the journal.
+  void checkpoint();
+  /// What the records that wait take on the disk.
+  [[nodiscard]] uint64_t scratch_bytes() const;
+  /// Writes the rest of the file and its index. `more` is on top of what the writer has.
+  void complete(const Resources& more, Observer& observer);
+  /// Does that with no more than it needs, unless it has been done, and publishes them.
+  void finish();
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace shrew

@@ -1,0 +1,65 @@
+// An external merge sort of BAM records. Invariant: it is stable, since a run is sorted with the order of
+// arrival as its last key, only neighbouring runs are merged, and the earlier run wins a tie. So the result
+// does not depend on where the runs were cut.
+
+#pragma once
+
+#include "core/observer.hpp"
+#include "core/resources.hpp"
+#include "output/run_file.hpp"
+#include "sam/bam_record.hpp"
+#include "stream/journal.hpp"
+
+namespace shrew {
+
+class RecordSorter {
+ public:
+  /// kCoordinate is that of `samtools sort`: by contig, position and strand, with unplaced records last.
+  enum class Order : uint8_t { kInput, kCoordinate };
+  using Sink = std::function<void(const BamRecord&)>;
+
+  /// The least for the records that wait, and later for the merge.
+  static constexpr uint64_t kLeastBufferBytes = 2 * kMiB;
+  /// What it holds besides those and BgzfWriter::kBytesPerThread.
+  static constexpr uint64_t kOtherBytes = RunFile::kMemoryBytes;
+
+  /// `resources.memory` is for the records that wait. Its runs lie in `journal`, unless that is null.
+  RecordSorter(Order order, const Resources& resources, Journal* journal);
+
+  void add(const BamRecord& record);
+  /// Puts all records so far in the journal's files, and its state in the journal.
+  void checkpoint();
+  /// The size of its runs.
+  [[nodiscard]] uint64_t disk_bytes() const { return disk_bytes_; }
+  /// Gives all records to `sink`. The merge takes the memory of the buffer, and `more_bytes`.
+  void drain(uint64_t more_bytes, const Sink& sink, Observer& observer);
+
+ private:
+  struct Entry {
+    uint64_t key;
+    uint64_t offset;
+
+    auto operator<=>(const Entry&) const = default;  // NOLINT(modernize-use-nullptr): a false alarm.
+  };
+
+  [[nodiscard]] uint64_t key_of(const BamRecordStart& start) const;
+  void drain_buffer(const Sink& sink);
+  void write_run();
+  void end_run();
+  void save_state();
+  void reduce_runs(size_t most_runs, Observer& observer);
+  void merge(std::span<const Extent> runs, const Sink& sink,
+             const std::function<void(uint64_t)>& on_progress);
+
+  const Order order_;
+  Journal* const journal_;
+  MemoryMap buffer_;  ///< Records from its start on, and an Entry for each from its end backward.
+  uint64_t record_bytes_ = 0;
+  size_t entries_ = 0;
+  RunFile file_;
+  std::vector<Extent> runs_;
+  uint64_t disk_bytes_ = 0;
+  uint64_t records_ = 0;
+};
+
+}  // namespace shrew

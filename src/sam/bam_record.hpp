@@ -1,0 +1,58 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "sam/bam_layout.hpp"
+#include "sam/records.hpp"
+#include "stream/fields.hpp"
+
+namespace shrew {
+
+/// `record` is as a file stores it: on the reference's strand, without its hard-clipped bases, and with all
+/// its tags in `tags`.
+void append_bam_record(const OutputRecord& record, std::string& encoded);
+
+/// A view of one record that append_bam_record has made.
+class BamRecord {
+ public:
+  /// The first in `encoded`.
+  explicit BamRecord(std::string_view encoded)
+      : start_(load_number<BamRecordStart>(encoded.data())), bytes_(encoded.substr(0, start_.bytes())) {}
+  /// The same, and removes it from there.
+  [[nodiscard]] static BamRecord take(std::string_view& encoded) {
+    const BamRecord record(encoded);
+    encoded.remove_prefix(record.bytes_.size());
+    return record;
+  }
+
+  [[nodiscard]] const BamRecordStart& start() const { return start_; }
+  [[nodiscard]] std::string_view bytes() const { return bytes_; }
+  [[nodiscard]] std::string_view name() const { return bytes_.substr(sizeof start_, start_.name_bytes - 1); }
+  [[nodiscard]] uint32_t cigar_element(size_t number) const {
+    return load_number<uint32_t>(&bytes_[cigar_offset() + number * sizeof(uint32_t)]);
+  }
+  /// From the CIGAR on.
+  [[nodiscard]] std::string_view after_name() const { return bytes_.substr(cigar_offset()); }
+  /// Without an offset. All are 255 if it has none.
+  [[nodiscard]] std::string_view qualities() const { return bytes_.substr(qualities_offset(), start_.bases); }
+  [[nodiscard]] std::string_view tags() const { return bytes_.substr(qualities_offset() + start_.bases); }
+  /// Past its last base on the reference. Without any, it counts as covering one.
+  [[nodiscard]] int64_t end() const;
+
+  /// The result refers to this record's bytes and to the other two.
+  [[nodiscard]] OutputRecord decode(std::vector<uint32_t>& cigar, std::string& text) const;
+
+ private:
+  [[nodiscard]] size_t cigar_offset() const { return sizeof start_ + start_.name_bytes; }
+  [[nodiscard]] size_t bases_offset() const {
+    return cigar_offset() + start_.cigar_operations * sizeof(uint32_t);
+  }
+  [[nodiscard]] size_t qualities_offset() const { return bases_offset() + divide_up(start_.bases, 2); }
+
+  BamRecordStart start_;
+  std::string_view bytes_;
+};
+
+}  // namespace shrew

@@ -1,0 +1,250 @@
+#include "sam/sam_header.hpp"
+
+#include <utility>
+
+#include "sam/limits.hpp"
+#include "stream/characters.hpp"
+#include "stream/malformed.hpp"
+#include "stream/text_buffer.hpp"
+
+namespace shrew {
+namespace {
+
+/// Resolves the escapes that bwa accepts in -R and -H.
+std::string unescaped(std::string_view text) {
+  constexpr std::string_view kEscapes = "tnr\\";
+  std::string plain;
+  for (size_t i = 0; i < text.size(); ++i) {
+    const size_t escape = text[i] == '\\' && i + 1 < text.size() ? kEscapes.find(text[i + 1]) : kEscapes.npos;
+    plain += escape == kEscapes.npos ? text[i] : "\t\n\r\\"[escape];
+    i += escape != kEscapes.npos;
+  }
+  return plain;
+}
+
+std::string escaped(std::string_view text) {
+  std::string safe;
+  for (const char character : text) {
+    if (character == '\t' || character == '\n') {
+      safe += character == '\t' ? "\\t" : "\\n";
+    } else if (has_control_characters({&character, 1})) {
+      safe += fmt::format("\\x{:02x}", static_cast<int>(character));
+    } else {
+      safe += character;
+    }
+  }
+  return safe;
+}
+
+/// The value of a header line's field, or nothing.
+std::string_view field_value(std::string_view line, std::string_view key) {
+  take_field(line, '\t');
+  while (!line.empty()) {
+    const std::string_view field = take_field(line, '\t');
+    if (field.size() >= 3 && field.starts_with(key) && field[2] == ':') return field.substr(3);
+  }
+  return {};
+}
+
+/// Why `line` is not a header line. Empty if it is one.
+std::string_view fault_in_line(std::string_view line) {
+  std::string_view fields = line;
+  const std::string_view type = take_field(fields, '\t');
+  if (type != "@HD" && type != "@SQ" && type != "@RG" && type != "@PG" && type != "@CO")
+    return "it must start with @HD, @SQ, @RG, @PG or @CO and a tab (in a shell, write '\\t' in quotes)";
+  if (fields.empty()) return "it has no fields";
+  while (!fields.empty()) {
+    const std::string_view field = take_field(fields, '\t');
+    if (has_control_characters(field)) return "it holds a line end or another control character";
+    if (type != "@CO" && (field.size() < 4 || !is_alphabetic(field[0]) || field[2] != ':'))
+      return "each field must look like XX:value";
+  }
+  if ((type == "@RG" || type == "@PG") && field_value(line, "ID").empty()) return "it has no ID field";
+  if (type == "@HD" && field_value(line, "VN").empty()) return "it has no VN field";
+  return {};
+}
+
+void require_valid_line(std::string_view line) {
+  if (const std::string_view fault = fault_in_line(line); !fault.empty())
+    throw UsageError("{} is not a valid header line: {}", excerpt(line), fault);
+}
+
+std::string read_header_file(const std::string& path) {
+  ByteReader bytes(path);
+  TextBuffer buffer(bytes);
+  std::string text;
+  try {
+    for (; buffer.has_more(); buffer.consume(buffer.view().size())) {
+      if (text.size() + buffer.view().size() > kMaxHeaderLinesBytes)
+        throw Malformed("the header lines exceed the limit of {}", format_size(kMaxHeaderLinesBytes));
+      text += buffer.view();
+    }
+  } catch (const Malformed& fault) {
+    bytes.refuse(0, {}, fault.what());
+  }
+  if (text.starts_with(kByteOrderMark)) text.erase(0, kByteOrderMark.size());
+  return text;
+}
+
+}  // namespace
+
+std::string doubt_about_name(std::string_view name) {
+  if (name.find_first_of("\\,\"'`()[]{}<>") == std::string_view::npos && fits_in_list(name)) return {};
+  return fmt::format(
+      "contig names such as {} hold brackets, quotes or separators, which some tools refuse; hits on a "
+      "contig with ',' or ';' in its name are left out of SA and XA",
+      excerpt(name));
+}
+
+void read_header_files(HeaderOptions& options) {
+  for (std::string& line_or_file : options.extra_lines) {
+    if (line_or_file.starts_with('@')) continue;
+    const std::string text = read_header_file(std::exchange(line_or_file, {}));
+    for (std::string_view rest = text; !rest.empty();) {
+      const std::string_view line = trimmed(take_field(rest, '\n'));
+      if (line.empty()) continue;
+      require_valid_line(line);
+      for (const char character : line) line_or_file.append(character == '\\' ? 2 : 1, character);
+      line_or_file += '\n';
+    }
+  }
+  std::erase(options.extra_lines, "");
+}
+
+SamHeader::SamHeader(const HeaderOptions& options) : options_(options) {
+  if (options.read_group.empty()) {
+    last_lines_ = options.input_read_groups;
+  } else {
+    add_read_group();
+  }
+  for (const std::string& line_or_file : options.extra_lines) add_extra_lines(line_or_file);
+  if (!users_contig_lines_.empty()) check_users_contigs();
+  add_programs();
+  if (options.sorted) state_sort_order();
+}
+
+void SamHeader::state_sort_order() {
+  const std::string before = std::exchange(first_line_, {});
+  for (std::string_view rest = std::string_view(before).substr(0, before.size() - 1); !rest.empty();) {
+    const std::string_view field = take_field(rest, '\t');
+    if (!field.starts_with("SO:") && !field.starts_with("GO:") && !field.starts_with("SS:"))
+      first_line_.append(field) += '\t';
+  }
+  first_line_ += "SO:coordinate\n";
+}
+
+uint64_t SamHeader::most_added_bytes(const HeaderOptions& options) {
+  constexpr uint64_t kOwnText = 256;
+  constexpr uint64_t kLongestEscape = 4;
+  uint64_t bytes = kOwnText + options.read_group.size() + options.input_read_groups.size() +
+                   options.other_program.size() + kLongestEscape * options.command_line.size();
+  for (const std::string& line_or_file : options.extra_lines) {
+    std::error_code no_plain_file;
+    const uint64_t size = line_or_file.starts_with('@')
+                              ? line_or_file.size() + 1
+                              : std::filesystem::file_size(line_or_file, no_plain_file);
+    bytes += no_plain_file || line_or_file.ends_with(".gz") ? kMaxHeaderLinesBytes
+                                                            : std::min<uint64_t>(size, kMaxHeaderLinesBytes);
+  }
+  return bytes;
+}
+
+void SamHeader::add_read_group() {
+  const std::string line = unescaped(options_.read_group);
+  if (!line.starts_with("@RG"))
+    throw UsageError("the read group {} must start with @RG, as in '@RG\\tID:lane1\\tSM:sample'",
+                     excerpt(line));
+  add_line(line);
+  read_group_id_ = field_value(trimmed(line), "ID");
+}
+
+void SamHeader::add_extra_lines(const std::string& line_or_file) {
+  const std::string text =
+      line_or_file.starts_with('@') ? unescaped(line_or_file) : read_header_file(line_or_file);
+  for (std::string_view rest = text; !rest.empty();) {
+    if (const std::string_view line = take_field(rest, '\n'); !trimmed(line).empty()) add_line(line);
+  }
+}
+
+void SamHeader::add_line(std::string_view line) {
+  line = trimmed(line);
+  require_valid_line(line);
+  const std::string_view type = line.substr(0, 3);
+  if (type == "@RG" || type == "@PG") {
+    const std::string_view id = field_value(line, "ID");
+    const std::string_view earlier = line_with_id(type, id);
+    if (earlier == line) return;
+    if (!earlier.empty()) throw UsageError("two different {} lines have the ID {}", type, excerpt(id));
+  }
+  if (type == "@HD") first_line_.clear();
+  std::string& lines = type == "@HD" ? first_line_ : type == "@SQ" ? users_contig_lines_ : last_lines_;
+  lines += line;
+  lines += '\n';
+}
+
+std::string_view SamHeader::line_with_id(std::string_view type, std::string_view id) const {
+  for (std::string_view rest = last_lines_; !rest.empty();) {
+    const std::string_view line = take_field(rest, '\n');
+    if (line.starts_with(type) && field_value(line, "ID") == id) return line;
+  }
+  return {};
+}
+
+void SamHeader::add_programs() {
+  std::string id = "shrew";
+  for (int copy = 1; !line_with_id("@PG", id).empty(); ++copy) id = fmt::format("shrew.{}", copy);
+  last_lines_ += fmt::format("@PG\tID:{}\tPN:shrew\tVN:{}", id, SHREW_VERSION);
+  if (!options_.command_line.empty()) last_lines_ += "\tCL:" + escaped(options_.command_line);
+  last_lines_ += '\n';
+  if (options_.other_program.empty()) return;
+
+  // Mappers copy their command line into CL as it is, tabs and all.
+  std::string_view other = options_.other_program;
+  if (other.ends_with('\n')) other.remove_suffix(1);
+  const size_t command = std::min(other.find("\tCL:"), other.size());
+  std::string line(other.substr(0, command));
+  if (field_value(line, "PP").empty()) line += "\tPP:" + id;
+  if (command < other.size()) line += '\t' + escaped(other.substr(command + 1));
+  add_line(line);
+}
+
+/// As in bwa, @SQ lines from the user stand in for the index's, so that they can say more about each contig.
+void SamHeader::check_users_contigs() const {
+  std::string_view rest = users_contig_lines_;
+  if (const size_t count = std::ranges::count(rest, '\n'); count != contig_count())
+    throw UsageError("{} @SQ lines were given, but the index has {} contigs", count, contig_count());
+  for (size_t number = 0; number < contig_count(); ++number) {
+    const std::string_view line = take_field(rest, '\n');
+    const HeaderContig expected = contig(number);
+    const std::string_view md5 = field_value(line, "M5");
+    if (field_value(line, "SN") != expected.name ||
+        parse_number<uint64_t>(field_value(line, "LN")) != expected.length ||
+        (!md5.empty() && md5 != expected.md5))
+      throw UsageError("the header line {} does not describe contig {} of the index: SN:{} LN:{} M5:{}",
+                       excerpt(line), number + 1, expected.name, expected.length, expected.md5);
+  }
+}
+
+void SamHeader::emit_text(const std::function<void(std::string_view)>& emit) const {
+  emit(first_line_);
+  std::string_view users_lines = users_contig_lines_;
+  std::string line;
+  for (size_t number = 0; number < contig_count(); ++number) {
+    const HeaderContig described = contig(number);
+    line = take_field(users_lines, '\n');
+    const bool lacks_md5 = field_value(line, "M5").empty();
+    if (line.empty()) line = fmt::format("@SQ\tSN:{}\tLN:{}", described.name, described.length);
+    if (lacks_md5 && !described.md5.empty()) line.append("\tM5:").append(described.md5);
+    if (described.is_alt && field_value(line, "AH").empty()) line += "\tAH:*";
+    emit(line += '\n');
+  }
+  emit(last_lines_);
+}
+
+uint64_t SamHeader::text_bytes() const {
+  uint64_t bytes = 0;
+  emit_text([&](std::string_view text) { bytes += text.size(); });
+  return bytes;
+}
+
+}  // namespace shrew

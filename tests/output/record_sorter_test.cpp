@@ -1,0 +1,84 @@
+#include "output/record_sorter.hpp"
+
+#include <fmt/format.h>
+#include <gmock/gmock.h>
+
+#include "core/error.hpp"
+#include "support/simulation.hpp"
+#include "support/temp_dir.hpp"
+
+namespace shrew::test {
+namespace {
+
+/// Few places, so that most records tie, and a buffer that takes hundreds of runs and many merges.
+class Sorting : public ::testing::Test {
+ protected:
+  Sorting() {
+    Random random(1);
+    for (int number = 0; number < 6000; ++number) {
+      const std::string name = std::to_string(number);
+      const std::string letters = random_letters(random, number % 1000 == 7 ? 200'000 : pick(random, 0, 200));
+      const int contig = static_cast<int>(pick(random, 0, 3)) - 1;
+      const int64_t position = contig < 0 ? -1 : std::array{0, 1, 5, INT32_MAX - 1}[random() % 4];
+      append_bam_record({.name = name,
+                         .flag = static_cast<uint16_t>(random() % 2 * 16 + 4),
+                         .contig = contig,
+                         .position = position,
+                         .letters = letters},
+                        records.emplace_back());
+    }
+    sorted = records;
+    std::ranges::stable_sort(sorted, {}, [](const std::string& record) {
+      const BamRecordStart start = BamRecord(record).start();
+      return std::tuple(start.contig < 0, start.contig, start.position, start.flag);
+    });
+  }
+
+  std::vector<std::string> drain(RecordSorter& sorter, uint64_t more_bytes) {
+    std::vector<std::string> drained;
+    sorter.drain(
+        more_bytes, [&](const BamRecord& record) { drained.emplace_back(record.bytes()); }, observer);
+    return drained;
+  }
+
+  const TempDir dir;
+  Resources resources{.memory = 8 * kKiB, .threads = 2, .scratch_dir = dir.path()};
+  Observer observer;
+  std::vector<std::string> records;
+  std::vector<std::string> sorted;
+};
+
+TEST_F(Sorting, IsStableHoweverManyRunsAndPassesItTakes) {
+  for (const auto& [buffer, merge] :
+       {std::pair(8 * kKiB, 0 * kKiB), {8 * kKiB, 500 * kKiB}, {512 * kKiB, 8 * kMiB}, {8 * kMiB, 0}}) {
+    resources.memory = buffer;
+    resources.drop_cache = merge > 0;
+    RecordSorter sorter(RecordSorter::Order::kCoordinate, resources, nullptr);
+    for (const std::string& record : records) sorter.add(BamRecord(record));
+    EXPECT_TRUE(drain(sorter, merge) == sorted) << buffer << ' ' << merge;
+  }
+}
+
+TEST_F(Sorting, GoesOnAfterMergesThatHaveGivenTheirRunsBack) {
+  resources.memory = 32 * kKiB;
+  const auto open_journal = [&] { return Journal(dir / "partial", {}, {}, Caching::kCached, observer); };
+  {
+    Journal journal = open_journal();
+    RecordSorter sorter(RecordSorter::Order::kCoordinate, resources, &journal);
+    for (size_t number = 0; number < records.size(); ++number) {
+      sorter.add(BamRecord(records[number]));
+      if (number % 2000 != 1999) continue;
+      sorter.checkpoint();
+      journal.commit();
+    }
+    EXPECT_THROW(sorter.drain(
+                     500 * kKiB, [](const BamRecord&) { throw Error("the disk is full"); }, observer),
+                 Error);
+  }
+  Journal journal = open_journal();
+  RecordSorter sorter(RecordSorter::Order::kCoordinate, resources, &journal);
+  EXPECT_TRUE(drain(sorter, 200 * kKiB) == sorted);
+}
+
+}  // namespace
+}  // namespace shrew::test
