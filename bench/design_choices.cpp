@@ -106,9 +106,9 @@ int main(int argc, char** argv) try {
   benchmark::Initialize(&argc, argv);
   if (argc != 2) throw std::invalid_argument("usage: design_choices INDEX [benchmark options]");
   Index index(argv[1], Manifest::read(argv[1]), {.mapped = true});
-  for (size_t part = 0; part < kIndexFileCount; ++part) {
-    index.keep_resident(static_cast<IndexFile>(part), ~uint64_t{0});
-    (void)index.file(static_cast<IndexFile>(part)).resident();
+  for (size_t which = 0; which < kIndexFileCount; ++which) {
+    index.keep_resident(static_cast<IndexFile>(which), ~uint64_t{0});
+    (void)index.file(static_cast<IndexFile>(which)).resident();
   }
   benchmark::RegisterBenchmark("segment_with_carried_interval", change_direction, &index, false);
   benchmark::RegisterBenchmark("segment_and_turn_by_sa_and_isa", change_direction, &index, true);

@@ -33,9 +33,9 @@ struct Inputs {
       : resident(directory, Manifest::read(directory), {.mapped = true}),
         on_disk(directory, resident.manifest(), {.caching = Caching::kBypass}),
         reads(std::move(reads_path)) {
-    for (const IndexFile part : {IndexFile::kForwardBwt, IndexFile::kForwardSa, IndexFile::kText}) {
-      resident.keep_resident(part, ~uint64_t{0});
-      (void)resident.file(part).resident();
+    for (const IndexFile which : {IndexFile::kForwardBwt, IndexFile::kForwardSa, IndexFile::kText}) {
+      resident.keep_resident(which, ~uint64_t{0});
+      (void)resident.file(which).resident();
     }
   }
 

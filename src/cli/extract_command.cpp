@@ -52,7 +52,7 @@ class ExtractCommand final : public Command {
     require_memory(resources, needed, "open this index");
     if (resources.drop_cache) files.drop_from_cache();
     const bool loads = footprint.file_bytes() <= std::min(resources.memory - needed, kMostLoadedBytes);
-    const RunIndex index(files, fetch, loads ? footprint.part_bytes : IndexFootprint().part_bytes,
+    const RunIndex index(files, fetch, loads ? footprint.bytes_by_file : IndexFootprint().bytes_by_file,
                          Workers(1));
     std::optional<StringReader> reader;
     print_regions(index.contigs(), [&](const Region& region, Position from, Position to) {

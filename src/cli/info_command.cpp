@@ -66,8 +66,8 @@ class InfoCommand final : public Command {
                                     {"bytes_per_base", bytes_per_base(bytes, length)}};
     if (shape.space == Space::kColors) facts["color_space"] = true;
     if (!json_) return print_table(facts);
-    for (size_t part = 0; part < kIndexFileCount; ++part)
-      facts["file_bytes"][std::string(kIndexFileNames[part])] = index.manifest().parts[part].file_bytes();
+    for (size_t file = 0; file < kIndexFileCount; ++file)
+      facts["file_bytes"][std::string(kIndexFileNames[file])] = index.manifest().files[file].file_bytes();
     JsonPrinter printer(facts);
     const Reference& reference = index.reference();
     for (ContigId contig = 0; contig < reference.contigs(); ++contig)

@@ -53,7 +53,8 @@ void BuildFolder::adopt(std::string_view input) {
   const bool has_checkpoints = is_present(path);
   const bool same = has_checkpoints && has_content(path, input);
   if (has_checkpoints && !same) {
-    observer_.note(fmt::format("{} is from other input; starting afresh", directory_.string()));
+    observer_.note(
+        fmt::format("{} is from other input or another release; starting afresh", directory_.string()));
     give_up_checkpoints();
   }
   for (const std::string& name : list_directory(directory_))

@@ -4,12 +4,13 @@
 #include <memory>
 #include <optional>
 
-#include "construct/block_indexer.hpp"
+#include "blocksort/block_indexer.hpp"
+#include "blocksort/block_merge.hpp"
 #include "construct/build_plan.hpp"
+#include "construct/bwt_writer.hpp"
 #include "construct/isa_writer.hpp"
 #include "construct/kmer_tables.hpp"
 #include "construct/read_references.hpp"
-#include "construct/run_merge.hpp"
 #include "construct/workspace.hpp"
 #include "core/error.hpp"
 
@@ -22,8 +23,8 @@ constexpr std::array kDirections = {Direction::kForward, Direction::kReverse};
 struct DirectionWork {
   bool finished = false;
   std::vector<OffsetRange> blocks;   ///< All of them, in the order in which they are merged.
-  std::vector<OffsetRange> missing;  ///< Those that have no run yet.
-  bool old_run_missing = false;
+  std::vector<OffsetRange> missing;  ///< Those that have no file yet.
+  bool old_block_missing = false;
 };
 
 /// Early blocks are mostly ranking and late ones mostly sorting. Taking them from both ends in turn keeps an
@@ -45,9 +46,9 @@ class Build {
       : options_(options),
         resources_(resources),
         workspace_(workspace),
-        parts_(workspace.parts()),
+        files_(workspace.files()),
         scratch_{resources.scratch_dir.empty() ? workspace.directory() : resources.scratch_dir,
-                 parts_.caching},
+                 files_.caching},
         observer_(observer),
         progress_(observer) {}
 
@@ -66,7 +67,7 @@ class Build {
     for (const Direction direction : kDirections)
       build_direction(direction, work[static_cast<size_t>(direction)], plan, workers);
     progress_.begin("counting k-mers");
-    write_kmer_tables(reference_.pieces, parts_, manifest(), plan.memory, workers, progress_);
+    write_kmer_tables(reference_.pieces, files_, manifest(), plan.memory, workers, progress_);
     workspace_.publish(manifest());
 
     report_.manifest = manifest();
@@ -84,14 +85,14 @@ class Build {
     progress_.begin("reading");
     uint32_t sa_step = options_.sa_step;
     if (options_.append) {
-      old_ = std::make_unique<OldIndex>(IndexFiles{workspace_.index(), parts_.caching});
+      old_ = std::make_unique<OldIndex>(IndexFiles{workspace_.index(), files_.caching});
       sa_step = old_->manifest().shape.sa_step;
       if (options_.sa_step != kDefaultSaStep && options_.sa_step != sa_step)
         throw UsageError("{} has --sa-sample {}, which --append cannot change", old_->name(), sa_step);
     }
     workspace_.prepare();
     check_space_to_read();
-    reference_ = read_references(old_.get(), options_.references, sa_step, options_.space, parts_, scratch_,
+    reference_ = read_references(old_.get(), options_.references, sa_step, options_.space, files_, scratch_,
                                  memory, progress_);
   }
 
@@ -132,8 +133,8 @@ class Build {
     if (work.finished) return work;
     if (old_) {
       work.blocks.push_back({0, old_rows()});
-      work.old_run_missing = finished.empty() || finished.front().begin != 0;
-      if (!work.old_run_missing) finished.erase(finished.begin());
+      work.old_block_missing = finished.empty() || finished.front().begin != 0;
+      if (!work.old_block_missing) finished.erase(finished.begin());
     }
     for (Offset end = manifest().shape.rows();; finished.pop_back()) {
       const Offset begin = finished.empty() ? old_rows() : finished.back().end;
@@ -146,9 +147,9 @@ class Build {
       work.blocks.push_back(finished.back());
       end = finished.back().begin;
     }
-    if (work.blocks.size() > kMaxRuns)
+    if (work.blocks.size() > kMaxMergedBlocks)
       throw Error("blocks of {} rows are too many", plan[direction].block_rows);
-    const uint64_t to_merge = least_merge_bytes(work.blocks.size(), plan.threads);
+    const uint64_t to_merge = BwtWriter::kMemoryBytes + least_merge_bytes(work.blocks.size(), plan.threads);
     require_memory(resources_, resources_.memory - plan.memory + to_merge, "merge so many blocks");
     return work;
   }
@@ -165,34 +166,41 @@ class Build {
                        const Workers& workers) {
     if (work.finished) return;
     progress_.begin(fmt::format("sorting {}", name_of(direction)));
-    if (work.old_run_missing)
-      workspace_.add_run(direction, work.blocks[0],
-                         [&](File file) { old_->write_run(direction, std::move(file)); });
+    if (work.old_block_missing)
+      workspace_.add_block(direction, work.blocks[0],
+                           [&](File file) { old_->write_block(direction, std::move(file)); });
     const uint64_t text_bytes = index_blocks(direction, work.missing, plan[direction], workers);
 
     progress_.begin(fmt::format("merging {}", name_of(direction)));
-    std::vector<std::filesystem::path> runs;
+    BlockFiles blocks{{}, files_.caching, manifest().shape.rows(), manifest().shape.sampling_step(direction)};
     uint64_t scratch_bytes = text_bytes + reference_.pieces.file.disk_bytes();
     for (const OffsetRange block : work.blocks) {
-      runs.push_back(workspace_.run_path(direction, block));
-      scratch_bytes += File::open(runs.back()).disk_bytes();
+      blocks.paths.push_back(workspace_.block_path(direction, block));
+      scratch_bytes += File::open(blocks.paths.back()).disk_bytes();
     }
     report_.peak_scratch_bytes = std::max(report_.peak_scratch_bytes, scratch_bytes);
-    merge_runs(runs, direction, parts_, manifest(), plan.memory, workers, progress_);
-    write_isa(direction, parts_, manifest(), plan.memory);
+    write_bwt(blocks, direction, plan.memory, workers);
+    write_isa(direction, files_, manifest(), plan.memory);
     workspace_.finish_direction(direction, manifest());
+  }
+
+  void write_bwt(const BlockFiles& blocks, Direction direction, uint64_t memory, const Workers& workers) {
+    BwtWriter writer(files_, manifest().shape, direction);
+    merge_blocks(blocks, std::bind_front(&BwtWriter::add, &writer), memory - BwtWriter::kMemoryBytes, workers,
+                 progress_);
+    writer.commit(manifest());
   }
 
   /// Returns the scratch space that the text took.
   uint64_t index_blocks(Direction direction, std::span<const OffsetRange> blocks, const BlockPlan& plan,
                         const Workers& workers) {
     if (blocks.empty()) return 0;
-    const SortText text(parts_.open(IndexFile::kText), reference_.pieces, direction, scratch_);
+    const SortText text(files_.open(IndexFile::kText), reference_.pieces, direction, scratch_);
     BlockIndexer indexer(text, old_rows(), manifest().shape.sampling_step(direction), plan, scratch_,
                          progress_);
     workers.for_each(blocks.size(), [&](ThreadId, size_t n) {
       const OffsetRange block = nth_to_index(blocks, n);
-      workspace_.add_run(direction, block, [&](File file) { indexer.write_run(block, std::move(file)); });
+      workspace_.add_block(direction, block, [&](File file) { indexer.write_block(block, std::move(file)); });
     });
     report_.blocks += blocks.size();
     return text.disk_bytes();
@@ -201,7 +209,7 @@ class Build {
   const BuildOptions& options_;
   const Resources& resources_;
   Workspace& workspace_;
-  const IndexFiles& parts_;
+  const IndexFiles& files_;
   ScratchSpace scratch_;
   Observer& observer_;
   Progress progress_;

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <filesystem>
-#include <string>
 #include <vector>
 
+#include "blocksort/progress.hpp"
 #include "core/observer.hpp"
 #include "core/resources.hpp"
 #include "index/manifest.hpp"
@@ -18,11 +18,6 @@ struct BuildOptions {
   bool keep_existing = false;  ///< If a complete index is there once the lock is held, return that one.
   Space space = Space::kBases;
   uint64_t block_rows = 0;  ///< An upper bound on the size of a block. 0: the budget alone decides.
-};
-
-struct StageTime {
-  std::string stage;
-  double seconds = 0;
 };
 
 struct BuildReport {

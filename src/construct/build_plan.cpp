@@ -4,9 +4,10 @@
 #include <cmath>
 #include <limits>
 
-#include "construct/block_layout.hpp"
+#include "blocksort/block_layout.hpp"
+#include "blocksort/block_merge.hpp"
+#include "construct/bwt_writer.hpp"
 #include "construct/kmer_tables.hpp"
-#include "construct/run_merge.hpp"
 
 namespace shrew {
 namespace {
@@ -72,14 +73,15 @@ uint64_t baseline_bytes(unsigned threads) { return kProcessBytes + kBufferBytes 
 
 uint64_t least_stage_bytes(uint64_t weight, uint32_t sa_step, unsigned threads) {
   const uint64_t block_rows = least_block_rows(weight);
-  return std::max({BlockIndexer::sorting_bytes(block_rows, sa_step), least_kmer_bytes(threads),
-                   least_merge_bytes(2 * divide_up(weight, block_rows) + threads, threads)});
+  return std::max(
+      {BlockIndexer::sorting_bytes(block_rows, sa_step), least_kmer_bytes(threads),
+       BwtWriter::kMemoryBytes + least_merge_bytes(2 * divide_up(weight, block_rows) + threads, threads)});
 }
 
 uint64_t index_bytes(const IndexShape& shape) {
   uint64_t bytes = 0;
-  for (size_t part = 0; part < kIndexFileCount; ++part)
-    bytes += PagedFileInfo{shape.data_bytes(static_cast<IndexFile>(part)).value_or(0)}.file_bytes();
+  for (size_t file = 0; file < kIndexFileCount; ++file)
+    bytes += PagedFileInfo{shape.data_bytes(static_cast<IndexFile>(file)).value_or(0)}.file_bytes();
   return bytes;
 }
 
@@ -136,7 +138,7 @@ std::vector<OffsetRange> cut_blocks(const PieceTable& pieces, OffsetRange offset
 
 DiskNeed estimate_disk_need(const IndexShape& shape, uint64_t block_rows) {
   const uint64_t blocks = divide_up(weight_of(shape, 0), block_rows);
-  const auto run_bytes = [&](Direction direction) {
+  const auto block_file_bytes = [&](Direction direction) {
     // The base and a flag, the Rice code of a mean gap, and half a bit for seek points and checksums.
     const double row_bits = 3 + (std::log2(blocks) + 1.5) + 0.5;
     const uint64_t located = shape.sampled_rows[static_cast<size_t>(direction)] + shape.pieces;
@@ -145,12 +147,12 @@ DiskNeed estimate_disk_need(const IndexShape& shape, uint64_t block_rows) {
                8 +
            blocks * 2 * kPageBytes;
   };
-  uint64_t reverse_parts = 0;
-  for (auto part = static_cast<size_t>(IndexFile::kReverseBwt); part < kIndexFileCount; ++part)
-    reverse_parts += shape.data_bytes(static_cast<IndexFile>(part)).value_or(0);
-  const uint64_t runs =
-      std::max(run_bytes(Direction::kForward), run_bytes(Direction::kReverse) + reverse_parts);
-  return {index_bytes(shape) - reverse_parts + runs,
+  uint64_t reverse_files = 0;
+  for (auto file = static_cast<size_t>(IndexFile::kReverseBwt); file < kIndexFileCount; ++file)
+    reverse_files += shape.data_bytes(static_cast<IndexFile>(file)).value_or(0);
+  const uint64_t checkpoints =
+      std::max(block_file_bytes(Direction::kForward), block_file_bytes(Direction::kReverse) + reverse_files);
+  return {index_bytes(shape) - reverse_files + checkpoints,
           shape.rows() / 4 + std::min(shape.rows() / 8, shape.pieces * kPageBytes) + shape.rows() / 32 +
               shape.pieces * sizeof(Piece)};
 }

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "construct/block_indexer.hpp"
-#include "construct/pieces.hpp"
+#include "blocksort/block_indexer.hpp"
+#include "blocksort/pieces.hpp"
 #include "core/resources.hpp"
 #include "index/manifest.hpp"
 

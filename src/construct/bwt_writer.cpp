@@ -4,14 +4,14 @@
 
 namespace shrew {
 
-BwtWriter::BwtWriter(const IndexFiles& parts, const IndexShape& shape, Direction direction)
+BwtWriter::BwtWriter(const IndexFiles& files, const IndexShape& shape, Direction direction)
     : direction_(direction),
       step_bits_(std::countr_zero(shape.sampling_step(direction))),
       sample_width_(shape.sa_width(direction)),
-      bwt_(parts.create(file_of(direction, IndexFile::kForwardBwt))),
-      superblocks_(parts.create(file_of(direction, IndexFile::kForwardSuperblocks))),
-      separators_(parts.create(file_of(direction, IndexFile::kForwardSeparators))),
-      sa_(parts.create(file_of(direction, IndexFile::kForwardSa))) {}
+      bwt_(files.create(file_of(direction, IndexFile::kForwardBwt))),
+      superblocks_(files.create(file_of(direction, IndexFile::kForwardSuperblocks))),
+      separators_(files.create(file_of(direction, IndexFile::kForwardSeparators))),
+      sa_(files.create(file_of(direction, IndexFile::kForwardSa))) {}
 
 void BwtWriter::add(std::span<RankLine> lines, std::span<const PlacedEntry> located) {
   run_for_this_cpu([&] {

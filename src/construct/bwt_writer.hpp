@@ -1,9 +1,9 @@
 #pragma once
 
-#include "construct/bit_writer.hpp"
+#include "blocksort/block_file.hpp"
 #include "construct/index_files.hpp"
-#include "construct/run.hpp"
 #include "index/manifest.hpp"
+#include "sweep/bit_writer.hpp"
 
 namespace shrew {
 
@@ -43,7 +43,7 @@ class BwtWriter {
  public:
   static constexpr uint64_t kMemoryBytes = 4 * PagedWriter::kBufferBytes;
 
-  BwtWriter(const IndexFiles& parts, const IndexShape& shape, Direction direction);
+  BwtWriter(const IndexFiles& files, const IndexShape& shape, Direction direction);
 
   /// Adds lines that lack only their counters, and the rows in them that are located.
   void add(std::span<RankLine> lines, std::span<const PlacedEntry> located);

@@ -16,11 +16,11 @@ struct NameSlot {
 };
 
 /// Looks only at the names whose hash is `share` modulo `shares`.
-std::optional<RepeatedName> find_in_share(const File& part, uint64_t contigs, uint64_t slot_count,
+std::optional<RepeatedName> find_in_share(const File& file, uint64_t contigs, uint64_t slot_count,
                                           uint64_t share, uint64_t shares) {
   const MappedArray<NameSlot> slots(slot_count);
-  ContigCursor lines(part);
-  ContigCursor earlier(part);
+  ContigCursor lines(file);
+  ContigCursor earlier(file);
   for (uint64_t contig = 0, used = 0; contig < contigs; ++contig) {
     const uint64_t offset = lines.offset();
     const std::string name = lines.next().name;
@@ -54,12 +54,12 @@ ContigCursor::Contig ContigCursor::next() {
   return contig;
 }
 
-std::optional<RepeatedName> find_repeated_name(const File& part, uint64_t contigs, uint64_t memory) {
+std::optional<RepeatedName> find_repeated_name(const File& file, uint64_t contigs, uint64_t memory) {
   const uint64_t slots = std::min(2 * contigs + 2, memory / sizeof(NameSlot));
   const uint64_t shares = divide_up(2 * contigs, slots);
   std::optional<RepeatedName> earliest;
   for (uint64_t share = 0; share < shares; ++share)
-    if (auto found = find_in_share(part, earliest ? earliest->second : contigs, slots, share, shares))
+    if (auto found = find_in_share(file, earliest ? earliest->second : contigs, slots, share, shares))
       earliest = std::move(found);
   return earliest;
 }

@@ -15,7 +15,7 @@ class ContigCursor {
     uint64_t length = 0;
   };
 
-  explicit ContigCursor(const File& part) : cursor_(part) {}
+  explicit ContigCursor(const File& file) : cursor_(file) {}
 
   /// Where the next line starts.
   [[nodiscard]] uint64_t offset() const { return offset_; }
@@ -36,7 +36,7 @@ struct RepeatedName {
 };
 
 /// The first of the `contigs` in IndexFile::kContigs whose name came before. Less `memory` means more passes.
-[[nodiscard]] std::optional<RepeatedName> find_repeated_name(const File& part, uint64_t contigs,
+[[nodiscard]] std::optional<RepeatedName> find_repeated_name(const File& file, uint64_t contigs,
                                                              uint64_t memory);
 
 }  // namespace shrew

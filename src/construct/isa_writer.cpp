@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "construct/bit_writer.hpp"
 #include "construct/sample_cursor.hpp"
 #include "core/cpu.hpp"
 #include "os/mapped_array.hpp"
+#include "sweep/bit_writer.hpp"
 
 namespace shrew {
 namespace {
@@ -13,11 +13,11 @@ namespace {
 static_assert(kIsaStep % kMaxSaStep == 0 && kIsaStep % kReverseSaStep == 0, "ISA samples are SA samples too");
 
 /// Finds the rows of the ISA samples from `first` on.
-void collect_rows(Direction direction, const IndexFiles& parts, const IndexShape& shape, uint64_t first,
+void collect_rows(Direction direction, const IndexFiles& files, const IndexShape& shape, uint64_t first,
                   std::span<Row> rows) {
-  const File bwt = parts.open(file_of(direction, IndexFile::kForwardBwt));
+  const File bwt = files.open(file_of(direction, IndexFile::kForwardBwt));
   FileCursor lines(bwt);
-  SampleCursor samples(parts, shape, direction);
+  SampleCursor samples(files, shape, direction);
   for (Row row = 0, end = shape.rows(); row < end; row += 64) {
     for (uint64_t sampled = lines.get<RankLine>(row / kLineRows).sampled[row / 64 % 2]; sampled != 0;
          sampled &= sampled - 1) {
@@ -30,20 +30,20 @@ void collect_rows(Direction direction, const IndexFiles& parts, const IndexShape
 
 }  // namespace
 
-void write_isa(Direction direction, const IndexFiles& parts, Manifest& manifest, uint64_t memory) {
+void write_isa(Direction direction, const IndexFiles& files, Manifest& manifest, uint64_t memory) {
   const IndexShape& shape = manifest.shape;
-  const IndexFile part = file_of(direction, IndexFile::kForwardIsa);
+  const IndexFile file = file_of(direction, IndexFile::kForwardIsa);
   const uint64_t per_pass = memory / sizeof(Row);
   const unsigned width = shape.isa_width();
-  PagedWriter out = parts.create(part);
+  PagedWriter out = files.create(file);
   BitWriter bits(out);
   for (uint64_t first = 0; first < shape.isa_samples(); first += per_pass) {
     const MappedArray<Row> rows(std::min(per_pass, shape.isa_samples() - first));
-    run_for_this_cpu([&] { collect_rows(direction, parts, shape, first, rows.first(rows.size())); });
+    run_for_this_cpu([&] { collect_rows(direction, files, shape, first, rows.first(rows.size())); });
     for (const Row row : rows) bits.put(row, width);
   }
   bits.finish_packed();
-  manifest[part] = out.commit();
+  manifest[file] = out.commit();
 }
 
 }  // namespace shrew

@@ -59,7 +59,7 @@ void scan_kmers(const File& packed_text, const PieceTable& table, unsigned k, On
   }
 }
 
-PagedFileInfo write_start_kmers(const File& packed_text, const PieceTable& pieces, const IndexFiles& parts,
+PagedFileInfo write_start_kmers(const File& packed_text, const PieceTable& pieces, const IndexFiles& files,
                                 unsigned k) {
   const Kmer size = Kmer{1} << 2 * k;
   const MappedArray<uint64_t> counts(size);
@@ -76,7 +76,7 @@ PagedFileInfo write_start_kmers(const File& packed_text, const PieceTable& piece
     rows[kmer] = {rows[kmer][0] + next[0], rows[kmer][1] + next[1]};
     next = {rows[kmer][0] + counts[kmer], rows[kmer][1] + counts[reversed(kmer, k)]};
   }
-  PagedWriter out = parts.create(IndexFile::kStartKmers);
+  PagedWriter out = files.create(IndexFile::kStartKmers);
   for (Kmer kmer = 0; kmer < size; ++kmer)
     out.put(counts[kmer] == 0 ? StartKmerEntry{}
                               : StartKmerEntry{rows[kmer][0], rows[reversed(kmer, k)][1], counts[kmer]});
@@ -115,15 +115,15 @@ uint64_t count_slice(const File& packed_text, const PieceTable& pieces, unsigned
 
 uint64_t least_kmer_bytes(unsigned threads) { return kStartTableBytes + threads * kCursorBytes + 2 * kMiB; }
 
-void write_kmer_tables(const PieceTable& pieces, const IndexFiles& parts, Manifest& manifest, uint64_t memory,
+void write_kmer_tables(const PieceTable& pieces, const IndexFiles& files, Manifest& manifest, uint64_t memory,
                        const Workers& workers, Progress& progress) {
   const IndexShape& shape = manifest.shape;
-  const File packed_text = parts.open(IndexFile::kText);
+  const File packed_text = files.open(IndexFile::kText);
   const uint64_t size = uint64_t{1} << 2 * shape.kmer_length;
   const uint64_t spare = memory - kStartTableBytes - workers.threads() * kCursorBytes;
   const uint64_t passes = divide_up(size, spare / sizeof(KmerEntry));
   const uint64_t per_pass = divide_up(size, passes);
-  PagedWriter out = parts.create(IndexFile::kKmers);
+  PagedWriter out = files.create(IndexFile::kKmers);
   Row next_row = 0;
   for (uint64_t first = 0; first < size; first += per_pass) {
     // Every thread reads the whole text and counts its own slice of the table. The start k-mers go along.
@@ -134,7 +134,7 @@ void write_kmer_tables(const PieceTable& pieces, const IndexFiles& parts, Manife
       run_for_this_cpu([&] {
         if (slice == slices) {
           manifest[IndexFile::kStartKmers] =
-              write_start_kmers(packed_text, pieces, parts, shape.start_kmer_length);
+              write_start_kmers(packed_text, pieces, files, shape.start_kmer_length);
           return;
         }
         const uint64_t begin = slice * per_slice;

@@ -8,21 +8,21 @@
 
 namespace shrew {
 
-OldIndex::OldIndex(IndexFiles parts) : parts_(std::move(parts)), manifest_(Manifest::read(parts_.directory)) {
-  for (size_t part = 0; part < kIndexFileCount; ++part) {
-    const File file = parts_.open(static_cast<IndexFile>(part));
-    if (check_all_pages(file) != manifest_.parts[part].table_checksum)
+OldIndex::OldIndex(IndexFiles files) : files_(std::move(files)), manifest_(Manifest::read(files_.directory)) {
+  for (size_t which = 0; which < kIndexFileCount; ++which) {
+    const File file = files_.open(static_cast<IndexFile>(which));
+    if (check_all_pages(file) != manifest_.files[which].table_checksum)
       throw Error("{} is damaged; build the index again", file.name());
   }
 }
 
 void OldIndex::copy_contigs(ReferenceWriter& writer) const {
   constexpr uint64_t kLettersAtOnce = 16 * kKiB;
-  const File contigs_file = parts_.open(IndexFile::kContigs);
-  const File runs_file = parts_.open(IndexFile::kAmbiguousRuns);
-  const File text_file = parts_.open(IndexFile::kText);
+  const File contigs_file = files_.open(IndexFile::kContigs);
+  const File ambiguous_file = files_.open(IndexFile::kAmbiguousRuns);
+  const File text_file = files_.open(IndexFile::kText);
   ContigCursor contigs(contigs_file);
-  FileCursor runs(runs_file);
+  FileCursor ambiguous(ambiguous_file);
   FileCursor text(text_file);
   const uint64_t run_count = manifest_[IndexFile::kAmbiguousRuns].data_bytes / sizeof(AmbiguousRun);
   uint64_t next_run = 0;
@@ -31,7 +31,7 @@ void OldIndex::copy_contigs(ReferenceWriter& writer) const {
     const ContigCursor::Contig contig = contigs.next();
     for (const Position contig_end = at + contig.length; at < contig_end; at += letters.size()) {
       const auto run =
-          next_run < run_count ? runs.get<AmbiguousRun>(next_run) : AmbiguousRun{contig_end, 1, 0};
+          next_run < run_count ? ambiguous.get<AmbiguousRun>(next_run) : AmbiguousRun{contig_end, 1, 0};
       if (run.begin <= at) {
         letters.assign(std::min(run.end() - at, kLettersAtOnce), static_cast<char>(run.letter));
         if (at + letters.size() == run.end()) ++next_run;
@@ -52,14 +52,14 @@ void OldIndex::copy_contigs(ReferenceWriter& writer) const {
     throw Error("{} is damaged; build the index again", name());
 }
 
-void OldIndex::write_run(Direction direction, File file) const {
+void OldIndex::write_block(Direction direction, File file) const {
   const IndexShape& shape = manifest_.shape;
-  const File bwt_file = parts_.open(file_of(direction, IndexFile::kForwardBwt));
-  const File separators_file = parts_.open(file_of(direction, IndexFile::kForwardSeparators));
+  const File bwt_file = files_.open(file_of(direction, IndexFile::kForwardBwt));
+  const File separators_file = files_.open(file_of(direction, IndexFile::kForwardSeparators));
   FileCursor lines(bwt_file);
   FileCursor separators(separators_file);
-  SampleCursor samples(parts_, shape, direction);
-  RunWriter run(std::move(file), {0, shape.rows()}, 0, 0, shape.positions);
+  SampleCursor samples(files_, shape, direction);
+  BlockFileWriter block(std::move(file), {0, shape.rows()}, 0, 0, shape.positions);
   uint64_t next_separator = 0;
   for (Row first = 0, rows = shape.rows(); first < rows; first += kLineRows) {
     const auto line = lines.get<RankLine>(first / kLineRows);
@@ -70,10 +70,10 @@ void OldIndex::write_run(Direction direction, File file) const {
       if (bit(line.sampled) != 0) entry = entry.located(samples.next());
       if (next_separator < separators_end && separators.get<SeparatorRow>(next_separator).row_in_line == row)
         entry = RowEntry::of_separator(separators.get<SeparatorRow>(next_separator++).position);
-      run.add(0, entry);
+      block.add(0, entry);
     }
   }
-  run.commit();
+  block.commit();
 }
 
 }  // namespace shrew

@@ -2,9 +2,9 @@
 
 #include <string>
 
+#include "blocksort/block_file.hpp"
 #include "construct/index_files.hpp"
 #include "construct/reference_writer.hpp"
-#include "construct/run.hpp"
 #include "index/manifest.hpp"
 
 namespace shrew {
@@ -13,18 +13,18 @@ namespace shrew {
 class OldIndex {
  public:
   /// Checks every page, so that no damage is carried over under new checksums.
-  explicit OldIndex(IndexFiles parts);
+  explicit OldIndex(IndexFiles files);
 
-  [[nodiscard]] std::string name() const { return parts_.directory.string(); }
+  [[nodiscard]] std::string name() const { return files_.directory.string(); }
   [[nodiscard]] const Manifest& manifest() const { return manifest_; }
 
   /// Gives `writer` every contig, letter for letter.
   void copy_contigs(ReferenceWriter& writer) const;
-  /// Writes the rows of one direction as the run into which all new blocks are merged.
-  void write_run(Direction direction, File file) const;
+  /// Writes the rows of one direction as the block into which all new blocks are merged.
+  void write_block(Direction direction, File file) const;
 
  private:
-  IndexFiles parts_;
+  IndexFiles files_;
   Manifest manifest_;
 };
 

@@ -50,12 +50,12 @@ std::string describe_contig(std::span<const Source> sources, uint64_t contig) {
 }  // namespace
 
 PackedReference read_references(const OldIndex* old, std::span<const std::filesystem::path> references,
-                                uint32_t sa_step, Space space, const IndexFiles& parts,
+                                uint32_t sa_step, Space space, const IndexFiles& files,
                                 const ScratchSpace& scratch, uint64_t memory, Progress& progress) {
   PackedReference packed;
   std::vector<Source> sources;
   {
-    ReferenceWriter writer(parts, scratch, sa_step, space);
+    ReferenceWriter writer(files, scratch, sa_step, space);
     if (old != nullptr) {
       sources.push_back({old->name(), 0});
       old->copy_contigs(writer);
@@ -70,7 +70,7 @@ PackedReference read_references(const OldIndex* old, std::span<const std::filesy
     packed.pieces = writer.finish(packed.manifest);
   }
   const uint64_t contigs = packed.manifest.shape.contigs;
-  if (const auto repeat = find_repeated_name(parts.open(IndexFile::kContigs), contigs, memory))
+  if (const auto repeat = find_repeated_name(files.open(IndexFile::kContigs), contigs, memory))
     throw Error("{} ('{}'): duplicate contig name, first used in {}",
                 describe_contig(sources, repeat->second), repeat->name,
                 describe_contig(sources, repeat->first));

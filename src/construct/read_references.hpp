@@ -2,10 +2,10 @@
 
 #include <span>
 
+#include "blocksort/pieces.hpp"
+#include "blocksort/progress.hpp"
 #include "construct/index_files.hpp"
 #include "construct/old_index.hpp"
-#include "construct/pieces.hpp"
-#include "construct/progress.hpp"
 
 namespace shrew {
 
@@ -22,7 +22,7 @@ struct PackedReference {
 /// overlong contigs and a reference without bases. `memory` is for comparing names.
 [[nodiscard]] PackedReference read_references(const OldIndex* old,
                                               std::span<const std::filesystem::path> references,
-                                              uint32_t sa_step, Space space, const IndexFiles& parts,
+                                              uint32_t sa_step, Space space, const IndexFiles& files,
                                               const ScratchSpace& scratch, uint64_t memory,
                                               Progress& progress);
 

@@ -14,11 +14,11 @@ constexpr size_t kBasesPerPut = 28;
 
 }  // namespace
 
-ReferenceWriter::ReferenceWriter(const IndexFiles& parts, const ScratchSpace& scratch, uint32_t sa_step,
+ReferenceWriter::ReferenceWriter(const IndexFiles& files, const ScratchSpace& scratch, uint32_t sa_step,
                                  Space space)
-    : contigs_(parts.create(IndexFile::kContigs)),
-      ambiguous_(parts.create(IndexFile::kAmbiguousRuns)),
-      text_(parts.create(IndexFile::kText)),
+    : contigs_(files.create(IndexFile::kContigs)),
+      ambiguous_(files.create(IndexFile::kAmbiguousRuns)),
+      text_(files.create(IndexFile::kText)),
       pieces_(scratch.create()),
       md5_(hts_md5_init(), hts_md5_destroy) {
   if (!md5_) throw std::bad_alloc();

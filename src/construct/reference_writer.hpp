@@ -4,10 +4,11 @@
 #include <optional>
 #include <string_view>
 
-#include "construct/bit_writer.hpp"
+#include "blocksort/pieces.hpp"
 #include "construct/index_files.hpp"
-#include "construct/pieces.hpp"
 #include "index/manifest.hpp"
+#include "os/scratch_space.hpp"
+#include "sweep/bit_writer.hpp"
 
 struct hts_md5_context;
 
@@ -17,7 +18,7 @@ namespace shrew {
 /// shape.
 class ReferenceWriter {
  public:
-  ReferenceWriter(const IndexFiles& parts, const ScratchSpace& scratch, uint32_t sa_step, Space space);
+  ReferenceWriter(const IndexFiles& files, const ScratchSpace& scratch, uint32_t sa_step, Space space);
 
   /// Adds upper-case IUPAC letters to the current contig.
   void add(std::string_view letters);
@@ -25,7 +26,7 @@ class ReferenceWriter {
 
   /// The counts up to the last end_contig().
   [[nodiscard]] const IndexShape& shape() const { return shape_; }
-  /// Sets the shape and those three parts in `manifest`.
+  /// Sets the shape and those three files in `manifest`.
   [[nodiscard]] PieceTable finish(Manifest& manifest);
 
  private:

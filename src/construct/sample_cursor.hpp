@@ -9,8 +9,8 @@ namespace shrew {
 /// Reads the SA samples of a finished direction in row order.
 class SampleCursor {
  public:
-  SampleCursor(const IndexFiles& parts, const IndexShape& shape, Direction direction)
-      : file_(parts.open(file_of(direction, IndexFile::kForwardSa))),
+  SampleCursor(const IndexFiles& files, const IndexShape& shape, Direction direction)
+      : file_(files.open(file_of(direction, IndexFile::kForwardSa))),
         width_(shape.sa_width(direction)),
         step_(shape.sampling_step(direction)) {}
 

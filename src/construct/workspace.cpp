@@ -17,8 +17,8 @@ constexpr std::array kDirectionFiles = {IndexFile::kForwardBwt, IndexFile::kForw
 
 std::string checksums_of(Direction direction, const Manifest& manifest) {
   std::string text;
-  for (const IndexFile part : kDirectionFiles)
-    text += fmt::format("{:016x}\n", manifest[file_of(direction, part)].table_checksum);
+  for (const IndexFile file : kDirectionFiles)
+    text += fmt::format("{:016x}\n", manifest[file_of(direction, file)].table_checksum);
   return text;
 }
 
@@ -37,7 +37,7 @@ void refuse_to_replace_other_files(const fs::path& index) {
 }
 
 std::optional<OffsetRange> block_of(std::string_view file_name, Direction direction) {
-  if (!file_name.starts_with(name_of(direction)) || !file_name.ends_with(".run")) return std::nullopt;
+  if (!file_name.starts_with(name_of(direction)) || !file_name.ends_with(".block")) return std::nullopt;
   OffsetRange block;
   const char* const end = file_name.data() + file_name.size();
   const char* const dash = std::from_chars(&file_name[name_of(direction).size() + 1], end, block.begin).ptr;
@@ -50,7 +50,7 @@ std::string done_name(Direction direction) { return fmt::format("{}.done", name_
 }  // namespace
 
 Workspace::Workspace(const fs::path& index, Caching caching, Observer& observer)
-    : BuildFolder(index, observer), parts_{directory() / kKeptName, caching} {
+    : BuildFolder(index, observer), files_{directory() / kKeptName, caching} {
   if (is_present(directory() / kPublishingName) && !is_present(this->index()))
     rename_durably(directory() / kPublishingName, this->index());
 }
@@ -58,12 +58,12 @@ Workspace::Workspace(const fs::path& index, Caching caching, Observer& observer)
 void Workspace::prepare() const {
   refuse_to_replace_other_files(index());
   remove_tree(directory() / kPublishingName);
-  make_directory(parts_.directory);
+  make_directory(files_.directory);
 }
 
 uint64_t Workspace::disk_bytes() const {
   uint64_t bytes = 0;
-  for (const fs::path& folder : {directory(), parts_.directory}) {
+  for (const fs::path& folder : {directory(), files_.directory}) {
     for (const std::string& name : list_directory(folder)) {
       std::error_code error;
       const uint64_t size = fs::file_size(folder / name, error);
@@ -78,7 +78,7 @@ std::vector<OffsetRange> Workspace::finished_blocks(Direction direction) const {
   for (const std::string& name : list_directory(directory())) {
     const std::optional<OffsetRange> block = block_of(name, direction);
     if (!block) continue;
-    const File file = File::open(directory() / name, parts_.caching);
+    const File file = File::open(directory() / name, files_.caching);
     if (file.size() > 0 && check_all_pages(file)) {
       blocks.push_back(*block);
     } else {
@@ -90,51 +90,51 @@ std::vector<OffsetRange> Workspace::finished_blocks(Direction direction) const {
   return blocks;
 }
 
-fs::path Workspace::run_path(Direction direction, OffsetRange block) const {
-  return directory() / fmt::format("{}.{}-{}.run", name_of(direction), block.begin, block.end);
+fs::path Workspace::block_path(Direction direction, OffsetRange block) const {
+  return directory() / fmt::format("{}.{}-{}.block", name_of(direction), block.begin, block.end);
 }
 
-void Workspace::add_run(Direction direction, OffsetRange block,
-                        const std::function<void(File)>& write) const {
-  const fs::path path = run_path(direction, block);
+void Workspace::add_block(Direction direction, OffsetRange block,
+                          const std::function<void(File)>& write) const {
+  const fs::path path = block_path(direction, block);
   const fs::path unfinished = fs::path(path).concat(kUnfinished);
-  write(File::create(unfinished, parts_.caching));
+  write(File::create(unfinished, files_.caching));
   rename_durably(unfinished, path);
 }
 
 bool Workspace::restore_direction(Direction direction, Manifest& manifest) const {
   const fs::path done = directory() / done_name(direction);
   if (!is_present(done)) return false;
-  for (const IndexFile forward_part : kDirectionFiles) {
-    const IndexFile part = file_of(direction, forward_part);
-    if (!is_present(parts_.directory / name_of(part))) return false;
-    manifest[part] = {manifest.shape.data_bytes(part).value_or(0),
-                      check_all_pages(parts_.open(part)).value_or(0)};
+  for (const IndexFile forward_file : kDirectionFiles) {
+    const IndexFile file = file_of(direction, forward_file);
+    if (!is_present(files_.directory / name_of(file))) return false;
+    manifest[file] = {manifest.shape.data_bytes(file).value_or(0),
+                      check_all_pages(files_.open(file)).value_or(0)};
   }
   if (!has_content(done, checksums_of(direction, manifest))) return false;
-  remove_runs(direction);
+  remove_blocks(direction);
   return true;
 }
 
 void Workspace::finish_direction(Direction direction, const Manifest& manifest) const {
-  sync_directory(parts_.directory);
+  sync_directory(files_.directory);
   write_checkpoint(directory() / done_name(direction), checksums_of(direction, manifest));
-  remove_runs(direction);
+  remove_blocks(direction);
 }
 
-void Workspace::remove_runs(Direction direction) const {
+void Workspace::remove_blocks(Direction direction) const {
   for (const std::string& name : list_directory(directory()))
     if (block_of(name, direction)) remove_tree(directory() / name);
 }
 
 void Workspace::publish(const Manifest& manifest) {
-  write_checkpoint(parts_.directory / kManifestName, manifest.to_text());
+  write_checkpoint(files_.directory / kManifestName, manifest.to_text());
   refuse_to_replace_other_files(index());
   if (!is_present(index())) {
-    rename_durably(parts_.directory, index());
-  } else if (!exchange_durably(parts_.directory, index())) {
+    rename_durably(files_.directory, index());
+  } else if (!exchange_durably(files_.directory, index())) {
     rename_durably(index(), directory() / kPublishingName);
-    rename_durably(parts_.directory, index());
+    rename_durably(files_.directory, index());
   }
   set_published();
 }

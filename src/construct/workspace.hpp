@@ -5,9 +5,9 @@
 #include <string_view>
 #include <vector>
 
+#include "blocksort/pieces.hpp"
 #include "construct/build_folder.hpp"
 #include "construct/index_files.hpp"
-#include "construct/pieces.hpp"
 #include "core/observer.hpp"
 #include "index/manifest.hpp"
 #include "os/directory.hpp"
@@ -18,8 +18,8 @@ namespace shrew {
 ///
 ///   shrew.lock
 ///   input                      identifies the sequences and options that the checkpoints are for
-///   DIRECTION.BEGIN-END.run    a finished block
-///   DIRECTION.done             the checksums of that direction's finished parts
+///   DIRECTION.BEGIN-END.block  a finished block
+///   DIRECTION.done             the checksums of that direction's finished files
 ///   replaced/                  the old index, for a moment, on file systems that cannot swap two names
 ///   index/                     the new index, which takes the place of INDEX in the end
 class Workspace : public BuildFolder {
@@ -27,30 +27,30 @@ class Workspace : public BuildFolder {
   /// Waits for any other build of `index`. Refuses to touch a directory that shrew did not make.
   Workspace(const std::filesystem::path& index, Caching caching, Observer& observer);
 
-  [[nodiscard]] const IndexFiles& parts() const { return parts_; }
+  [[nodiscard]] const IndexFiles& files() const { return files_; }
   [[nodiscard]] uint64_t disk_bytes() const;
 
-  /// Makes room for parts(). Refuses if the index's name is taken by anything but an index.
+  /// Makes room for files(). Refuses if the index's name is taken by anything but an index.
   void prepare() const;
 
-  /// The blocks that have an undamaged run, in order.
+  /// The blocks that have an undamaged file, in order.
   [[nodiscard]] std::vector<OffsetRange> finished_blocks(Direction direction) const;
-  [[nodiscard]] std::filesystem::path run_path(Direction direction, OffsetRange block) const;
-  /// Has `write` commit a run to a new file, and makes that a checkpoint.
-  void add_run(Direction direction, OffsetRange block, const std::function<void(File)>& write) const;
+  [[nodiscard]] std::filesystem::path block_path(Direction direction, OffsetRange block) const;
+  /// Has `write` commit a sorted block to a new file, and makes that a checkpoint.
+  void add_block(Direction direction, OffsetRange block, const std::function<void(File)>& write) const;
 
-  /// If the direction is finished and undamaged, enters its parts in `manifest` and returns true.
+  /// If the direction is finished and undamaged, enters its files in `manifest` and returns true.
   [[nodiscard]] bool restore_direction(Direction direction, Manifest& manifest) const;
-  /// Records that the direction's parts are committed, and removes its runs.
+  /// Records that the direction's files are committed, and removes its blocks.
   void finish_direction(Direction direction, const Manifest& manifest) const;
 
   /// Puts the finished index in its place.
   void publish(const Manifest& manifest);
 
  private:
-  void remove_runs(Direction direction) const;
+  void remove_blocks(Direction direction) const;
 
-  IndexFiles parts_;
+  IndexFiles files_;
 };
 
 [[nodiscard]] constexpr std::string_view name_of(Direction direction) {

@@ -72,13 +72,13 @@ inline constexpr std::array<std::string_view, 15> kIndexFileNames = {"contigs",
 inline constexpr size_t kIndexFileCount = kIndexFileNames.size();
 inline constexpr std::string_view kManifestName = "manifest.json";
 
-constexpr std::string_view name_of(IndexFile part) { return kIndexFileNames[static_cast<size_t>(part)]; }
+constexpr std::string_view name_of(IndexFile file) { return kIndexFileNames[static_cast<size_t>(file)]; }
 
-/// The part of the `direction` index that does the job of `forward_part`.
-constexpr IndexFile file_of(Direction direction, IndexFile forward_part) {
+/// The file of the `direction` index that does the job of `forward_file`.
+constexpr IndexFile file_of(Direction direction, IndexFile forward_file) {
   constexpr int kDistance =
       static_cast<int>(IndexFile::kReverseBwt) - static_cast<int>(IndexFile::kForwardBwt);
-  return static_cast<IndexFile>(static_cast<int>(forward_part) +
+  return static_cast<IndexFile>(static_cast<int>(forward_file) +
                                 (direction == Direction::kReverse ? kDistance : 0));
 }
 

@@ -9,8 +9,8 @@ namespace {
 std::deque<PagedFile> open_files(const std::filesystem::path& directory, const Manifest& manifest,
                                  FetchMode mode) {
   std::deque<PagedFile> files;
-  for (size_t part = 0; part < kIndexFileCount; ++part)
-    files.emplace_back(directory / kIndexFileNames[part], manifest.parts[part], mode);
+  for (size_t which = 0; which < kIndexFileCount; ++which)
+    files.emplace_back(directory / kIndexFileNames[which], manifest.files[which], mode);
   return files;
 }
 
@@ -52,31 +52,31 @@ void Index::list_moves(Direction direction, const MoveSink& sink) const {
 }
 
 FmIndex::Files Index::files_of(Direction direction) const {
-  const auto own = [&](IndexFile part) -> const PagedFile& { return file(file_of(direction, part)); };
+  const auto own = [&](IndexFile which) -> const PagedFile& { return file(file_of(direction, which)); };
   return {own(IndexFile::kForwardBwt), own(IndexFile::kForwardSuperblocks),
           own(IndexFile::kForwardSeparators), own(IndexFile::kForwardSa), own(IndexFile::kForwardIsa)};
 }
 
 uint64_t Index::memory_bytes(const Manifest& manifest) {
   uint64_t bytes = Reference::memory_bytes(manifest);
-  for (const IndexFile part :
+  for (const IndexFile which :
        {IndexFile::kStartKmers, IndexFile::kForwardSuperblocks, IndexFile::kForwardSeparators,
         IndexFile::kReverseSuperblocks, IndexFile::kReverseSeparators})
-    bytes += manifest[part].file_bytes();
-  for (const PagedFileInfo& part : manifest.parts) bytes += PagedFile::overhead_bytes(part);
+    bytes += manifest[which].file_bytes();
+  for (const PagedFileInfo& info : manifest.files) bytes += PagedFile::overhead_bytes(info);
   return bytes;
 }
 
 IndexFootprint Index::footprint(const std::filesystem::path& directory, const Manifest& manifest) {
   IndexFootprint footprint{directory / name_of(IndexFile::kForwardBwt), memory_bytes(manifest)};
-  for (size_t part = 0; part < kIndexFileCount; ++part)
-    footprint.part_bytes[part] = manifest.parts[part].pages() * kPageBytes;
+  for (size_t which = 0; which < kIndexFileCount; ++which)
+    footprint.bytes_by_file[which] = manifest.files[which].pages() * kPageBytes;
   return footprint;
 }
 
 uint64_t Index::bytes_fetched() const {
   uint64_t bytes = 0;
-  for (const PagedFile& part : files_) bytes += part.bytes_fetched();
+  for (const PagedFile& paged : files_) bytes += paged.bytes_fetched();
   return bytes;
 }
 

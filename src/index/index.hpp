@@ -37,7 +37,7 @@ class Index {
   [[nodiscard]] const FmIndex& in(Direction direction) const {
     return direction == Direction::kForward ? forward_ : reverse_;
   }
-  [[nodiscard]] const PagedFile& file(IndexFile part) const { return files_[static_cast<size_t>(part)]; }
+  [[nodiscard]] const PagedFile& file(IndexFile which) const { return files_[static_cast<size_t>(which)]; }
 
   /// The occurrences of a string of IndexShape::start_kmer_length bases, the last in the lowest bits.
   [[nodiscard]] BiInterval start_kmer(uint64_t kmer) const {
@@ -46,8 +46,8 @@ class Index {
   }
 
   /// See PagedFile::keep_resident.
-  void keep_resident(IndexFile part, uint64_t bytes, bool worth_copying = true) {
-    files_[static_cast<size_t>(part)].keep_resident(bytes, worth_copying);
+  void keep_resident(IndexFile which, uint64_t bytes, bool worth_copying = true) {
+    files_[static_cast<size_t>(which)].keep_resident(bytes, worth_copying);
   }
   [[nodiscard]] uint64_t bytes_fetched() const;
 

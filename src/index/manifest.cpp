@@ -35,9 +35,9 @@ Json body_of(const Manifest& manifest) {
                {"kmer_length", shape.kmer_length},
                {"start_kmer_length", shape.start_kmer_length},
                {"sampled_rows", shape.sampled_rows}};
-  for (size_t part = 0; part < kIndexFileCount; ++part)
-    json["parts"][std::string(kIndexFileNames[part])] = {
-        {"bytes", manifest.parts[part].data_bytes}, {"checksum", hex(manifest.parts[part].table_checksum)}};
+  for (size_t file = 0; file < kIndexFileCount; ++file)
+    json["parts"][std::string(kIndexFileNames[file])] = {
+        {"bytes", manifest.files[file].data_bytes}, {"checksum", hex(manifest.files[file].table_checksum)}};
   return json;
 }
 
@@ -53,9 +53,9 @@ Manifest manifest_of(const Json& json) {
   json.at("kmer_length").get_to(shape.kmer_length);
   json.at("start_kmer_length").get_to(shape.start_kmer_length);
   json.at("sampled_rows").get_to(shape.sampled_rows);
-  for (size_t part = 0; part < kIndexFileCount; ++part) {
-    const Json& entry = json.at("parts").at(std::string(kIndexFileNames[part]));
-    manifest.parts[part] = {entry.at("bytes").get<uint64_t>(),
+  for (size_t file = 0; file < kIndexFileCount; ++file) {
+    const Json& entry = json.at("parts").at(std::string(kIndexFileNames[file]));
+    manifest.files[file] = {entry.at("bytes").get<uint64_t>(),
                             std::stoull(entry.at("checksum").get<std::string>(), nullptr, 16)};
   }
   return manifest;
@@ -70,10 +70,10 @@ bool is_consistent(const Manifest& manifest) {
       shape.kmer_length < 1 || shape.kmer_length > kMaxKmerLength || shape.start_kmer_length < 1 ||
       shape.start_kmer_length > kMaxStartKmerLength)
     return false;
-  for (size_t part = 0; part < kIndexFileCount; ++part) {
-    const uint64_t bytes = manifest.parts[part].data_bytes;
+  for (size_t file = 0; file < kIndexFileCount; ++file) {
+    const uint64_t bytes = manifest.files[file].data_bytes;
     if (bytes >> (kCoordinateBits + 8) != 0) return false;
-    if (shape.data_bytes(static_cast<IndexFile>(part)).value_or(bytes) != bytes) return false;
+    if (shape.data_bytes(static_cast<IndexFile>(file)).value_or(bytes) != bytes) return false;
   }
   return manifest[IndexFile::kAmbiguousRuns].data_bytes % sizeof(AmbiguousRun) == 0;
 }
@@ -90,8 +90,8 @@ unsigned IndexShape::sa_width(Direction direction) const {
 
 unsigned IndexShape::isa_width() const { return width_of(rows()); }
 
-std::optional<uint64_t> IndexShape::data_bytes(IndexFile part) const {
-  switch (part) {
+std::optional<uint64_t> IndexShape::data_bytes(IndexFile file) const {
+  switch (file) {
     case IndexFile::kContigs:
     case IndexFile::kAmbiguousRuns:
       return std::nullopt;
@@ -130,8 +130,8 @@ void IndexShape::choose_kmer_lengths() {
     plain.kmer_length = length;
     plain.start_kmer_length = std::clamp(length, 4U, kMaxStartKmerLength + 3) - 3;
     uint64_t total = 0;
-    for (size_t part = 0; part < kIndexFileCount; ++part)
-      total += plain.data_bytes(static_cast<IndexFile>(part)).value_or(0);
+    for (size_t file = 0; file < kIndexFileCount; ++file)
+      total += plain.data_bytes(static_cast<IndexFile>(file)).value_or(0);
     return total + total / 512 <= 2 * bases();
   };
   uint32_t length = kMaxKmerLength;
@@ -142,7 +142,7 @@ void IndexShape::choose_kmer_lengths() {
 
 uint64_t Manifest::file_bytes() const {
   uint64_t total = 0;
-  for (const PagedFileInfo& part : parts) total += part.file_bytes();
+  for (const PagedFileInfo& file : files) total += file.file_bytes();
   return total;
 }
 

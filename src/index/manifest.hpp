@@ -10,7 +10,7 @@
 
 namespace shrew {
 
-/// The numbers from which the size and packing of every part follow.
+/// The numbers from which the size and packing of every file follow.
 struct IndexShape {
   uint64_t contigs = 0;
   uint64_t positions = 0;  ///< The length of the coordinate axis: all contig lengths, plus one for each.
@@ -35,8 +35,8 @@ struct IndexShape {
   [[nodiscard]] unsigned sa_width(Direction direction) const;
   [[nodiscard]] unsigned isa_width() const;
   [[nodiscard]] uint64_t isa_samples() const { return divide_up(positions, kIsaStep); }
-  /// The size of a part's data, for all but the contigs and ambiguous runs.
-  [[nodiscard]] std::optional<uint64_t> data_bytes(IndexFile part) const;
+  /// The size of a file's data, for all but the contigs and ambiguous runs.
+  [[nodiscard]] std::optional<uint64_t> data_bytes(IndexFile file) const;
 
   /// Sets both k-mer lengths from the counts: the deepest table that leaves a default index within two bytes
   /// per base.
@@ -48,13 +48,13 @@ struct IndexShape {
 /// What kManifestName holds. It depends on the sequences and --sa-sample alone.
 struct Manifest {
   IndexShape shape;
-  std::array<PagedFileInfo, kIndexFileCount> parts;
+  std::array<PagedFileInfo, kIndexFileCount> files;
 
-  [[nodiscard]] PagedFileInfo& operator[](IndexFile part) { return parts[static_cast<size_t>(part)]; }
-  [[nodiscard]] const PagedFileInfo& operator[](IndexFile part) const {
-    return parts[static_cast<size_t>(part)];
+  [[nodiscard]] PagedFileInfo& operator[](IndexFile file) { return files[static_cast<size_t>(file)]; }
+  [[nodiscard]] const PagedFileInfo& operator[](IndexFile file) const {
+    return files[static_cast<size_t>(file)];
   }
-  /// The size of all parts on disk.
+  /// The size of all files on disk.
   [[nodiscard]] uint64_t file_bytes() const;
 
   /// The text of the file, which ends with a checksum of itself.

@@ -12,8 +12,8 @@ void check_pages(const Index& index, const Workers& workers, Observer& observer)
   std::vector<MemoryMap> buffers;
   for (ThreadId thread = 0; thread < workers.threads(); ++thread) buffers.emplace_back(kBufferBytes);
   const auto total = static_cast<double>(index.manifest().file_bytes());
-  for (size_t part = 0; part < kIndexFileCount; ++part) {
-    const PagedFile& file = index.file(static_cast<IndexFile>(part));
+  for (size_t which = 0; which < kIndexFileCount; ++which) {
+    const PagedFile& file = index.file(static_cast<IndexFile>(which));
     workers.for_each(divide_up(file.padded_bytes(), kBufferBytes), [&](ThreadId thread, size_t share) {
       const uint64_t offset = share * kBufferBytes;
       file.read(offset, buffers[thread].bytes().first(std::min(kBufferBytes, file.padded_bytes() - offset)));

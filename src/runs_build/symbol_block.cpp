@@ -1,11 +1,11 @@
 // Sorts a block of suffixes and merges it into the BWT so far. The sort is that of
-// construct/sorted_block.cpp, with N as a letter, and with the ranks in the old BWT to tell which suffixes
+// blocksort/sorted_block.cpp, with N as a letter, and with the ranks in the old BWT to tell which suffixes
 // exceed the pivot. Invariant: the ranks never fall along the sorted order, so one pass over the old runs
 // merges the two.
 
 #include "runs_build/symbol_block.hpp"
 
-#include "construct/suffix_sort.hpp"
+#include "blocksort/suffix_sort.hpp"
 #include "runs_build/block_ranks.hpp"
 
 namespace shrew {

@@ -1,9 +1,9 @@
 #include "runs_build/symbol_stream.hpp"
 
-#include "construct/bit_writer.hpp"
 #include "core/error.hpp"
 #include "core/hash.hpp"
 #include "input/fasta_reader.hpp"
+#include "sweep/bit_writer.hpp"
 
 namespace shrew {
 

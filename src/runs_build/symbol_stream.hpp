@@ -6,9 +6,9 @@
 
 #include <span>
 
-#include "construct/index_files.hpp"
-#include "construct/progress.hpp"
+#include "blocksort/progress.hpp"
 #include "os/file_cursor.hpp"
+#include "os/scratch_space.hpp"
 #include "runs/sequence_list.hpp"
 
 namespace shrew {

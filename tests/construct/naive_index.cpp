@@ -17,10 +17,10 @@ bool is_base(char letter) { return base_of(letter) < kBaseCount; }
 class Decoded {
  public:
   explicit Decoded(const std::filesystem::path& index) : manifest_(Manifest::read(index)) {
-    for (size_t part = 0; part < kIndexFileCount; ++part) {
-      SCOPED_TRACE(kIndexFileNames[part]);
-      const PagedFileInfo& info = manifest_.parts[part];
-      const std::string file = read_file(index / kIndexFileNames[part]);
+    for (size_t which = 0; which < kIndexFileCount; ++which) {
+      SCOPED_TRACE(kIndexFileNames[which]);
+      const PagedFileInfo& info = manifest_.files[which];
+      const std::string file = read_file(index / kIndexFileNames[which]);
       EXPECT_EQ(file.size(), info.file_bytes());
       const auto bytes = std::as_bytes(std::span(file));
       std::vector<uint32_t> table;
@@ -30,20 +30,20 @@ class Decoded {
       EXPECT_TRUE(std::ranges::equal(stored, std::as_bytes(std::span(table))));
       EXPECT_EQ(checksum(stored), info.table_checksum);
       EXPECT_GE(file.find_first_not_of('\0', info.data_bytes), info.pages() * kPageBytes);
-      data_[part] = file.substr(0, info.data_bytes);
+      data_[which] = file.substr(0, info.data_bytes);
     }
   }
 
   [[nodiscard]] const IndexShape& shape() const { return manifest_.shape; }
-  [[nodiscard]] const std::string& data(IndexFile part) const { return data_[static_cast<size_t>(part)]; }
+  [[nodiscard]] const std::string& data(IndexFile which) const { return data_[static_cast<size_t>(which)]; }
   template <class T>
-  [[nodiscard]] T element(IndexFile part, uint64_t index) const {
+  [[nodiscard]] T element(IndexFile which, uint64_t index) const {
     T value{};
-    std::memcpy(&value, &data(part).at((index + 1) * sizeof(T) - 1) + 1 - sizeof(T), sizeof(T));
+    std::memcpy(&value, &data(which).at((index + 1) * sizeof(T) - 1) + 1 - sizeof(T), sizeof(T));
     return value;
   }
-  [[nodiscard]] uint64_t packed(IndexFile part, uint64_t index, unsigned width) const {
-    return read_packed(reinterpret_cast<const std::byte*>(data(part).data()), index * width, width);
+  [[nodiscard]] uint64_t packed(IndexFile which, uint64_t index, unsigned width) const {
+    return read_packed(reinterpret_cast<const std::byte*>(data(which).data()), index * width, width);
   }
 
  private:
@@ -81,16 +81,16 @@ std::vector<Suffix> sort_suffixes(std::string_view axis, Direction direction) {
 void expect_direction(const Decoded& index, Direction direction, const std::vector<Suffix>& rows) {
   SCOPED_TRACE(direction == Direction::kForward ? "forward" : "reverse");
   const IndexShape& shape = index.shape();
-  const auto part = [&](IndexFile forward_part) { return file_of(direction, forward_part); };
+  const auto own = [&](IndexFile forward_file) { return file_of(direction, forward_file); };
   const uint64_t step = shape.sampling_step(direction);
   ASSERT_EQ(shape.rows(), rows.size());
   std::array<uint64_t, kCounters> totals{};
   std::vector<Row> isa(shape.isa_samples());
   uint64_t separators = 0;
   for (Row first = 0; first <= rows.size(); first += kLineRows) {
-    const auto line = index.element<RankLine>(part(IndexFile::kForwardBwt), first / kLineRows);
+    const auto line = index.element<RankLine>(own(IndexFile::kForwardBwt), first / kLineRows);
     const auto superblock =
-        index.element<Superblock>(part(IndexFile::kForwardSuperblocks), first / kSuperblockRows);
+        index.element<Superblock>(own(IndexFile::kForwardSuperblocks), first / kSuperblockRows);
     for (unsigned which = 0; which < kCounters; ++which)
       ASSERT_EQ(superblock.counters[which] + line.counter(which), totals[which]) << "row " << first;
     const uint64_t separators_before = separators;
@@ -104,12 +104,12 @@ void expect_direction(const Decoded& index, Direction direction, const std::vect
       ASSERT_EQ(bit(line.sampled) != 0, sampled) << "row " << row;
       if (is_base(suffix.before)) ++totals[base_of(suffix.before)];
       if (suffix.before == '$') {
-        const auto stored = index.element<SeparatorRow>(part(IndexFile::kForwardSeparators), separators++);
+        const auto stored = index.element<SeparatorRow>(own(IndexFile::kForwardSeparators), separators++);
         ASSERT_EQ(uint64_t{stored.position}, suffix.position);
         ASSERT_EQ(first + stored.row_in_line, row);
       }
       if (!sampled) continue;
-      ASSERT_EQ(step * index.packed(part(IndexFile::kForwardSa), totals[kSampleCounter]++,
+      ASSERT_EQ(step * index.packed(own(IndexFile::kForwardSa), totals[kSampleCounter]++,
                                     shape.sa_width(direction)),
                 suffix.position);
       if (suffix.position % kIsaStep == 0) isa[suffix.position / kIsaStep] = row;
@@ -120,7 +120,7 @@ void expect_direction(const Decoded& index, Direction direction, const std::vect
   EXPECT_TRUE(std::ranges::equal(shape.base_counts, std::span(totals).first(kBaseCount)));
   EXPECT_EQ(shape.sampled_rows[static_cast<size_t>(direction)], totals[kSampleCounter]);
   for (uint64_t sample = 0; sample < isa.size(); ++sample)
-    ASSERT_EQ(index.packed(part(IndexFile::kForwardIsa), sample, shape.isa_width()), isa[sample]);
+    ASSERT_EQ(index.packed(own(IndexFile::kForwardIsa), sample, shape.isa_width()), isa[sample]);
 }
 
 std::string letters_of(uint64_t kmer, unsigned length) {

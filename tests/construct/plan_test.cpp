@@ -86,8 +86,8 @@ TEST_F(Passes, IsaSamplesAndKmersAreTheSameInLittleMemory) {
   use(contigs);
   Manifest manifest = build().manifest;
   const Manifest expected = manifest;
-  const IndexFiles parts{options.index};
-  write_isa(Direction::kReverse, parts, manifest, 100 * sizeof(Row));
+  const IndexFiles files{options.index};
+  write_isa(Direction::kReverse, files, manifest, 100 * sizeof(Row));
   EXPECT_EQ(manifest, expected);
 
   // A deeper table than so small a genome would get, which takes several passes.
@@ -98,7 +98,7 @@ TEST_F(Passes, IsaSamplesAndKmersAreTheSameInLittleMemory) {
   const Workers workers(3);
   Progress progress(observer);
   progress.begin("counting");
-  write_kmer_tables({pieces.release(), 1}, parts, manifest, least_kmer_bytes(3), workers, progress);
+  write_kmer_tables({pieces.release(), 1}, files, manifest, least_kmer_bytes(3), workers, progress);
   dir.write("genome.shrew/manifest.json", manifest.to_text());
   expect_naive_index(options.index, contigs);
 }

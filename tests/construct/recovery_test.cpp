@@ -146,7 +146,7 @@ TEST_F(Recovery, DamagedCheckpointsAreMadeAgain) {
   const uint64_t all_blocks = build().blocks;
   stop_at_rename(all_blocks + 1);
   for (const auto& entry : fs::recursive_directory_iterator(partial()))
-    if (entry.path().extension() == ".run" || entry.path().filename() == "forward.sa")
+    if (entry.path().extension() == ".block" || entry.path().filename() == "forward.sa")
       std::fstream(entry.path()).write("damage", 6);
   EXPECT_EQ(build().blocks, all_blocks);
   expect_naive_index(options.index, contigs);

@@ -45,10 +45,10 @@ TEST_F(Refusal, AppendingANameThatIsThereLeavesTheIndexAlone) {
 TEST_F(Refusal, TheFirstRepeatIsFoundInAnyAmountOfMemory) {
   std::string lines;
   for (int contig = 0; contig < 3000; ++contig) lines += fmt::format("c{}\t1\tmd5\n", contig % 2500);
-  const File part = File::open(dir.write("contigs", lines));
+  const File file = File::open(dir.write("contigs", lines));
   for (const uint64_t memory : {8 * kKiB, 1 * kMiB}) {
-    EXPECT_FALSE(find_repeated_name(part, 2500, memory));
-    const RepeatedName repeat = find_repeated_name(part, 3000, memory).value_or(RepeatedName{});
+    EXPECT_FALSE(find_repeated_name(file, 2500, memory));
+    const RepeatedName repeat = find_repeated_name(file, 3000, memory).value_or(RepeatedName{});
     EXPECT_EQ(std::tuple(repeat.name, repeat.first, repeat.second), std::tuple("c0", 0U, 2500U));
   }
 }

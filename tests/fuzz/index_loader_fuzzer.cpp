@@ -14,7 +14,7 @@ namespace {
 constexpr std::string_view kFixture = SHREW_TEST_DATA "/format-1/index";
 
 struct Edit {
-  uint8_t part;
+  uint8_t file;
   std::array<uint8_t, 2> offset;
   char value;
 };
@@ -38,16 +38,16 @@ void open_edited(std::span<const uint8_t> edits) {
   static const Manifest whole = Manifest::read(kFixture);
   static std::array<std::string, kIndexFileCount> on_disk;
   Manifest manifest = whole;
-  for (size_t part = 0; part < kIndexFileCount; ++part) {
+  for (size_t file = 0; file < kIndexFileCount; ++file) {
     static std::array<std::string, kIndexFileCount> originals;
-    if (originals[part].empty())
-      originals[part] = test::read_file(std::filesystem::path(kFixture) / kIndexFileNames[part]);
-    std::string content = originals[part];
-    PagedFileInfo& info = manifest.parts[part];
+    if (originals[file].empty())
+      originals[file] = test::read_file(std::filesystem::path(kFixture) / kIndexFileNames[file]);
+    std::string content = originals[file];
+    PagedFileInfo& info = manifest.files[file];
     for (size_t at = 0; at + sizeof(Edit) <= edits.size(); at += sizeof(Edit)) {
       Edit edit{};
       std::memcpy(&edit, &edits[at], sizeof edit);
-      if (edit.part % kIndexFileCount == part)
+      if (edit.file % kIndexFileCount == file)
         content[(edit.offset[0] | edit.offset[1] << 8) % info.data_bytes] = edit.value;
     }
     const std::span<std::byte> bytes = std::as_writable_bytes(std::span(content));
@@ -57,7 +57,7 @@ void open_edited(std::span<const uint8_t> edits) {
       std::memcpy(&table[page * sizeof sum], &sum, sizeof sum);
     }
     info.table_checksum = checksum(table);
-    if (content != on_disk[part]) dir.write(kIndexFileNames[part], on_disk[part] = content);
+    if (content != on_disk[file]) dir.write(kIndexFileNames[file], on_disk[file] = content);
   }
   query(Index(dir.path(), manifest, {}));
 }

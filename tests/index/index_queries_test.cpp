@@ -83,18 +83,18 @@ TEST(IndexQueries, TextComesBackWithItsAmbiguousLetters) {
               genome.contigs[contig].letters);
 }
 
-/// Flips one bit of a part, and mends the checksums so that only the walk can tell.
-void flip_unnoticed(const std::filesystem::path& directory, Manifest& manifest, IndexFile part,
+/// Flips one bit of a file, and mends the checksums so that only the walk can tell.
+void flip_unnoticed(const std::filesystem::path& directory, Manifest& manifest, IndexFile file,
                     uint64_t bit) {
-  std::string content = read_file(directory / name_of(part));
+  std::string content = read_file(directory / name_of(file));
   content[bit / 8] = static_cast<char>(content[bit / 8] ^ 1 << bit % 8);
   const std::span<std::byte> bytes = std::as_writable_bytes(std::span(content));
-  const std::span<std::byte> table = bytes.subspan(manifest[part].pages() * kPageBytes);
+  const std::span<std::byte> table = bytes.subspan(manifest[file].pages() * kPageBytes);
   const uint64_t page = bit / 8 / kPageBytes;
   const uint32_t sum = page_checksum(&bytes[page * kPageBytes]);
   std::memcpy(&table[page * sizeof sum], &sum, sizeof sum);
-  manifest[part].table_checksum = checksum(table);
-  std::ofstream(directory / name_of(part), std::ios::binary) << content;
+  manifest[file].table_checksum = checksum(table);
+  std::ofstream(directory / name_of(file), std::ios::binary) << content;
 }
 
 TEST(DeepCheck, PassesWholeIndexesAndFindsWhatChecksumsCannot) {
@@ -110,13 +110,13 @@ TEST(DeepCheck, PassesWholeIndexesAndFindsWhatChecksumsCannot) {
       check_by_walking(engine, index, direction, [](double) {});
   };
   EXPECT_NO_THROW(walk());
-  for (const IndexFile part :
+  for (const IndexFile file :
        {IndexFile::kText, IndexFile::kForwardBwt, IndexFile::kForwardSa, IndexFile::kForwardIsa,
         IndexFile::kReverseBwt, IndexFile::kReverseSa, IndexFile::kReverseIsa}) {
     const uint64_t bit = 8 * (64 + 20);
-    flip_unnoticed(genome.dir / "index", manifest, part, bit);
-    EXPECT_THROW(walk(), Error) << name_of(part);
-    flip_unnoticed(genome.dir / "index", manifest, part, bit);
+    flip_unnoticed(genome.dir / "index", manifest, file, bit);
+    EXPECT_THROW(walk(), Error) << name_of(file);
+    flip_unnoticed(genome.dir / "index", manifest, file, bit);
   }
 }
 

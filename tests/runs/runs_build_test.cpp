@@ -46,7 +46,7 @@ struct NaiveRuns {
 
 std::unique_ptr<RunIndex> open_runs(const std::filesystem::path& fmd) {
   const RunFiles files(fmd, RunFiles::Wanted::kPositions, kGiB, false);
-  return std::make_unique<RunIndex>(files, FetchMode{}, files.footprint().part_bytes, Workers(1));
+  return std::make_unique<RunIndex>(files, FetchMode{}, files.footprint().bytes_by_file, Workers(1));
 }
 
 void expect_naive_content(const std::filesystem::path& fmd, const Sequences& sequences) {

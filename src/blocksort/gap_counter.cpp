@@ -2,7 +2,7 @@
 // counts how many fall between each two rows. Invariant: a search's rank is that of the suffix that starts
 // where the search stands, so each older suffix is counted once, in its own gap.
 
-#include "construct/gap_counter.hpp"
+#include "blocksort/gap_counter.hpp"
 
 #include <algorithm>
 #include <optional>

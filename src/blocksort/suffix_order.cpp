@@ -2,7 +2,7 @@
 // comparisons have matched is not read again, so a tandem array costs linear time. Invariant: separators are
 // smaller than all bases and differ from each other, so no two suffixes are equal.
 
-#include "construct/suffix_order.hpp"
+#include "blocksort/suffix_order.hpp"
 
 #include <algorithm>
 #include <tuple>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "construct/index_files.hpp"
 #include "os/mapped_array.hpp"
+#include "os/scratch_space.hpp"
 
 namespace shrew {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "construct/pieces.hpp"
+#include "blocksort/pieces.hpp"
 #include "os/mapped_array.hpp"
 
 namespace shrew {

@@ -1,4 +1,4 @@
-#include "construct/gap_carries.hpp"
+#include "blocksort/gap_carries.hpp"
 
 #include <algorithm>
 

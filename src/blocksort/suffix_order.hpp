@@ -3,7 +3,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "construct/sort_text.hpp"
+#include "blocksort/sort_text.hpp"
 
 namespace shrew {
 

@@ -1,20 +1,20 @@
 #pragma once
 
-// A run is a finished block on disk: its rows in order, each with its gap, which is the number of older
+// A block file is a sorted block on disk: its rows in order, each with its gap, which is the number of older
 // suffixes that sort between it and the row before. Older are the suffixes of an index being appended to,
-// and all that lie after the block in the text. A run is a paged file:
+// and all that lie after the block in the text. It is a paged file:
 //
 //   for each row   its base (2 bits), whether it is located (1 bit), and the gap in a Rice code;
 //                  if located, whether it holds a separator (1 bit), and its position
-//   SeekPoints     one for every RunHeader::seek_step rows
-//   the RunHeader  at the very end of the last page
+//   SeekPoints     one for every BlockFileHeader::seek_step rows
+//   the header     at the very end of the last page
 
 #include <algorithm>
 #include <filesystem>
 
-#include "construct/bit_writer.hpp"
-#include "construct/pieces.hpp"
+#include "blocksort/pieces.hpp"
 #include "os/mapped_array.hpp"
+#include "sweep/bit_writer.hpp"
 
 namespace shrew {
 
@@ -49,7 +49,7 @@ struct PlacedEntry {
   [[nodiscard]] uint64_t place() const { return bits >> RowEntry::kBits; }
 };
 
-struct RunHeader {
+struct BlockFileHeader {
   OffsetRange offsets;
   Position first_position;  ///< Positions are stored as distances from here.
   uint64_t position_width;
@@ -58,19 +58,19 @@ struct RunHeader {
   uint64_t row_bytes;  ///< Where the SeekPoints start.
 };
 
-/// Where decoding can start. Ranks count the run's rows together with the older suffixes.
+/// Where decoding can start. Ranks count the block's rows together with the older suffixes.
 struct SeekPoint {
   uint64_t bit;
   Row rank;  ///< The rank that the next row has if its gap is 0.
 };
 
-class RunWriter {
+class BlockFileWriter {
  public:
   /// The most that a writer holds, apart from page checksums.
   static constexpr uint64_t kMemoryBytes = PagedWriter::kBufferBytes + 512 * kKiB;
 
   /// The gaps will add up to at most `older`, and positions lie from `first` to `last`.
-  RunWriter(File file, OffsetRange offsets, uint64_t older, Position first, Position last);
+  BlockFileWriter(File file, OffsetRange offsets, uint64_t older, Position first, Position last);
 
   void add(uint64_t gap, RowEntry entry) {
     if ((rows_++ & (header_.seek_step - 1)) == 0) seek_points_[seek_count_++] = {bits_.size(), rank_};
@@ -89,25 +89,25 @@ class RunWriter {
   void commit();
 
  private:
-  friend class Run;
+  friend class BlockFile;
   static constexpr unsigned kTagBits = 3;
   /// A quotient of this or more is written in full, after this many zeros.
   static constexpr uint64_t kEscape = 16;
 
   PagedWriter out_;
   BitWriter bits_{out_};
-  RunHeader header_;
+  BlockFileHeader header_;
   MappedArray<SeekPoint> seek_points_;
   uint64_t seek_count_ = 0;
   uint64_t rows_ = 0;
   Row rank_ = 0;
 };
 
-/// A run that is ready to be merged. It holds no open file, as a merge may have thousands of runs.
-class Run {
+/// A block that is ready to be merged. It holds no open file, as a merge may have thousands of blocks.
+class BlockFile {
  public:
   /// Keeps at most `seek_bytes` of seek points, but at least one.
-  Run(std::filesystem::path path, Caching caching, uint64_t seek_bytes);
+  BlockFile(std::filesystem::path path, Caching caching, uint64_t seek_bytes);
 
   struct Slice {
     uint64_t rows_before;
@@ -121,7 +121,7 @@ class Run {
  private:
   std::filesystem::path path_;
   Caching caching_;
-  RunHeader header_{};
+  BlockFileHeader header_{};
   MappedArray<SeekPoint> seek_points_;
 };
 

@@ -16,7 +16,7 @@ struct OffsetRange {
   [[nodiscard]] uint64_t size() const { return end - begin; }
 };
 
-/// A maximal run of ACGT. It has the same offsets in both directions.
+/// A maximal stretch of ACGT. It has the same offsets in both directions.
 struct Piece {
   Offset offset;
   Position position;

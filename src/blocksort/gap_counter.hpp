@@ -2,9 +2,9 @@
 
 #include <vector>
 
-#include "construct/gap_carries.hpp"
-#include "construct/progress.hpp"
-#include "construct/sorted_block.hpp"
+#include "blocksort/gap_carries.hpp"
+#include "blocksort/progress.hpp"
+#include "blocksort/sorted_block.hpp"
 
 namespace shrew {
 

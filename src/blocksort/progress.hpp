@@ -6,7 +6,6 @@
 #include <string>
 #include <vector>
 
-#include "construct/build_index.hpp"
 #include "core/observer.hpp"
 
 namespace shrew {
@@ -16,7 +15,11 @@ namespace shrew {
 inline constexpr double kSortCost = 140;  ///< For each row of a block.
 inline constexpr double kRankCost = 10;   ///< For each suffix ranked against a block.
 inline constexpr double kMergeCost = 25;  ///< For each row of a direction.
-inline constexpr double kKmerCost = 10;   ///< For each row.
+
+struct StageTime {
+  std::string stage;
+  double seconds = 0;
+};
 
 /// Turns work done into the Observer's fraction, and times the stages.
 class Progress {

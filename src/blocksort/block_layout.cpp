@@ -1,4 +1,4 @@
-#include "construct/block_layout.hpp"
+#include "blocksort/block_layout.hpp"
 
 #include <algorithm>
 

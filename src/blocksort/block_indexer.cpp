@@ -1,10 +1,10 @@
-#include "construct/block_indexer.hpp"
+#include "blocksort/block_indexer.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "construct/gap_counter.hpp"
-#include "construct/run.hpp"
+#include "blocksort/block_file.hpp"
+#include "blocksort/gap_counter.hpp"
 #include "core/cpu.hpp"
 
 namespace shrew {
@@ -26,7 +26,8 @@ uint64_t bwt_bytes(uint64_t rows, uint32_t sampling_step) {
   return rows / GapLine::kRows * (sizeof(GapLine) + sizeof(uint32_t)) + rows / sampling_step * sizeof(Slot);
 }
 
-void write_rows(const BlockLayout& layout, const BlockBwt& bwt, const GapCarries& carries, RunWriter& run) {
+void write_rows(const BlockLayout& layout, const BlockBwt& bwt, const GapCarries& carries,
+                BlockFileWriter& out) {
   const uint32_t rows = layout.rows();
   const MappedArray<uint32_t> slice(round_up(divide_up(rows, kCarrySlices), GapLine::kRows));
   const Slot* next_located = bwt.located_slots.data();
@@ -50,7 +51,7 @@ void write_rows(const BlockLayout& layout, const BlockBwt& bwt, const GapCarries
       entries[row] = (holds_base >> row & 1) != 0 ? entries[row].located(at) : RowEntry::of_separator(at);
     }
     for (uint32_t row = 0; row < count; ++row)
-      run.add(uint64_t{carried[row]} << 8 | line.gaps[row], entries[row]);
+      out.add(uint64_t{carried[row]} << 8 | line.gaps[row], entries[row]);
   }
 }
 
@@ -66,7 +67,7 @@ uint64_t BlockIndexer::sorting_bytes(uint64_t rows, uint32_t sampling_step) {
 uint64_t BlockIndexer::ranking_bytes(uint64_t rows, uint32_t sampling_step) {
   const uint64_t counting =
       kMaxSearches * TextWindow::memory_bytes(window_symbols(rows)) + Pivot::kMemoryBytes;
-  const uint64_t writing = rows / kCarrySlices * sizeof(uint32_t) + RunWriter::kMemoryBytes + rows / 64;
+  const uint64_t writing = rows / kCarrySlices * sizeof(uint32_t) + BlockFileWriter::kMemoryBytes + rows / 64;
   return bwt_bytes(rows, sampling_step) + 2 * GapCarries::kBufferBytes + std::max(counting, writing);
 }
 
@@ -80,7 +81,7 @@ BlockIndexer::BlockIndexer(const SortText& text, uint64_t old_rows, uint32_t sam
       scratch_(scratch),
       progress_(progress) {}
 
-void BlockIndexer::write_run(OffsetRange block, File file) {
+void BlockIndexer::write_block(OffsetRange block, File file) {
   const std::lock_guard thread(threads_);
   const BlockLayout layout(text_.pieces(), text_.direction(), block);
   std::vector<OffsetRange> older = {{block.end, text_.size()}};
@@ -98,10 +99,10 @@ void BlockIndexer::write_run(OffsetRange block, File file) {
 
   GapCarries carries(scratch_);
   count_gaps(text_, layout, searches, window_symbols(block.size()), bwt, carries, progress_);
-  RunWriter run(std::move(file), block, old_rows_ + text_.size() - block.end, layout.lowest_position(),
-                layout.highest_position());
-  run_for_this_cpu([&] { write_rows(layout, bwt, carries, run); });
-  run.commit();
+  BlockFileWriter out(std::move(file), block, old_rows_ + text_.size() - block.end, layout.lowest_position(),
+                      layout.highest_position());
+  run_for_this_cpu([&] { write_rows(layout, bwt, carries, out); });
+  out.commit();
 }
 
 }  // namespace shrew

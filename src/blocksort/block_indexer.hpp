@@ -1,9 +1,9 @@
 #pragma once
 
-#include "construct/index_files.hpp"
-#include "construct/permits.hpp"
-#include "construct/progress.hpp"
-#include "construct/sort_text.hpp"
+#include "blocksort/permits.hpp"
+#include "blocksort/progress.hpp"
+#include "blocksort/sort_text.hpp"
+#include "os/scratch_space.hpp"
 
 namespace shrew {
 
@@ -14,7 +14,7 @@ struct BlockPlan {
   unsigned sorters = 1;     ///< How many of those may be in their sort, which needs twice the memory.
 };
 
-/// Turns blocks of a text into runs. Blocks do not depend on each other, so each thread takes its own.
+/// Turns blocks of a text into block files. Blocks do not depend on each other, so each thread takes its own.
 class BlockIndexer {
  public:
   /// The memory that one block needs while it is sorted, and the less that it needs afterwards.
@@ -25,9 +25,9 @@ class BlockIndexer {
   BlockIndexer(const SortText& text, uint64_t old_rows, uint32_t sampling_step, const BlockPlan& plan,
                const ScratchSpace& scratch, Progress& progress);
 
-  /// Sorts a block, ranks all older suffixes against it, and commits the run to `file`.
+  /// Sorts a block, ranks all older suffixes against it, and commits the result to `file`.
   /// Waits while the plan allows no more blocks in progress.
-  void write_run(OffsetRange block, File file);
+  void write_block(OffsetRange block, File file);
 
  private:
   const SortText& text_;

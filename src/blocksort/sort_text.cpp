@@ -1,8 +1,8 @@
-#include "construct/sort_text.hpp"
+#include "blocksort/sort_text.hpp"
 
 #include <algorithm>
 
-#include "construct/bit_writer.hpp"
+#include "sweep/bit_writer.hpp"
 
 namespace shrew {
 namespace {

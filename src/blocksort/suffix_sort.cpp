@@ -1,4 +1,4 @@
-#include "construct/suffix_sort.hpp"
+#include "blocksort/suffix_sort.hpp"
 
 #include <divsufsort.h>
 

@@ -1,4 +1,4 @@
-#include "construct/progress.hpp"
+#include "blocksort/progress.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,41 +1,40 @@
-// Interleaves the sorted blocks into one BWT. A run's gap counts say how many older rows come before each of
-// its own, so no suffix is compared again. Invariant: a chunk of output rows follows from the runs alone, and
-// so chunks can be made in any order.
+// Interleaves the sorted blocks into one BWT. A block's gap counts say how many older rows come before each
+// of its own, so no suffix is compared again. Invariant: a chunk of output rows follows from the blocks
+// alone, and so chunks can be made in any order.
 
-#include "construct/run_merge.hpp"
+#include "blocksort/block_merge.hpp"
 
 #include <algorithm>
 #include <condition_variable>
 #include <memory>
 
-#include "construct/bwt_writer.hpp"
 #include "core/cpu.hpp"
 
 namespace shrew {
 namespace {
 
-using RunNumber = uint16_t;
+using BlockNumber = uint16_t;
 
 /// Gaps are copied in whole units of this many rows. What is copied in excess is overwritten next.
 constexpr uint64_t kCopyRows = 64;
 constexpr uint64_t kReadBytes = 256 * kKiB;
 constexpr uint64_t kMinChunkRows = 32 * kKiB;
-/// Two entries, two run numbers and a share of a line.
-constexpr uint64_t kBytesPerChunkRow = 2 * sizeof(PlacedEntry) + 2 * sizeof(RunNumber) + 1;
-/// A Run with its path, and what is lost by rounding its seek points up to pages.
-constexpr uint64_t kBytesPerRun = kPageBytes + 512;
+/// Two entries, two block numbers and a share of a line.
+constexpr uint64_t kBytesPerChunkRow = 2 * sizeof(PlacedEntry) + 2 * sizeof(BlockNumber) + 1;
+/// A BlockFile with its path, and what is lost by rounding its seek points up to pages.
+constexpr uint64_t kBytesPerBlock = kPageBytes + 512;
 
-uint64_t fixed_bytes(uint64_t runs, unsigned threads) {
-  return BwtWriter::kMemoryBytes + runs * kBytesPerRun + threads * (kReadBytes + runs * 2 * sizeof(uint64_t));
+uint64_t fixed_bytes(uint64_t blocks, unsigned threads) {
+  return blocks * kBytesPerBlock + threads * (kReadBytes + blocks * 2 * sizeof(uint64_t));
 }
 
 /// Merges one chunk of rows at a time. It needs no state from the chunk before, so threads work
 /// independently.
 class ChunkMerger {
  public:
-  ChunkMerger(std::span<const Run> runs, uint64_t chunk_rows)
-      : runs_(runs),
-        entries_of_run_(runs.size()),
+  ChunkMerger(std::span<const BlockFile> blocks, uint64_t chunk_rows)
+      : blocks_(blocks),
+        entries_of_block_(blocks.size()),
         entries_(chunk_rows),
         located_(chunk_rows + 1),
         owners_(chunk_rows + kCopyRows),
@@ -44,7 +43,7 @@ class ChunkMerger {
 
   /// Produces `line_count` lines, which hold the `count` rows from `first`.
   void merge(Row first, uint64_t count, uint64_t line_count, uint32_t sampling_step) {
-    read_runs(first, count);
+    read_blocks(first, count);
     run_for_this_cpu([&] {
       interleave();
       fill_lines(count, line_count);
@@ -66,37 +65,38 @@ class ChunkMerger {
     const PlacedEntry* end;
   };
 
-  /// The rows that the newest run leaves free form a range of the merge of the older ones, and so on down.
-  void read_runs(Row first, uint64_t count) {
+  /// The rows that the newest block leaves free form a range of the merge of the older ones, and so on down.
+  void read_blocks(Row first, uint64_t count) {
     PlacedEntry* out = entries_.data();
-    for (size_t run = runs_.size(); run-- > 0;) {
-      const Run::Slice slice = count > 0 ? runs_[run].read(first, count, out, buffer_) : Run::Slice{};
-      entries_of_run_[run] = {out, out + slice.rows};
+    for (size_t block = blocks_.size(); block-- > 0;) {
+      const BlockFile::Slice slice =
+          count > 0 ? blocks_[block].read(first, count, out, buffer_) : BlockFile::Slice{};
+      entries_of_block_[block] = {out, out + slice.rows};
       out += slice.rows;
       first -= slice.rows_before;
       count -= slice.rows;
     }
   }
 
-  /// Finds the run that each row comes from, by inserting the runs from the oldest on.
+  /// Finds the block that each row comes from, by inserting the blocks from the oldest on.
   void interleave() {
     uint64_t older_count = 0;
-    for (size_t run = 0; run < runs_.size(); ++run) {
-      const auto [begin, end] = entries_of_run_[run];
+    for (size_t block = 0; block < blocks_.size(); ++block) {
+      const auto [begin, end] = entries_of_block_[block];
       if (begin == end) continue;
       std::swap(owners_, older_owners_);
-      RunNumber* const owners = owners_.data();
-      const RunNumber* older = older_owners_.data();
+      BlockNumber* const owners = owners_.data();
+      const BlockNumber* older = older_owners_.data();
       uint64_t filled = 0;
       for (const PlacedEntry* entry = begin; entry != end; ++entry) {
         const uint64_t place = entry->place();
         uint64_t copied = 0;
         do {
-          std::memcpy(owners + filled + copied, older + copied, kCopyRows * sizeof(RunNumber));
+          std::memcpy(owners + filled + copied, older + copied, kCopyRows * sizeof(BlockNumber));
           copied += kCopyRows;
         } while (filled + copied < place);
         older += place - filled;
-        owners[place] = run;
+        owners[place] = block;
         filled = place + 1;
       }
       older_count += end - begin;
@@ -107,14 +107,14 @@ class ChunkMerger {
   void fill_lines(uint64_t count, uint64_t line_count) {
     line_count_ = line_count;
     std::ranges::fill(lines(), RankLine{});
-    const RunNumber* const owners = owners_.data();
-    Entries* const entries_of_run = entries_of_run_.data();
+    const BlockNumber* const owners = owners_.data();
+    Entries* const entries_of_block = entries_of_block_.data();
     PlacedEntry* located = located_.data();
     for (uint64_t first = 0; first < count; first += 64) {
       uint64_t low = 0;
       uint64_t high = 0;
       for (uint64_t row = first; row < std::min(first + 64, count); ++row) {
-        const RowEntry entry = entries_of_run[owners[row]].next++->entry();
+        const RowEntry entry = entries_of_block[owners[row]].next++->entry();
         low |= (entry.bits & 1) << row % 64;
         high |= (entry.bits >> 1 & 1) << row % 64;
         *located = PlacedEntry::of(entry, row);
@@ -126,13 +126,13 @@ class ChunkMerger {
     located_count_ = located - located_.data();
   }
 
-  std::span<const Run> runs_;
-  std::vector<Entries> entries_of_run_;
+  std::span<const BlockFile> blocks_;
+  std::vector<Entries> entries_of_block_;
   MemoryMap buffer_{kReadBytes};
   MappedArray<PlacedEntry> entries_;
   MappedArray<PlacedEntry> located_;
-  MappedArray<RunNumber> owners_;
-  MappedArray<RunNumber> older_owners_;
+  MappedArray<BlockNumber> owners_;
+  MappedArray<BlockNumber> older_owners_;
   MappedArray<RankLine> lines_;
   uint64_t line_count_ = 0;
   uint64_t located_count_ = 0;
@@ -169,41 +169,38 @@ class Turnstile {
 
 }  // namespace
 
-uint64_t least_merge_bytes(uint64_t runs, unsigned threads) {
-  return fixed_bytes(runs, threads) + 2 * threads * kMinChunkRows * kBytesPerChunkRow;
+uint64_t least_merge_bytes(uint64_t blocks, unsigned threads) {
+  return fixed_bytes(blocks, threads) + 2 * threads * kMinChunkRows * kBytesPerChunkRow;
 }
 
-void merge_runs(std::span<const std::filesystem::path> runs, Direction direction, const IndexFiles& parts,
-                Manifest& manifest, uint64_t memory, const Workers& workers, Progress& progress) {
-  const IndexShape& shape = manifest.shape;
-  const uint64_t spare = memory - fixed_bytes(runs.size(), workers.threads());
+void merge_blocks(const BlockFiles& blocks, const LineSink& sink, uint64_t memory, const Workers& workers,
+                  Progress& progress) {
+  const uint64_t spare = memory - fixed_bytes(blocks.paths.size(), workers.threads());
   const uint64_t seek_bytes = spare / 4;
-  std::vector<Run> opened;
-  opened.reserve(runs.size());
-  for (const std::filesystem::path& path : runs)
-    opened.emplace_back(path, parts.caching, seek_bytes / runs.size());
+  std::vector<BlockFile> opened;
+  opened.reserve(blocks.paths.size());
+  for (const std::filesystem::path& path : blocks.paths)
+    opened.emplace_back(path, blocks.caching, seek_bytes / blocks.paths.size());
 
-  const uint64_t line_count = shape.rows() / kLineRows + 1;
+  const uint64_t line_count = blocks.rows / kLineRows + 1;
   const uint64_t affordable_rows = (spare - seek_bytes) / workers.threads() / kBytesPerChunkRow;
   const uint64_t chunk_lines =
       std::min(std::min(affordable_rows, PlacedEntry::kMaxChunkRows) / kLineRows, line_count);
   const uint64_t chunk_rows = chunk_lines * kLineRows;
   std::vector<std::unique_ptr<ChunkMerger>> mergers(workers.threads());
-  BwtWriter writer(parts, shape, direction);
   Turnstile turnstile;
   workers.for_each(divide_up(line_count, chunk_lines), [&](ThreadId thread, size_t chunk) {
     const Row first = chunk * chunk_rows;
-    const uint64_t count = std::min(chunk_rows, shape.rows() - first);
+    const uint64_t count = std::min(chunk_rows, blocks.rows - first);
     std::unique_ptr<ChunkMerger>& merger = mergers[thread];
     const auto merge = [&] {
       if (!merger) merger = std::make_unique<ChunkMerger>(opened, chunk_rows);
       merger->merge(first, count, std::min(chunk_lines, line_count - chunk * chunk_lines),
-                    shape.sampling_step(direction));
+                    blocks.sampling_step);
     };
-    turnstile.pass(chunk, merge, [&] { writer.add(merger->lines(), merger->located()); });
+    turnstile.pass(chunk, merge, [&] { sink(merger->lines(), merger->located()); });
     progress.advance(kMergeCost * count);
   });
-  writer.commit(manifest);
 }
 
 }  // namespace shrew

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "construct/index_files.hpp"
-#include "construct/pieces.hpp"
+#include "blocksort/pieces.hpp"
+#include "os/scratch_space.hpp"
 
 namespace shrew {
 

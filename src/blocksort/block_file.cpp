@@ -1,4 +1,4 @@
-#include "construct/run.hpp"
+#include "blocksort/block_file.hpp"
 
 #include <algorithm>
 
@@ -18,7 +18,8 @@ uint64_t load_bits(const std::byte* bytes, uint64_t bit) { return read_packed(by
 
 }  // namespace
 
-RunWriter::RunWriter(File file, OffsetRange offsets, uint64_t older, Position first, Position last)
+BlockFileWriter::BlockFileWriter(File file, OffsetRange offsets, uint64_t older, Position first,
+                                 Position last)
     : out_(std::move(file)),
       header_{.offsets = offsets,
               .first_position = first,
@@ -28,7 +29,7 @@ RunWriter::RunWriter(File file, OffsetRange offsets, uint64_t older, Position fi
               .row_bytes = 0},
       seek_points_(divide_up(offsets.size(), header_.seek_step)) {}
 
-void RunWriter::commit() {
+void BlockFileWriter::commit() {
   bits_.finish_packed();
   while (out_.size() % sizeof(SeekPoint) != 0) out_.put(std::byte{0});
   header_.row_bytes = out_.size();
@@ -38,7 +39,7 @@ void RunWriter::commit() {
   out_.commit();
 }
 
-Run::Run(std::filesystem::path path, Caching caching, uint64_t seek_bytes)
+BlockFile::BlockFile(std::filesystem::path path, Caching caching, uint64_t seek_bytes)
     : path_(std::move(path)), caching_(caching) {
   const File file = File::open(path_, caching_);
   FileCursor cursor(file);
@@ -52,7 +53,7 @@ Run::Run(std::filesystem::path path, Caching caching, uint64_t seek_bytes)
     seek_points_[point] = cursor.get<SeekPoint>(header_.row_bytes / sizeof(SeekPoint) + point * stride);
 }
 
-Run::Slice Run::read(Row first, uint64_t count, PlacedEntry* out, const MemoryMap& buffer) const {
+BlockFile::Slice BlockFile::read(Row first, uint64_t count, PlacedEntry* out, const MemoryMap& buffer) const {
   const SeekPoint* const start = std::ranges::upper_bound(seek_points_, first, {}, &SeekPoint::rank) - 1;
   const SeekPoint* const stop = std::ranges::upper_bound(seek_points_, first + count, {}, &SeekPoint::rank);
   const uint64_t end_byte = (stop == seek_points_.end() ? header_.row_bytes : stop->bit / 8) + kMaxRowBytes;
@@ -77,21 +78,21 @@ Run::Slice Run::read(Row first, uint64_t count, PlacedEntry* out, const MemoryMa
       uint64_t at = bit - byte * 8;
       for (const uint64_t last = (bytes - kMaxRowBytes) * 8 + 7; row < rows && at <= last; ++row, ++place) {
         const uint64_t word = load_bits(data, at);
-        uint64_t quotient = std::countr_zero(word >> (RunWriter::kTagBits + rice_bits));
-        at += RunWriter::kTagBits + rice_bits + quotient + 1;
-        if (quotient == RunWriter::kEscape) [[unlikely]] {
+        uint64_t quotient = std::countr_zero(word >> (BlockFileWriter::kTagBits + rice_bits));
+        at += BlockFileWriter::kTagBits + rice_bits + quotient + 1;
+        if (quotient == BlockFileWriter::kEscape) [[unlikely]] {
           quotient = read_packed(data, at, kCoordinateBits);
           at += kCoordinateBits;
         }
-        place += quotient << rice_bits | (word >> RunWriter::kTagBits & low_bits(rice_bits));
+        place += quotient << rice_bits | (word >> BlockFileWriter::kTagBits & low_bits(rice_bits));
         if (place >= place_end) break;
         // Which rows are located cannot be predicted, so the position is masked instead of skipped.
         const uint64_t located = (word & RowEntry::kLocated) != 0 ? ~uint64_t{0} : 0;
         const uint64_t location = (read_packed(data, at, located_bits) + origin) & located;
         at += located_bits & located;
         if (place < 0) continue;
-        *next++ = PlacedEntry::of({(word & low_bits(RunWriter::kTagBits)) | location << RunWriter::kTagBits},
-                                  place);
+        *next++ = PlacedEntry::of(
+            {(word & low_bits(BlockFileWriter::kTagBits)) | location << BlockFileWriter::kTagBits}, place);
       }
       bit = byte * 8 + at;
     }

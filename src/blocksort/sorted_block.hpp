@@ -1,7 +1,7 @@
 #pragma once
 
-#include "construct/block_bwt.hpp"
-#include "construct/suffix_order.hpp"
+#include "blocksort/block_bwt.hpp"
+#include "blocksort/suffix_order.hpp"
 
 namespace shrew {
 

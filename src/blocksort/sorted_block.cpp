@@ -2,12 +2,12 @@
 // symbol is coded together with whether its suffix is greater than the one that follows the block. Invariant:
 // the order is the one that these suffixes have in the whole text.
 
-#include "construct/sorted_block.hpp"
+#include "blocksort/sorted_block.hpp"
 
 #include <algorithm>
 #include <optional>
 
-#include "construct/suffix_sort.hpp"
+#include "blocksort/suffix_sort.hpp"
 #include "core/cpu.hpp"
 
 namespace shrew {

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "construct/block_layout.hpp"
+#include "blocksort/block_layout.hpp"
 #include "core/bases.hpp"
 
 namespace shrew {

@@ -1,4 +1,4 @@
-#include "construct/progress.hpp"
+#include "blocksort/progress.hpp"
 
 #include <gtest/gtest.h>
 
