@@ -5,8 +5,7 @@
 namespace shrew {
 
 void QueryOptions::declare_files(Arguments& arguments) {
-  arguments.positional("INDEX", "An index, the FASTA beside it, or a run-length index NAME.fmd",
-                       files_.index);
+  arguments.positional("INDEX", "A FASTA (indexed if need be), an index, or NAME.fmd", files_.index);
   arguments.positional("QUERIES", "FASTA or FASTQ, plain or gzipped; - is standard input", files_.queries);
   arguments.text("-o,--output", "OUT", "A text file [standard output]", files_.output);
 }

@@ -50,7 +50,7 @@ std::string ContigCursor::field(char terminator) {
 ContigCursor::Contig ContigCursor::next() {
   Contig contig{field('\t')};
   contig.length = std::strtoull(field('\t').c_str(), nullptr, 10);
-  field('\n');
+  contig.md5 = field('\n');
   return contig;
 }
 

@@ -13,6 +13,7 @@ class ContigCursor {
   struct Contig {
     std::string name;
     uint64_t length = 0;
+    std::string md5{};
   };
 
   explicit ContigCursor(const File& file) : cursor_(file) {}

@@ -46,7 +46,7 @@ void OldIndex::copy_contigs(ReferenceWriter& writer) const {
       }
       writer.add(letters);
     }
-    writer.end_contig(contig.name);
+    writer.end_contig(contig.name, contig.md5);
   }
   if (writer.shape().rows() != manifest_.shape.rows() || writer.shape().contigs != manifest_.shape.contigs)
     throw Error("{} is damaged; build the index again", name());

@@ -18,7 +18,8 @@ class OldIndex {
   [[nodiscard]] std::string name() const { return files_.directory.string(); }
   [[nodiscard]] const Manifest& manifest() const { return manifest_; }
 
-  /// Gives `writer` every contig, letter for letter.
+  /// Gives `writer` every contig, letter for letter. Each keeps its MD5, which the letters alone may not
+  /// give.
   void copy_contigs(ReferenceWriter& writer) const;
   /// Writes the rows of one direction as the block into which all new blocks are merged.
   void write_block(Direction direction, File file) const;

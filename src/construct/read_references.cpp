@@ -20,25 +20,20 @@ struct Source {
 
 void read_fasta(const std::filesystem::path& path, const Source& source, ReferenceWriter& writer,
                 Progress& progress) {
-  FastaReader reader(path);
+  FastaReader reader(path, FastaReader::Md5::kWanted);
   uint64_t reported = writer.shape().positions;
   while (const std::optional<std::string> name = reader.next_contig()) {
-    const auto refuse = [&](std::string_view problem, uint64_t limit) {
-      throw Error("{}, record {} ('{}'): {} {} bases", source.name,
-                  writer.shape().contigs - source.first_contig + 1, *name, problem, limit);
-    };
-    uint64_t length = 0;
     for (std::string_view letters; !(letters = reader.next_letters()).empty();) {
-      length += letters.size();
-      if (length > kMaxContigLength) refuse("the contig is too long for BAM, which allows", kMaxContigLength);
       writer.add(letters);
       if (writer.shape().positions - reported < kPositionsPerReport) continue;
       reported = writer.shape().positions;
       progress.advance(0);
     }
     if (writer.shape().positions >= low_bits(kCoordinateBits))
-      refuse("the reference is too long for an index, which holds", low_bits(kCoordinateBits));
-    writer.end_contig(*name);
+      throw Error("{}, record {} ('{}'): the reference is too long for an index, which holds {} bases",
+                  source.name, writer.shape().contigs - source.first_contig + 1, *name,
+                  low_bits(kCoordinateBits));
+    writer.end_contig(*name, reader.take_md5());
   }
 }
 

@@ -9,9 +9,6 @@
 
 namespace shrew {
 
-/// BAM holds lengths and positions in signed 32 bits.
-inline constexpr uint64_t kMaxContigLength = (uint64_t{1} << 31) - 1;
-
 /// What is known of an index once its sequences have been read.
 struct PackedReference {
   Manifest manifest;  ///< The shape, and the contigs, ambiguous runs and text.
@@ -19,7 +16,7 @@ struct PackedReference {
 };
 
 /// Packs the contigs of `old`, if there is one, and then those of `references`. Refuses repeated names,
-/// overlong contigs and a reference without bases. `memory` is for comparing names.
+/// and a reference that is too long or has no bases. `memory` is for comparing names.
 [[nodiscard]] PackedReference read_references(const OldIndex* old,
                                               std::span<const std::filesystem::path> references,
                                               uint32_t sa_step, Space space, const IndexFiles& files,

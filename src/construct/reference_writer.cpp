@@ -1,7 +1,5 @@
 #include "construct/reference_writer.hpp"
 
-#include <htslib/hts.h>
-
 #include <algorithm>
 #include <utility>
 
@@ -19,16 +17,13 @@ ReferenceWriter::ReferenceWriter(const IndexFiles& files, const ScratchSpace& sc
     : contigs_(files.create(IndexFile::kContigs)),
       ambiguous_(files.create(IndexFile::kAmbiguousRuns)),
       text_(files.create(IndexFile::kText)),
-      pieces_(scratch.create()),
-      md5_(hts_md5_init(), hts_md5_destroy) {
-  if (!md5_) throw std::bad_alloc();
+      pieces_(scratch.create()) {
   shape_.sa_step = sa_step;
   shape_.space = space;
   if (space == Space::kColors) waiting_bases_.emplace(waiting_.emplace(scratch.create()));
 }
 
 void ReferenceWriter::add(std::string_view letters) {
-  hts_md5_update(md5_.get(), letters.data(), letters.size());
   while (!letters.empty()) {
     const size_t count = base_of(letters[0]) < kBaseCount ? add_bases(letters) : add_ambiguous(letters);
     shape_.positions += count;
@@ -107,15 +102,10 @@ void ReferenceWriter::end_ambiguous_run() {
   run_ = {};
 }
 
-void ReferenceWriter::end_contig(std::string_view name) {
+void ReferenceWriter::end_contig(std::string_view name, std::string_view md5) {
   end_piece();
   end_ambiguous_run();
-  std::array<unsigned char, 16> digest{};
-  std::array<char, 2 * digest.size() + 1> hex{};
-  hts_md5_final(digest.data(), md5_.get());
-  hts_md5_reset(md5_.get());
-  hts_md5_hex(hex.data(), digest.data());
-  const std::string line = fmt::format("{}\t{}\t{}\n", name, shape_.positions - contig_begin_, hex.data());
+  const std::string line = fmt::format("{}\t{}\t{}\n", name, shape_.positions - contig_begin_, md5);
   contigs_.append(std::as_bytes(std::span(line)));
   put_without_base(1);
   ++shape_.contigs;

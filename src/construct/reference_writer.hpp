@@ -1,6 +1,5 @@
 #pragma once
 
-#include <memory>
 #include <optional>
 #include <string_view>
 
@@ -9,8 +8,6 @@
 #include "index/manifest.hpp"
 #include "os/scratch_space.hpp"
 #include "sweep/bit_writer.hpp"
-
-struct hts_md5_context;
 
 namespace shrew {
 
@@ -22,7 +19,7 @@ class ReferenceWriter {
 
   /// Adds upper-case IUPAC letters to the current contig.
   void add(std::string_view letters);
-  void end_contig(std::string_view name);
+  void end_contig(std::string_view name, std::string_view md5);
 
   /// The counts up to the last end_contig().
   [[nodiscard]] const IndexShape& shape() const { return shape_; }
@@ -47,7 +44,6 @@ class ReferenceWriter {
   std::optional<PagedWriter> waiting_;
   std::optional<BitWriter> waiting_bases_;
   uint64_t last_base_ = 0;
-  std::unique_ptr<hts_md5_context, void (*)(hts_md5_context*)> md5_;
   IndexShape shape_;
   Position contig_begin_ = 0;
   Piece piece_{};

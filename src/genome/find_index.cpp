@@ -13,12 +13,14 @@ constexpr uint64_t kLettersAlwaysCompared = 1'000'000;
 struct Comparison {
   std::string difference;  ///< Empty if none was found.
   bool index_has_more = false;
+  std::string other_md5{};  ///< The first contig whose letters match, but not its M5.
 };
 
 Comparison compare(const std::filesystem::path& fasta, const Index& index, uint64_t most_letters) {
   const Reference& reference = index.reference();
   FileView text(index.file(IndexFile::kText));
-  FastaReader reader(fasta);
+  FastaReader reader(fasta, FastaReader::Md5::kWanted);
+  Comparison result;
   ContigId contig = 0;
   for (std::optional<std::string> name; (name = reader.next_contig()); ++contig) {
     if (contig == reference.contigs() || reference.name(contig) != *name)
@@ -28,11 +30,13 @@ Comparison compare(const std::filesystem::path& fasta, const Index& index, uint6
       if (at + letters.size() > reference.end(contig) ||
           reference.letters(text, contig, at, at + letters.size()) != letters)
         return {fmt::format("contig {} has changed", *name)};
-      if (at > most_letters) return {};
+      if (at > most_letters) return result;
     }
     if (at != reference.end(contig)) return {fmt::format("contig {} is shorter", *name)};
+    if (reader.take_md5() != reference.md5(contig) && result.other_md5.empty()) result.other_md5 = *name;
   }
-  return {"", contig < reference.contigs()};
+  result.index_has_more = contig < reference.contigs();
+  return result;
 }
 
 }  // namespace
@@ -86,7 +90,13 @@ void check_against_fasta(const std::filesystem::path& directory, const Index& in
   if (!comparison.difference.empty())
     throw Error("the index {} no longer matches {}: {}. Run 'shrew index' on it again", directory.string(),
                 fasta.string(), comparison.difference);
-  if (changed && !comparison.index_has_more) touch(manifest);
+  if (!comparison.other_md5.empty())
+    observer.warning(
+        fmt::format("the M5 of contig {} in the index is not that of {}, because of the letters X or U, so "
+                    "Picard will refuse the alignments; run 'shrew index' on the FASTA again",
+                    comparison.other_md5, fasta.string()));
+  else if (changed && !comparison.index_has_more)
+    touch(manifest);
 }
 
 }  // namespace shrew

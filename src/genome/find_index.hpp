@@ -15,7 +15,8 @@ namespace shrew {
 
 /// Throws if there is a FASTA beside the index in `directory` and its sequences are not the index's first.
 /// Only the start is compared, unless the FASTA has changed in any way since the index was written or last
-/// compared. With `must_be_all`, an index with further contigs then fails too.
+/// compared. With `must_be_all`, an index with further contigs then fails too. Warns of an M5 that
+/// differs.
 void check_against_fasta(const std::filesystem::path& directory, const Index& index, bool must_be_all,
                          Observer& observer);
 

@@ -2,6 +2,7 @@
 
 #include "core/error.hpp"
 #include "index/index_kind.hpp"
+#include "os/symbolic_links.hpp"
 
 namespace shrew {
 namespace {
@@ -12,6 +13,15 @@ std::deque<PagedFile> open_files(const std::filesystem::path& directory, const M
   for (size_t which = 0; which < kIndexFileCount; ++which)
     files.emplace_back(directory / kIndexFileNames[which], manifest.files[which], mode);
   return files;
+}
+
+/// PATH.shrew, unless that is missing and `path` is a symbolic link whose target has an index.
+std::filesystem::path index_beside(const std::filesystem::path& path) {
+  std::error_code ignored;
+  for (const std::filesystem::path& name : names_along_links(path))
+    if (std::filesystem::path index = name.string() + ".shrew"; std::filesystem::exists(index, ignored))
+      return index;
+  return path.string() + ".shrew";
 }
 
 }  // namespace
@@ -87,7 +97,7 @@ std::filesystem::path index_path_for(const std::filesystem::path& path) {
         "plain index: make one with 'shrew index REF'",
         path.string());
   std::error_code ignored;
-  const std::filesystem::path beside = path.string() + ".shrew";
+  const std::filesystem::path beside = index_beside(path);
   // A prefix may happen to be the name of a directory too.
   const bool is_index =
       std::filesystem::is_directory(path, ignored) &&

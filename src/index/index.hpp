@@ -63,8 +63,9 @@ class Index {
   MemoryMap start_kmers_;
 };
 
-/// The index that `path` stands for: `path` itself if it is a directory, or else `path`.shrew. Throws an
-/// Error if it is a run-length index.
+/// The index that `path` stands for: `path` itself if it is a directory, or else `path`.shrew. A symbolic
+/// link without an index of its own stands for that of its target. Throws an Error if it is a run-length
+/// index.
 [[nodiscard]] std::filesystem::path index_path_for(const std::filesystem::path& path);
 /// The other way round: the FASTA or the prefix that an index is named after, and its other files with it.
 [[nodiscard]] std::filesystem::path prefix_of(const std::filesystem::path& index);

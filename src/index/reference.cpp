@@ -16,9 +16,9 @@ uint64_t length_in(std::string_view line) {
   const size_t tab = line.find('\t');
   if (tab == 0 || tab == std::string_view::npos || line.size() < tab + 3 + kMd5Digits) return 0;
   const char* const last = line.data() + line.size() - kMd5Digits - 1;
-  uint32_t length = 0;
+  uint64_t length = 0;
   const auto [end, status] = std::from_chars(line.data() + tab + 1, last, length);
-  return status == std::errc() && end == last && *last == '\t' ? length : 0;
+  return status == std::errc() && end == last && *last == '\t' && length >> kCoordinateBits == 0 ? length : 0;
 }
 
 }  // namespace

@@ -24,14 +24,17 @@ std::string fault_in_name(std::string_view name) {
 }  // namespace
 
 struct FastaReader::State {
-  explicit State(const std::filesystem::path& path) : bytes(path), scanner(bytes) {}
+  State(const std::filesystem::path& path, Md5 md5)
+      : bytes(path), scanner(bytes, md5 == Md5::kWanted ? &digest : nullptr) {}
 
   ByteReader bytes;
+  SequenceDigest digest;
   SequenceScanner scanner;
   std::string_view first_letters;  ///< Read ahead, to see that the contig is not empty.
 };
 
-FastaReader::FastaReader(const std::filesystem::path& path) : state_(std::make_unique<State>(path)) {
+FastaReader::FastaReader(const std::filesystem::path& path, Md5 md5)
+    : state_(std::make_unique<State>(path, md5)) {
   if (state_->bytes.content() != ByteReader::Content::kText)
     throw Error("{} is BAM or CRAM, not FASTA: {}", state_->bytes.name(), kSwapped);
 }
@@ -62,5 +65,7 @@ std::string_view FastaReader::next_letters() {
   if (!state_->first_letters.empty()) return std::exchange(state_->first_letters, {});
   return state_->scanner.next_letters();
 }
+
+std::string FastaReader::take_md5() { return state_->digest.take(); }
 
 }  // namespace shrew

@@ -116,6 +116,7 @@ std::string_view SequenceScanner::next_letters() {
       const std::string_view line = take_field(rest, '\n');
       letter_lines_ += at_line_start_ && !line.empty();
       at_line_start_ = line.size() < buffered;
+      if (digest_ != nullptr) digest_->add(line);
       out = put_letters(line, out);
     }
     text_.consume(text_.view().size() - rest.size());

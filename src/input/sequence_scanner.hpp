@@ -3,6 +3,7 @@
 #include <string>
 #include <string_view>
 
+#include "input/sequence_digest.hpp"
 #include "stream/byte_reader.hpp"
 #include "stream/text_buffer.hpp"
 
@@ -19,7 +20,9 @@ class SequenceScanner {
     std::string_view qualities;
   };
 
-  explicit SequenceScanner(ByteReader& bytes) : bytes_(bytes), text_(bytes) {}
+  /// A `digest` gets the letters as they are written, before U turns into T and X into N.
+  explicit SequenceScanner(ByteReader& bytes, SequenceDigest* digest = nullptr)
+      : bytes_(bytes), text_(bytes), digest_(digest) {}
 
   /// Moves to the next record, checking whatever is left of this one. False at the end of the file.
   [[nodiscard]] bool next_record();
@@ -52,6 +55,7 @@ class SequenceScanner {
 
   ByteReader& bytes_;
   TextBuffer text_;
+  SequenceDigest* digest_;
   char marker_ = 0;  ///< '>' or '@', once the first record has settled it.
   Part part_ = Part::kBetweenRecords;
   bool at_line_start_ = true;

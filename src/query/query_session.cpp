@@ -42,7 +42,10 @@ QuerySession::QuerySession(const Context& context, const Needs& needs)
 }
 
 MemoryPlan QuerySession::open_plain(const Context& context, JobNeeds job) {
-  const std::filesystem::path directory = index_path_for(context.files.index);
+  Resources for_build = context.resources;
+  if (for_build.memory > kProcessBytes)  // A refusal should quote a hopeless budget as it was given.
+    for_build.memory -= QueryReader::kMemoryBytes + PendingFile::kBufferBytes;
+  const std::filesystem::path directory = find_or_build_index(context.files.index, for_build, observer_);
   const Manifest manifest = Manifest::read(directory);
   Resources resources = context.resources;
   if (resources.scratch_dir.empty())

@@ -1,5 +1,6 @@
 #include "blocksort/block_merge.hpp"
 
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include <numeric>

@@ -34,6 +34,49 @@ TEST_F(IndexCommands, InfoListsTheContigsAsSamtoolsDoes) {
             output_of("samtools dict ref.fa | tail -n 1 | cut -f 4"));
 }
 
+TEST_F(IndexCommands, M5IsThatOfSamtoolsHoweverTheFastaIsSpelled) {
+  dir.write("a.fa", fasta_text({{"masked", random_letters(random, 300'000, "ACGTXacgtx")}}) +
+                        ">rna\r\nACGU acgu\t\r\n\r\n  UU\r\n>iupac\nRYKMSWBDHVN\nrykmswbdhvn\n");
+  dir.write("b.fa", ">added\nACGTUX");
+  const std::string columns = " | grep ^@SQ | cut -f 2-4";
+  const Outcome outcome = run(
+      "shrew index a.fa -o both; shrew index b.fa -o both --append; shrew verify --deep both 2> /dev/null\n"
+      "shrew map both 1.fq" +
+      columns);
+  EXPECT_EQ(outcome.out, output_of("cat a.fa b.fa | samtools dict" + columns)) << outcome.err;
+}
+
+TEST_F(IndexCommands, IndexWithAnotherM5IsUsedWithAWarning) {
+  // Older releases made this very index of the FASTA with X.
+  EXPECT_THAT(run("shrew count ref.fa 1.fq").err, ::testing::Not(::testing::HasSubstr("M5")));
+  output_of("sed -i '/^>/! s/N/X/g' ref.fa");
+  for (int time = 0; time < 2; ++time) {
+    const Outcome outcome = run("shrew map ref.fa 1.fq");
+    EXPECT_EQ(outcome.status, 0);
+    EXPECT_THAT(outcome.err, ::testing::HasSubstr("the M5 of contig gap"));
+  }
+  EXPECT_THAT(run("shrew index ref.fa; shrew map ref.fa 1.fq").err,
+              ::testing::Not(::testing::HasSubstr("M5")));
+}
+
+TEST_F(IndexCommands, SymbolicLinkFindsTheIndexBesideItselfOrElseBesideItsTarget) {
+  output_of("mkdir -p a/b; ln -s ../ref.fa a/near.fa; ln -s ../near.fa a/b/far.fa");
+  const std::string sa_sample =
+      "shrew info --json a/b/far.fa | grep -o 'sa_sample[^,]*' | head -n 1 | tr -dc 0-9";
+  EXPECT_TRUE(records_of("shrew map a/b/far.fa 1.fq") == records_of("shrew map ref.fa 1.fq"));
+  EXPECT_EQ(
+      output_of("shrew count a/b/far.fa 1.fq > /dev/null; shrew verify a/b/far.fa; find a -name '*.shrew'"),
+      "");
+  EXPECT_EQ(output_of(sa_sample), "8");
+  EXPECT_EQ(output_of("shrew index a/near.fa --sa-sample 16; " + sa_sample), "16");
+  EXPECT_EQ(output_of("shrew index a/b/far.fa --sa-sample 32; " + sa_sample), "32");
+  // The target's folder may be someone else's.
+  EXPECT_EQ(output_of("find . -name '*.shrew' | xargs rm -r; shrew map a/b/far.fa 1.fq > /dev/null; find . "
+                      "-name '*.shrew'"),
+            "./a/b/far.fa.shrew\n");
+  expect_refusal("ln -s loop.fa loop.fa; shrew map loop.fa 1.fq", "loop.fa");
+}
+
 TEST_F(IndexCommands, AppendedIndexMapsLikeOneBuiltInOneGo) {
   output_of(
       "head -n 2 ref.fa > a.fa; tail -n +3 ref.fa | gzip > b.fa.gz\n"

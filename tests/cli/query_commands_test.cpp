@@ -20,6 +20,18 @@ TEST_F(QueryCommands, SmemsAreThoseOfBwaFastmap) {
             theirs);
 }
 
+TEST_F(QueryCommands, AFastaWithoutAnIndexGetsOne) {
+  dir.write("q.fa", fasta_text({{"q", genome.substr(2000, 120)}}));
+  output_of("shrew index ref.fa -o built");
+  for (const std::string command : {"count", "smem", "sw", "hapdiv"}) {
+    const std::string expected = output_of("shrew " + command + " built q.fa");
+    EXPECT_FALSE(expected.empty());
+    EXPECT_EQ(output_of("shrew " + command + " ref.fa q.fa; diff -r built ref.fa.shrew; rm -r ref.fa.shrew"),
+              expected);
+  }
+  expect_refusal("shrew smem 1.fq ref.fa", "may be swapped");
+}
+
 TEST_F(QueryCommands, AChromosomeMatchesItselfInOnePiece) {
   dir.write("ref.fa", fasta_text({{"one", genome.substr(0, 100'000)},
                                   {"gap", std::string(500, 'N')},
@@ -67,7 +79,7 @@ TEST_F(QueryCommands, SmallestBudgetThatIsNamedIsKept) {
 }
 
 TEST_F(QueryCommands, BadInputAndWrongUsageAreRefused) {
-  expect_refusal("shrew smem ref.fa 1.fq", "ref.fa.shrew");
+  expect_refusal("shrew smem missing.fa 1.fq", "missing.fa: No such file");
   expect_refusal("shrew index ref.fa; head -c -9 1.fq > cut.fq; shrew smem ref.fa cut.fq -o out.bam",
                  "record 1000");
   expect_refusal("shrew count ref.fa 1.fq -o 1.fq", "is also an input");
