@@ -1,12 +1,13 @@
-// An external merge sort of BAM records. Invariant: it is stable, since a run is sorted with the order of
-// arrival as its last key, only neighbouring runs are merged, and the earlier run wins a tie. So the result
-// does not depend on where the runs were cut.
+// An external merge sort of BAM records. Each bufferful is sorted and written to scratch as a pile, and the
+// piles are merged. Invariant: it is stable, since a pile is sorted with the order of arrival as its last
+// key, only neighbouring piles are merged, and the earlier pile wins a tie. So the result does not depend on
+// where the piles were cut.
 
 #pragma once
 
 #include "core/observer.hpp"
 #include "core/resources.hpp"
-#include "output/run_file.hpp"
+#include "output/pile_file.hpp"
 #include "sam/bam_record.hpp"
 #include "stream/journal.hpp"
 
@@ -21,15 +22,15 @@ class RecordSorter {
   /// The least for the records that wait, and later for the merge.
   static constexpr uint64_t kLeastBufferBytes = 2 * kMiB;
   /// What it holds besides those and BgzfWriter::kBytesPerThread.
-  static constexpr uint64_t kOtherBytes = RunFile::kMemoryBytes;
+  static constexpr uint64_t kOtherBytes = PileFile::kMemoryBytes;
 
-  /// `resources.memory` is for the records that wait. Its runs lie in `journal`, unless that is null.
+  /// `resources.memory` is for the records that wait. Its piles lie in `journal`, unless that is null.
   RecordSorter(Order order, const Resources& resources, Journal* journal);
 
   void add(const BamRecord& record);
   /// Puts all records so far in the journal's files, and its state in the journal.
   void checkpoint();
-  /// The size of its runs.
+  /// The size of its piles.
   [[nodiscard]] uint64_t disk_bytes() const { return disk_bytes_; }
   /// Gives all records to `sink`. The merge takes the memory of the buffer, and `more_bytes`.
   void drain(uint64_t more_bytes, const Sink& sink, Observer& observer);
@@ -44,11 +45,11 @@ class RecordSorter {
 
   [[nodiscard]] uint64_t key_of(const BamRecordStart& start) const;
   void drain_buffer(const Sink& sink);
-  void write_run();
-  void end_run();
+  void write_pile();
+  void end_pile();
   void save_state();
-  void reduce_runs(size_t most_runs, Observer& observer);
-  void merge(std::span<const Extent> runs, const Sink& sink,
+  void reduce_piles(size_t most_piles, Observer& observer);
+  void merge(std::span<const Extent> piles, const Sink& sink,
              const std::function<void(uint64_t)>& on_progress);
 
   const Order order_;
@@ -56,8 +57,8 @@ class RecordSorter {
   MemoryMap buffer_;  ///< Records from its start on, and an Entry for each from its end backward.
   uint64_t record_bytes_ = 0;
   size_t entries_ = 0;
-  RunFile file_;
-  std::vector<Extent> runs_;
+  PileFile file_;
+  std::vector<Extent> piles_;
   uint64_t disk_bytes_ = 0;
   uint64_t records_ = 0;
 };

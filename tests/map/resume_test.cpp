@@ -158,7 +158,7 @@ TEST_F(Resume, EachFormatGoesOnWithOtherThreadsAndBudget) {
 
 TEST_F(Resume, DamageIsNoticed) {
   request.header.sorted = true;
-  for (const std::string name : {"shrew.checkpoint", "shrew.runs", "shrew.output-0"}) {
+  for (const std::string name : {"shrew.checkpoint", "shrew.piles", "shrew.output-0"}) {
     for (const bool truncates : {false, true}) {
       stop_after_checkpoints(2);
       const fs::path path = dir / "out.bam.partial" / name;

@@ -10,7 +10,7 @@
 namespace shrew::test {
 namespace {
 
-/// Few places, so that most records tie, and a buffer that takes hundreds of runs and many merges.
+/// Few places, so that most records tie, and a buffer that takes hundreds of piles and many merges.
 class Sorting : public ::testing::Test {
  protected:
   Sorting() {
