@@ -10,6 +10,7 @@
 #include "map/map_session.hpp"
 #include "os/child_process.hpp"
 #include "output/fastq_writer.hpp"
+#include "sam/base_tags.hpp"
 #include "stream/spool.hpp"
 
 namespace shrew {
@@ -17,7 +18,7 @@ namespace {
 
 // OutputText::gaps holds, for each read or pair that is handed on: where in `records` it belongs, as a 32-bit
 // number; then how many reads it is; then its name after its 32-bit length; then for each read its tags
-// likewise, and whether it is empty.
+// likewise, its letters likewise if those tags need them, and whether it is empty.
 
 void set_aside(std::span<const ReadRecord> reads, OutputText& text) {
   append_number(static_cast<uint32_t>(text.records.size()), text.gaps);
@@ -25,6 +26,7 @@ void set_aside(std::span<const ReadRecord> reads, OutputText& text) {
   append_sized(reads[0].name, text.gaps);
   for (const ReadRecord& read : reads) {
     append_sized(read.tags, text.gaps);
+    append_sized(has_modifications(read.tags) ? read.letters : "", text.gaps);
     append_number(read.letters.empty(), text.gaps);
   }
   FastqWriter::append_text(reads, text.reads);
@@ -44,9 +46,11 @@ class OtherRecords {
     const size_t mates = take_number<uint32_t>(gaps);
     const std::string_view name = take_sized(gaps);
     std::array<std::string_view, 2> own_tags;
+    std::array<std::string_view, 2> letters;
     std::array<bool, 2> is_empty{};
     for (size_t mate = 0; mate < mates; ++mate) {
       own_tags[mate] = take_sized(gaps);
+      letters[mate] = take_sized(gaps);
       is_empty[mate] = take_number<bool>(gaps);
     }
     std::string of_second_read;  // Where the mates were swapped, these come too early.
@@ -70,7 +74,7 @@ class OtherRecords {
       const std::string restored =
           swapped_mates_ || is_empty[mate] ? restored_record(*line_, flag, is_empty[mate]) : "";
       writer_.encode_sam_line(restored.empty() ? *line_ : restored, tags_.bytes(),
-                              swapped_mates_ && mate == 1 ? of_second_read : encoded);
+                              swapped_mates_ && mate == 1 ? of_second_read : encoded, letters[mate]);
     }
     encoded += of_second_read;
     if (primaries < mates) fail(fmt::format("stopped before it had written {}", name));

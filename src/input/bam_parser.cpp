@@ -11,7 +11,8 @@ namespace {
 /// it, and it does not hold the header's contigs.
 class BamParser final : public BinaryParser {
  public:
-  BamParser(ByteReader& bytes, const ReadSourceOptions& options) : BinaryParser(bytes, options) {
+  BamParser(ByteReader& bytes, const ReadSourceOptions& options, Observer& observer)
+      : BinaryParser(bytes, options, observer) {
     try {
       read_header();
     } catch (const Malformed& fault) {
@@ -19,7 +20,7 @@ class BamParser final : public BinaryParser {
     }
   }
 
-  [[nodiscard]] uint64_t memory_bytes() const override { return 2560 * kKiB + 3 * read_group_lines().size(); }
+  [[nodiscard]] uint64_t memory_bytes() const override { return 2560 * kKiB + 4 * header_lines().size(); }
 
  private:
   static constexpr size_t kBufferBytes = 512 * kKiB;
@@ -101,8 +102,9 @@ class BamParser final : public BinaryParser {
 
 }  // namespace
 
-std::unique_ptr<ReadParser> make_bam_parser(ByteReader& bytes, const ReadSourceOptions& options) {
-  return std::make_unique<BamParser>(bytes, options);
+std::unique_ptr<ReadParser> make_bam_parser(ByteReader& bytes, const ReadSourceOptions& options,
+                                            Observer& observer) {
+  return std::make_unique<BamParser>(bytes, options, observer);
 }
 
 }  // namespace shrew

@@ -3,8 +3,10 @@
 #include <htslib/sam.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "core/bases.hpp"
+#include "sam/base_tags.hpp"
 #include "stream/characters.hpp"
 #include "stream/malformed.hpp"
 
@@ -13,6 +15,11 @@ namespace {
 
 constexpr std::string_view kReadGroup = "@RG\t";
 constexpr char kNoQualities = '\xff';
+
+bool is_kept(std::string_view header_line) {
+  return header_line.starts_with(kReadGroup) || header_line.starts_with("@PG\t") ||
+         header_line.starts_with("@CO\t");
+}
 
 MateRole role_of(uint16_t flag) {
   const int ends = flag & (BAM_FREAD1 | BAM_FREAD2);
@@ -36,14 +43,24 @@ void BinaryParser::scan_header(std::string_view text) {
   while (!text.empty()) {
     const size_t before = text.size();
     const std::string_view part = take_field(text, '\n');
-    if (header_line_.size() < kReadGroup.size() || header_line_.starts_with(kReadGroup)) header_line_ += part;
+    if (header_line_.size() < kReadGroup.size() || is_kept(header_line_)) header_line_ += part;
     const bool is_read_group = header_line_.starts_with(kReadGroup);
-    if (is_read_group && read_group_lines_.size() + header_line_.size() >= kMaxHeaderLinesBytes)
-      throw Malformed("its @RG lines exceed the limit of {}", format_size(kMaxHeaderLinesBytes));
+    size_t& kept_bytes = is_read_group ? read_group_bytes_ : history_bytes_;
+    if (is_kept(header_line_) && kept_bytes + header_line_.size() >= kMaxHeaderLinesBytes) {
+      if (is_read_group)
+        throw Malformed("its @RG lines exceed the limit of {}", format_size(kMaxHeaderLinesBytes));
+      if (!std::exchange(has_lost_history_, true))
+        observer_.warning(
+            fmt::format("the @PG and @CO lines of {} exceed the limit of {}, so some are left out",
+                        bytes_.name(), format_size(kMaxHeaderLinesBytes)));
+      header_line_ = "skip";
+    }
     if (part.size() == before) break;
-    // The text may be padded with zeros, or have come from Windows.
-    if (is_read_group)
-      read_group_lines_.append(header_line_, 0, header_line_.find_first_of({"\r\0", 2})) += '\n';
+    if (is_kept(header_line_)) {
+      kept_bytes += header_line_.size() + 1;
+      // The text may be padded with zeros, or have come from Windows.
+      header_lines_.append(header_line_, 0, header_line_.find_first_of({"\r\0", 2})) += '\n';
+    }
     header_line_.clear();
   }
 }
@@ -81,6 +98,11 @@ void BinaryParser::restore(const StoredRecord& stored, ReadRecord& read) {
 
   tags_.clear();
   if (!tags_.add_read_tags(stored.tags, dropped_)) throw Malformed("its tags are malformed");
+  if ((stored.flag & BAM_FREVERSE) != 0 && !letters_.empty()) {
+    std::swap(tags_, reversed_tags_);
+    tags_.clear();
+    add_tags_for_part(reversed_tags_.bytes(), {letters_.size(), 0, letters_.size(), true}, letters_, tags_);
+  }
   if (keep_titles_) {  // The tags become a comment that -C reads back.
     title_ = stored.name;
     title_.resize(stored.name.size() + most_sam_text(tags_.bytes()));

@@ -13,7 +13,7 @@ class BinaryParser : public ReadParser {
  public:
   bool next(ParsedRead& read) final;
   [[nodiscard]] uint64_t record_number() const final { return record_number_; }
-  [[nodiscard]] std::string_view read_group_lines() const final { return read_group_lines_; }
+  [[nodiscard]] std::string_view header_lines() const final { return header_lines_; }
 
  protected:
   struct StoredRecord {
@@ -24,8 +24,9 @@ class BinaryParser : public ReadParser {
     std::string_view tags;
   };
 
-  BinaryParser(ByteReader& bytes, const ReadSourceOptions& options)
+  BinaryParser(ByteReader& bytes, const ReadSourceOptions& options, Observer& observer)
       : bytes_(bytes),
+        observer_(observer),
         keep_titles_(options.keep_titles),
         dropped_(options.comments_as_tags ? Dropped::kOwn : Dropped::kOfAnyMapper) {}
 
@@ -37,7 +38,8 @@ class BinaryParser : public ReadParser {
   [[nodiscard]] static bool is_primary(uint16_t flag);
   /// Throws Malformed if a record of this size is beyond the limits.
   static void check_size(uint64_t bases, uint64_t tag_bytes);
-  /// Keeps the @RG lines of the header's text, which may come in any number of stretches. Throws Malformed.
+  /// Keeps the @RG, @PG and @CO lines of the header's text, which may come in any number of stretches. Throws
+  /// Malformed.
   void scan_header(std::string_view text);
 
   ByteReader& bytes_;
@@ -45,15 +47,20 @@ class BinaryParser : public ReadParser {
  private:
   void restore(const StoredRecord& stored, ReadRecord& read);
 
+  Observer& observer_;
   bool keep_titles_;
   Dropped dropped_;
   uint64_t record_number_ = 0;
-  std::string read_group_lines_;
+  std::string header_lines_;
+  size_t read_group_bytes_ = 0;
+  size_t history_bytes_ = 0;  ///< Of the @PG and @CO lines.
+  bool has_lost_history_ = false;
   std::string header_line_;
   std::string letters_;
   std::string qualities_;
   std::string title_;
   TagBuffer tags_;
+  TagBuffer reversed_tags_;
 };
 
 }  // namespace shrew

@@ -120,6 +120,7 @@ class ColorParser final : public ReadParser {
       read_numbers();
       return true;
     }
+    bytes_.allow_missing_end_block(observer_);
     if (!qualities_path_.empty())
       throw Malformed("it has qualities of its own, so {} has no use", qualities_path_.string());
     written_ = lines_.take();

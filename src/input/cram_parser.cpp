@@ -61,8 +61,10 @@ Container container_at(std::string_view bytes, bool has_newer_codecs) {
 
 class CramParser final : public BinaryParser {
  public:
-  CramParser(ByteReader& bytes, const ReadSourceOptions& options)
-      : BinaryParser(bytes, options), record_(bam_init1()), most_bytes_(options.most_decoding_bytes) {
+  CramParser(ByteReader& bytes, const ReadSourceOptions& options, Observer& observer)
+      : BinaryParser(bytes, options, observer),
+        record_(bam_init1()),
+        most_bytes_(options.most_decoding_bytes) {
     if (!record_) throw std::bad_alloc();
     try {
       open();
@@ -167,8 +169,9 @@ class CramParser final : public BinaryParser {
 
 }  // namespace
 
-std::unique_ptr<ReadParser> make_cram_parser(ByteReader& bytes, const ReadSourceOptions& options) {
-  return std::make_unique<CramParser>(bytes, options);
+std::unique_ptr<ReadParser> make_cram_parser(ByteReader& bytes, const ReadSourceOptions& options,
+                                             Observer& observer) {
+  return std::make_unique<CramParser>(bytes, options, observer);
 }
 
 }  // namespace shrew

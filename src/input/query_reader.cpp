@@ -5,7 +5,9 @@
 
 namespace shrew {
 
-QueryReader::QueryReader(const std::filesystem::path& path) : bytes_(path), scanner_(bytes_) {
+QueryReader::QueryReader(const std::filesystem::path& path, Observer& observer)
+    : bytes_(path), scanner_(bytes_) {
+  scanner_.allow_missing_end_block(observer);
   if (bytes_.content() != ByteReader::Content::kText)
     throw Error(
         "{} is BAM or CRAM, but queries must be FASTA or FASTQ. Pipe it in: write "

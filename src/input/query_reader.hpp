@@ -17,7 +17,7 @@ class QueryReader {
   static constexpr uint64_t kMemoryBytes = 1 * kMiB;
 
   /// "-" is standard input.
-  explicit QueryReader(const std::filesystem::path& path);
+  QueryReader(const std::filesystem::path& path, Observer& observer);
 
   [[nodiscard]] const std::string& name() const { return bytes_.name(); }
   /// Moves to the next query and returns its name as written, or nothing at the end of the file.

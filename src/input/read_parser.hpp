@@ -25,7 +25,7 @@ class ReadParser {
   [[nodiscard]] virtual bool next(ParsedRead& read) = 0;
   /// The number in the file of the last record read, from 1.
   [[nodiscard]] virtual uint64_t record_number() const = 0;
-  [[nodiscard]] virtual std::string_view read_group_lines() const { return {}; }
+  [[nodiscard]] virtual std::string_view header_lines() const { return {}; }
   /// The most that the parser and its ByteReader hold.
   [[nodiscard]] virtual uint64_t memory_bytes() const = 0;
 };
@@ -39,9 +39,10 @@ class ReadParser {
                                                             const std::filesystem::path& qualities,
                                                             const ReadSourceOptions& options,
                                                             Observer& observer);
-[[nodiscard]] std::unique_ptr<ReadParser> make_bam_parser(ByteReader& bytes,
-                                                          const ReadSourceOptions& options);
+[[nodiscard]] std::unique_ptr<ReadParser> make_bam_parser(ByteReader& bytes, const ReadSourceOptions& options,
+                                                          Observer& observer);
 [[nodiscard]] std::unique_ptr<ReadParser> make_cram_parser(ByteReader& bytes,
-                                                           const ReadSourceOptions& options);
+                                                           const ReadSourceOptions& options,
+                                                           Observer& observer);
 
 }  // namespace shrew

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <optional>
 #include <utility>
+#include <vector>
 
 #include "input/read_parser.hpp"
 #include "os/input_file.hpp"
@@ -57,10 +58,10 @@ class ReadFile {
                       : make_text_parser(bytes_, options, observer);
         break;
       case ByteReader::Content::kBam:
-        parser_ = make_bam_parser(bytes_, options);
+        parser_ = make_bam_parser(bytes_, options, observer);
         break;
       case ByteReader::Content::kCram:
-        parser_ = make_cram_parser(bytes_, options);
+        parser_ = make_cram_parser(bytes_, options, observer);
         break;
     }
     ended_ = !parser_->next(current_);
@@ -124,6 +125,18 @@ void keep(ReadRecord& read, std::string& storage) {
   }
 }
 
+/// The lines of `first`, and then those that only `second` has.
+std::string joined_lines(std::string_view first, std::string_view second) {
+  std::string joined(first);
+  std::vector<std::string_view> known;
+  while (!second.empty() && !first.empty()) known.push_back(take_field(first, '\n'));
+  std::ranges::sort(known);
+  while (!second.empty())
+    if (const std::string_view line = take_field(second, '\n'); !std::ranges::binary_search(known, line))
+      joined.append(line) += '\n';
+  return joined;
+}
+
 bool is_mate(MateRole role) { return role == MateRole::kFirst || role == MateRole::kSecond; }
 
 }  // namespace
@@ -134,11 +147,7 @@ struct ReadSource::State {
     interleaved = options.interleaved;
     paired = mates || interleaved || is_mate(reads.current().role);
     may_pair = paired || reads.current().role != MateRole::kUnstated;
-    read_group_lines = reads.parser().read_group_lines();
-    for (std::string_view rest = mates ? mates->parser().read_group_lines() : ""; !rest.empty();) {
-      const std::string line = std::string(take_field(rest, '\n')) + '\n';
-      if (read_group_lines.find(line) == std::string::npos) read_group_lines += line;
-    }
+    header_lines = joined_lines(reads.parser().header_lines(), mates ? mates->parser().header_lines() : "");
   }
 
   uint32_t next_from_two_files(ReadRecord& read, ReadRecord& mate) {
@@ -207,7 +216,7 @@ struct ReadSource::State {
   bool may_pair = false;
   bool interleaved = false;
   std::string first_mate;
-  std::string read_group_lines;
+  std::string header_lines;
 };
 
 ReadSource::ReadSource(const ReadSourceOptions& options, Observer& observer) {
@@ -229,7 +238,7 @@ uint32_t ReadSource::next(ReadRecord& read, ReadRecord& mate) {
   return state_->mates ? state_->next_from_two_files(read, mate) : state_->next_from_one_file(read, mate);
 }
 
-std::string_view ReadSource::read_group_lines() const { return state_->read_group_lines; }
+std::string_view ReadSource::read_group_lines() const { return state_->header_lines; }
 
 double ReadSource::fraction_read() const { return state_->reads.bytes().fraction_read(); }
 

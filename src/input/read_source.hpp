@@ -39,7 +39,7 @@ class ReadSource final : public ReadStream {
   [[nodiscard]] uint32_t next(ReadRecord& read, ReadRecord& mate) override;
   [[nodiscard]] double fraction_read() const override;
 
-  /// The @RG lines of a BAM or CRAM input, each ending in a line feed.
+  /// The @RG, @PG and @CO lines of a BAM or CRAM input, each ending in a line feed.
   [[nodiscard]] std::string_view read_group_lines() const;
   /// Roughly. Pipes count for nothing.
   [[nodiscard]] uint64_t expected_bam_bytes() const;

@@ -61,6 +61,8 @@ bool SequenceScanner::next_record() {
     if (marker_ == 0 && (line.starts_with("@HD\tVN:") || line.starts_with("@SQ\tSN:")))
       bytes_.refuse(0, {}, "it is SAM text. Pipe it in: write <(samtools fastq FILE) in place of the file");
     if (marker_ == 0 && (line[0] == '>' || line[0] == '@')) marker_ = line[0];
+    if (record_number_ == 1 && is_fastq() && end_observer_ != nullptr)
+      bytes_.allow_missing_end_block(*end_observer_);
     if (marker_ == 0) bytes_.refuse(0, {}, "it is neither FASTA nor FASTQ: it starts with " + excerpt(line));
     if (line[0] != marker_)
       refuse(fmt::format("expected a title line with '{}', found {}", marker_, excerpt(line)));

@@ -24,6 +24,9 @@ class SequenceScanner {
   explicit SequenceScanner(ByteReader& bytes, SequenceDigest* digest = nullptr)
       : bytes_(bytes), text_(bytes), digest_(digest) {}
 
+  /// Lets FASTQ, but not FASTA, be BGZF without its end-of-file block. Comes before the first record.
+  void allow_missing_end_block(Observer& observer) { end_observer_ = &observer; }
+
   /// Moves to the next record, checking whatever is left of this one. False at the end of the file.
   [[nodiscard]] bool next_record();
   /// The title line without its marker and the blanks around it. Lasts until the next record.
@@ -57,6 +60,7 @@ class SequenceScanner {
   TextBuffer text_;
   SequenceDigest* digest_;
   char marker_ = 0;  ///< '>' or '@', once the first record has settled it.
+  Observer* end_observer_ = nullptr;
   Part part_ = Part::kBetweenRecords;
   bool at_line_start_ = true;
   uint64_t record_number_ = 0;

@@ -40,7 +40,9 @@ class QualityRange {
 class TextParser final : public ReadParser {
  public:
   TextParser(ByteReader& bytes, const ReadSourceOptions& options, Observer& observer)
-      : file_name_(bytes.name()), options_(options), observer_(observer), scanner_(bytes) {}
+      : file_name_(bytes.name()), options_(options), observer_(observer), scanner_(bytes) {
+    scanner_.allow_missing_end_block(observer);
+  }
 
   bool next(ParsedRead& read) override {
     SequenceScanner::WholeRecord text;

@@ -14,6 +14,7 @@
 #include "output/mate_tagger.hpp"
 #include "output/record_sorter.hpp"
 #include "output/sam_sink.hpp"
+#include "sam/base_tags.hpp"
 #include "sam/sam_line.hpp"
 #include "stream/characters.hpp"
 #include "stream/malformed.hpp"
@@ -66,6 +67,8 @@ struct Scratch {
   std::string letters;
   std::string qualities;
   TagBuffer tags;
+  TagBuffer read_tags;
+  TagBuffer program_tags;
   SamLineParser parser;
 };
 
@@ -83,16 +86,45 @@ void reverse_complement(OutputRecord& record, Scratch& scratch) {
   record.qualities = scratch.qualities;
 }
 
-void cut_hard_clips(OutputRecord& record) {
+/// The bases that the CIGAR hard-clips before and after SEQ.
+std::pair<size_t, size_t> hard_clips(const OutputRecord& record) {
   const auto clipped = [](uint32_t operation) -> size_t {
     return bam_cigar_op(operation) == BAM_CHARD_CLIP ? bam_cigar_oplen(operation) : 0;
   };
-  if (record.cigar.size() < 2) return;
-  const size_t front = clipped(record.cigar.front());
-  const size_t back = clipped(record.cigar.back());
+  if (record.cigar.size() < 2) return {};
+  return {clipped(record.cigar.front()), clipped(record.cigar.back())};
+}
+
+void cut_hard_clips(OutputRecord& record) {
+  const auto [front, back] = hard_clips(record);
   for (std::string_view* text : {&record.letters, &record.qualities}) {
     if (!text->empty()) *text = text->substr(front, text->size() - front - back);
   }
+}
+
+/// The `tags` of a read with these `letters`, as they hold for the record that is `stored` of it.
+std::string_view tags_for(const OutputRecord& stored, std::string_view tags, std::string_view letters,
+                          Scratch& scratch) {
+  const auto [front, back] = hard_clips(stored);
+  const bool reversed = (stored.flag & BAM_FREVERSE) != 0;
+  const size_t begin = reversed ? back : front;
+  const StoredPart part = {front + stored.letters.size() + back, begin, begin + stored.letters.size(),
+                           reversed};
+  const bool is_empty_read = (stored.flag & BAM_FUNMAP) != 0 && stored.letters.empty();
+  if (tags.empty() || is_empty_read || (part.is_whole() && !reversed)) return tags;
+  scratch.read_tags.clear();
+  add_tags_for_part(tags, part, letters, scratch.read_tags);
+  return scratch.read_tags.bytes();
+}
+
+/// Makes the PG tag, if there is one, name the program by the ID that it has in the header.
+std::string_view with_program(std::string_view tags, std::string_view id, Scratch& scratch) {
+  const std::string_view old = find_tag(tags, "PGZ");
+  if (old.empty() || text_of(old) == id) return tags;
+  scratch.program_tags.assign({tags.data(), old.data()});
+  scratch.program_tags.add("PG", id);
+  scratch.program_tags.add_encoded({old.data() + old.size(), tags.data() + tags.size()});
+  return scratch.program_tags.bytes();
 }
 
 }  // namespace
@@ -208,17 +240,19 @@ void AlignmentWriter::encode(const OutputRecord& record, std::string& encoded) c
   OutputRecord stored = record;
   if ((record.flag & BAM_FREVERSE) != 0) reverse_complement(stored, scratch);
   cut_hard_clips(stored);
+  if (const std::string& id = state_->header->program_id(); id != "shrew")
+    stored.tags = with_program(stored.tags, id, scratch);
   if (!record.input_tags.empty() || !state_->read_group.bytes().empty()) {
-    scratch.tags.assign(record.tags);
+    scratch.tags.assign(stored.tags);
     scratch.tags.add_missing(state_->read_group.bytes());
-    scratch.tags.add_missing(record.input_tags);
+    scratch.tags.add_missing(tags_for(stored, record.input_tags, record.letters, scratch));
     stored.tags = scratch.tags.bytes();
   }
   state_->encode_stored(stored, encoded);
 }
 
-void AlignmentWriter::encode_sam_line(std::string_view line, std::string_view tags,
-                                      std::string& encoded) const {
+void AlignmentWriter::encode_sam_line(std::string_view line, std::string_view tags, std::string& encoded,
+                                      std::string_view letters) const {
   Scratch& scratch = this_threads_scratch();
   OutputRecord stored;
   try {
@@ -228,7 +262,8 @@ void AlignmentWriter::encode_sam_line(std::string_view line, std::string_view ta
   }
   scratch.tags.assign(state_->read_group.bytes());
   scratch.tags.add_missing(stored.tags);
-  scratch.tags.add_missing(tags);
+  tags = with_program(tags, state_->header->other_program_id(), scratch);
+  scratch.tags.add_missing(tags_for(stored, tags, letters, scratch));
   stored.tags = scratch.tags.bytes();
   state_->encode_stored(stored, encoded);
 }

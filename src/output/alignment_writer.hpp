@@ -48,7 +48,9 @@ class AlignmentWriter {
   void encode(const OutputRecord& record, std::string& encoded) const;
   /// The same for a line of SAM text from HeaderOptions::other_program, without its line feed. `tags` come
   /// from a TagBuffer and are added unless the line has them. The read group replaces the line's own.
-  void encode_sam_line(std::string_view line, std::string_view tags, std::string& encoded) const;
+  /// `letters` are those of the whole read as it was sequenced, if its tags hold base modifications.
+  void encode_sam_line(std::string_view line, std::string_view tags, std::string& encoded,
+                       std::string_view letters = {}) const;
   /// Writes whole encoded records. One caller at a time.
   void write(std::string_view encoded);
   /// Compresses BAM that write() has taken, which that would otherwise have to do later. Safe to call

@@ -20,7 +20,7 @@ constexpr uint64_t kAlwaysFittingBases = 500;
 
 QuerySession::QuerySession(const Context& context, const Needs& needs)
     : observer_(context.observer),
-      reader_(context.files.queries),
+      reader_(context.files.queries, context.observer),
       output_(checked_output(context.files.output, std::array{context.files.index, context.files.queries})) {
   JobNeeds job;
   job.job = "query this index";

@@ -16,7 +16,7 @@ inline constexpr size_t kMaxContigNameLength = 1024;
 inline constexpr size_t kMaxTitleBytes = 64 * kKiB;
 /// The auxiliary fields of one BAM or CRAM record.
 inline constexpr size_t kMaxTagBytes = 64 * kKiB;
-/// The @RG lines of a BAM or CRAM input, and likewise the lines that a user adds to the header.
+/// The @RG lines of a BAM or CRAM input. Likewise its @PG and @CO lines, and those that a user adds.
 inline constexpr size_t kMaxHeaderLinesBytes = 1 * kMiB;
 /// The whole header of a CRAM input, which htslib parses into memory.
 inline constexpr size_t kMaxCramHeaderBytes = 1 * kMiB;

@@ -2,7 +2,9 @@
 
 #include <utility>
 
+#include "sam/header_line.hpp"
 #include "sam/limits.hpp"
+#include "sam/program_lines.hpp"
 #include "stream/characters.hpp"
 #include "stream/malformed.hpp"
 #include "stream/text_buffer.hpp"
@@ -20,48 +22,6 @@ std::string unescaped(std::string_view text) {
     i += escape != kEscapes.npos;
   }
   return plain;
-}
-
-std::string escaped(std::string_view text) {
-  std::string safe;
-  for (const char character : text) {
-    if (character == '\t' || character == '\n') {
-      safe += character == '\t' ? "\\t" : "\\n";
-    } else if (has_control_characters({&character, 1})) {
-      safe += fmt::format("\\x{:02x}", static_cast<int>(character));
-    } else {
-      safe += character;
-    }
-  }
-  return safe;
-}
-
-/// The value of a header line's field, or nothing.
-std::string_view field_value(std::string_view line, std::string_view key) {
-  take_field(line, '\t');
-  while (!line.empty()) {
-    const std::string_view field = take_field(line, '\t');
-    if (field.size() >= 3 && field.starts_with(key) && field[2] == ':') return field.substr(3);
-  }
-  return {};
-}
-
-/// Why `line` is not a header line. Empty if it is one.
-std::string_view fault_in_line(std::string_view line) {
-  std::string_view fields = line;
-  const std::string_view type = take_field(fields, '\t');
-  if (type != "@HD" && type != "@SQ" && type != "@RG" && type != "@PG" && type != "@CO")
-    return "it must start with @HD, @SQ, @RG, @PG or @CO and a tab (in a shell, write '\\t' in quotes)";
-  if (fields.empty()) return "it has no fields";
-  while (!fields.empty()) {
-    const std::string_view field = take_field(fields, '\t');
-    if (has_control_characters(field)) return "it holds a line end or another control character";
-    if (type != "@CO" && (field.size() < 4 || !is_alphabetic(field[0]) || field[2] != ':'))
-      return "each field must look like XX:value";
-  }
-  if ((type == "@RG" || type == "@PG") && field_value(line, "ID").empty()) return "it has no ID field";
-  if (type == "@HD" && field_value(line, "VN").empty()) return "it has no VN field";
-  return {};
 }
 
 void require_valid_line(std::string_view line) {
@@ -113,7 +73,9 @@ void read_header_files(HeaderOptions& options) {
 
 SamHeader::SamHeader(const HeaderOptions& options) : options_(options) {
   if (options.read_group.empty()) {
-    last_lines_ = options.input_read_groups;
+    for (std::string_view rest = options.input_read_groups; !rest.empty();)
+      if (const std::string_view line = take_field(rest, '\n'); line.starts_with("@RG"))
+        last_lines_.append(line) += '\n';
   } else {
     add_read_group();
   }
@@ -136,8 +98,12 @@ void SamHeader::state_sort_order() {
 uint64_t SamHeader::most_added_bytes(const HeaderOptions& options) {
   constexpr uint64_t kOwnText = 256;
   constexpr uint64_t kLongestEscape = 4;
-  uint64_t bytes = kOwnText + options.read_group.size() + options.input_read_groups.size() +
-                   options.other_program.size() + kLongestEscape * options.command_line.size();
+  constexpr uint64_t kForEachInputLine = 64;  // For finding its place in the chain.
+  const std::string& input = options.input_read_groups;
+  uint64_t bytes =
+      options.read_group.size() + input.size() + kForEachInputLine * std::ranges::count(input, '\n') +
+      ProgramLines::most_chains(input) *
+          (kOwnText + options.other_program.size() + kLongestEscape * options.command_line.size());
   for (const std::string& line_or_file : options.extra_lines) {
     std::error_code no_plain_file;
     const uint64_t size = line_or_file.starts_with('@')
@@ -191,21 +157,18 @@ std::string_view SamHeader::line_with_id(std::string_view type, std::string_view
 }
 
 void SamHeader::add_programs() {
-  std::string id = "shrew";
-  for (int copy = 1; !line_with_id("@PG", id).empty(); ++copy) id = fmt::format("shrew.{}", copy);
-  last_lines_ += fmt::format("@PG\tID:{}\tPN:shrew\tVN:{}", id, SHREW_VERSION);
-  if (!options_.command_line.empty()) last_lines_ += "\tCL:" + escaped(options_.command_line);
-  last_lines_ += '\n';
-  if (options_.other_program.empty()) return;
-
-  // Mappers copy their command line into CL as it is, tabs and all.
-  std::string_view other = options_.other_program;
-  if (other.ends_with('\n')) other.remove_suffix(1);
-  const size_t command = std::min(other.find("\tCL:"), other.size());
-  std::string line(other.substr(0, command));
-  if (field_value(line, "PP").empty()) line += "\tPP:" + id;
-  if (command < other.size()) line += '\t' + escaped(other.substr(command + 1));
-  add_line(line);
+  ProgramLines programs(options_.input_read_groups, last_lines_);
+  std::string own = fmt::format("@PG\tID:shrew\tPN:shrew\tVN:{}", SHREW_VERSION);
+  if (!options_.command_line.empty()) own += "\tCL:" + escaped(options_.command_line);
+  program_id_ = programs.add(own);
+  if (!options_.other_program.empty()) {
+    std::string_view given = options_.other_program;
+    if (given.ends_with('\n')) given.remove_suffix(1);
+    const std::string other = with_escaped_command(given);
+    require_valid_line(other);
+    other_program_id_ = programs.add(other);
+  }
+  last_lines_ += programs.text();
 }
 
 /// As in bwa, @SQ lines from the user stand in for the index's, so that they can say more about each contig.

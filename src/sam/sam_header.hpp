@@ -27,7 +27,7 @@ struct HeaderOptions {
   size_t contig_count = 0;
   std::function<HeaderContig(size_t)> contig;
   std::string read_group;                ///< The user's @RG line, with "\t" or real tabs. Empty for none.
-  std::string input_read_groups;         ///< @RG lines carried over from the input.
+  std::string input_read_groups;         ///< @RG, @PG and @CO lines carried over from the input.
   std::vector<std::string> extra_lines;  ///< Each a header line, or the name of a file of them.
   std::string command_line;
   /// The @PG line of a mapper whose SAM lines will pass through the writer. Empty for none.
@@ -54,6 +54,11 @@ class SamHeader {
   [[nodiscard]] HeaderContig contig(size_t number) const { return options_.contig(number); }
   /// The ID of the user's read group. Empty if there is none.
   [[nodiscard]] const std::string& read_group_id() const { return read_group_id_; }
+  /// The IDs of the @PG lines of shrew and of the other mapper, which earlier lines may have forced to
+  /// change.
+  [[nodiscard]] const std::string& program_id() const { return program_id_; }
+  [[nodiscard]] const std::string& other_program_id() const { return other_program_id_; }
+  [[nodiscard]] bool sorted() const { return options_.sorted; }
 
   /// Calls `emit` with each stretch of the text in turn.
   void emit_text(const std::function<void(std::string_view)>& emit) const;
@@ -73,6 +78,8 @@ class SamHeader {
   std::string users_contig_lines_;
   std::string last_lines_;
   std::string read_group_id_;
+  std::string program_id_;
+  std::string other_program_id_;
 };
 
 }  // namespace shrew

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bitset>
 #include <charconv>
 #include <limits>
 #include <utility>
@@ -46,39 +47,23 @@ size_t number_bytes(char type) {
   return bytes;
 }
 
-/// Removes the first tag from `tags` and returns it. Returns nothing if it is cut short or of no known type.
-std::string_view take_tag(std::string_view& tags) {
-  if (tags.size() <= kValueOffset) return {};
-  const char type = tags[2];
-  uint64_t length = 0;
-  if (type == 'Z' || type == 'H') {
-    length = tags.find('\0', kValueOffset) + 1;  // Wraps to 0 if there is none.
-  } else if (type == 'B') {
-    if (tags.size() < kArrayOffset || number_bytes(tags[3]) == 0) return {};
-    length = kArrayOffset + uint64_t{load_number<uint32_t>(&tags[4])} * number_bytes(tags[3]);
-  } else if (const size_t bytes = type == 'A' ? 1 : number_bytes(type); bytes > 0) {
-    length = kValueOffset + bytes;
-  }
-  if (length > tags.size()) return {};
-  const std::string_view tag = tags.substr(0, length);
-  tags.remove_prefix(length);
-  return tag;
-}
-
-std::string_view key_of(std::string_view tag) { return tag.substr(0, 2); }
-std::string_view text_of(std::string_view tag) {
-  return tag.substr(kValueOffset, tag.size() - kValueOffset - 1);
-}
 bool is_key(std::string_view key) {
   return is_alphabetic(key[0]) && (is_alphabetic(key[1]) || is_digit(key[1]));
 }
 
-bool has_key(std::string_view tags, std::string_view key) {
-  for (std::string_view tag; !(tag = take_tag(tags)).empty();) {
-    if (key_of(tag) == key) return true;
+class KeySet {
+ public:
+  /// Adds the key with which `tag` starts. False if it was there.
+  bool insert(std::string_view tag) {
+    const size_t place = (tag[0] & 0x3f) << 7 | (tag[1] & 0x7f);  // Six bits tell letters apart.
+    const bool is_new = !keys_[place];
+    keys_[place] = true;
+    return is_new;
   }
-  return false;
-}
+
+ private:
+  std::bitset<1 << 13> keys_;
+};
 
 /// Whether the tag could be written to SAM without breaking the line.
 bool fits_sam(std::string_view tag) {
@@ -106,10 +91,48 @@ uint32_t group_hash(std::string_view id) {
 
 }  // namespace
 
+std::string_view take_tag(std::string_view& tags) {
+  if (tags.size() <= kValueOffset) return {};
+  const char type = tags[2];
+  uint64_t length = 0;
+  if (type == 'Z' || type == 'H') {
+    length = tags.find('\0', kValueOffset) + 1;  // Wraps to 0 if there is none.
+  } else if (type == 'B') {
+    if (tags.size() < kArrayOffset || number_bytes(tags[3]) == 0) return {};
+    length = kArrayOffset + uint64_t{load_number<uint32_t>(&tags[4])} * number_bytes(tags[3]);
+  } else if (const size_t bytes = type == 'A' ? 1 : number_bytes(type); bytes > 0) {
+    length = kValueOffset + bytes;
+  }
+  if (length > tags.size()) return {};
+  const std::string_view tag = tags.substr(0, length);
+  tags.remove_prefix(length);
+  return tag;
+}
+
+std::string_view key_of(std::string_view tag) { return tag.substr(0, 2); }
+std::string_view text_of(std::string_view tag) {
+  return tag.substr(kValueOffset, tag.size() - kValueOffset - 1);
+}
+
+std::string_view array_of(std::string_view tag) { return tag.substr(kArrayOffset); }
+
+std::optional<int64_t> integer_of(std::string_view tag) {
+  std::optional<int64_t> value;
+  visit_number_type(tag[2], [&]<class Number>(Number) {
+    if constexpr (std::is_integral_v<Number>) value = load_number<Number>(&tag[kValueOffset]);
+  });
+  return value;
+}
+
+std::string_view find_tag(std::string_view tags, std::string_view start) {
+  std::string_view tag = take_tag(tags);
+  while (!tag.empty() && !tag.starts_with(start)) tag = take_tag(tags);
+  return tag;
+}
+
 uint32_t group_hash_of_tags(std::string_view tags) {
-  for (std::string_view tag; !(tag = take_tag(tags)).empty();)
-    if (tag.starts_with("RGZ")) return group_hash(text_of(tag));
-  return 0;
+  const std::string_view tag = find_tag(tags, "RGZ");
+  return tag.empty() ? 0 : group_hash(text_of(tag));
 }
 
 uint32_t group_hash_of_comment(std::string_view comment) {
@@ -144,10 +167,18 @@ void TagBuffer::add_float(std::string_view key, float value) {
   append_number(value, bytes_);
 }
 
+void TagBuffer::add_byte_array(std::string_view key, std::string_view values) {
+  bytes_.append(key).append("BC");
+  append_sized(values, bytes_);
+}
+
 bool TagBuffer::add_sam_text(std::string_view fields) {
   const size_t before = bytes_.size();
+  KeySet keys;
+  for (std::string_view rest = bytes_, tag; !(tag = take_tag(rest)).empty();) keys.insert(tag);
   while (!fields.empty()) {
-    if (add_sam_field(take_field(fields, '\t'))) continue;
+    if (const std::string_view field = take_field(fields, '\t'); add_sam_field(field) && keys.insert(field))
+      continue;
     bytes_.resize(before);
     return false;
   }
@@ -159,7 +190,7 @@ bool TagBuffer::add_sam_field(std::string_view field) {
   const std::string_view key = key_of(field);
   const char type = field[3];
   const std::string_view value = field.substr(5);
-  if (has_key(bytes_, key) || !is_printable(value)) return false;
+  if (!is_printable(value)) return false;
   if (type == 'i') {
     const auto number = parse_number<int64_t>(value);
     if (!number || !(std::in_range<int32_t>(*number) || std::in_range<uint32_t>(*number))) return false;
@@ -224,7 +255,7 @@ void TagBuffer::add_except(std::string_view tags, std::span<const std::string_vi
 void TagBuffer::add_missing(std::string_view tags) {
   const size_t before = bytes_.size();
   for (std::string_view tag; !(tag = take_tag(tags)).empty();) {
-    if (!has_key(bytes().substr(0, before), key_of(tag))) bytes_ += tag;
+    if (find_tag(bytes().substr(0, before), key_of(tag)).empty()) bytes_ += tag;
   }
 }
 

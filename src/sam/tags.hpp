@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <cstring>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -13,6 +14,18 @@
 namespace shrew {
 
 static_assert(std::endian::native == std::endian::little, "BAM's numbers are copied as they lie in memory");
+
+/// Removes the first tag from binary `tags` and returns it. Returns nothing if it is cut short or of no known
+/// type.
+[[nodiscard]] std::string_view take_tag(std::string_view& tags);
+/// The first of `tags` that begins with `start`, which is a key and perhaps a type. Empty if there is none.
+[[nodiscard]] std::string_view find_tag(std::string_view tags, std::string_view start);
+[[nodiscard]] std::string_view key_of(std::string_view tag);
+/// The value of a tag of type Z or H.
+[[nodiscard]] std::string_view text_of(std::string_view tag);
+/// The bytes of the numbers in a tag of type B.
+[[nodiscard]] std::string_view array_of(std::string_view tag);
+[[nodiscard]] std::optional<int64_t> integer_of(std::string_view tag);
 
 /// Which of a read's tags describe an earlier alignment: those that shrew writes anew, or also those of other
 /// mappers.
@@ -29,6 +42,9 @@ class TagBuffer {
   void add(std::string_view key, std::string_view text);
   void add_character(std::string_view key, char value) { bytes_.append(key).append({'A', value}); }
   void add_float(std::string_view key, float value);
+  void add_byte_array(std::string_view key, std::string_view values);
+  /// Adds well-formed binary `tags` as they are.
+  void add_encoded(std::string_view tags) { bytes_ += tags; }
   /// Adds the tab-separated fields of a SAM line. Unless all are valid and distinct, adds none and returns
   /// false.
   [[nodiscard]] bool add_sam_text(std::string_view fields);

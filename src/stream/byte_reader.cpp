@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <utility>
 
 #include "os/input_file.hpp"
 #include "stream/inflater.hpp"
@@ -110,8 +111,17 @@ size_t ByteReader::read_stream(std::span<char> into) {
 }
 
 size_t ByteReader::read_past_start(std::span<char> into) {
-  if (ahead_) return ahead_->read(into);
-  return inflater_ ? inflater_->read(into) : read_stream(into);
+  try {
+    if (ahead_) return ahead_->read(into);
+    return inflater_ ? inflater_->read(into) : read_stream(into);
+  } catch (const MissingEndBlock&) {
+    if (end_observer_ == nullptr) throw;
+    if (!std::exchange(has_warned_of_end_, true))
+      end_observer_->warning(fmt::format(
+          "{} lacks BGZF's end-of-file block. bcl2fastq writes such files, but it could also be truncated",
+          name_));
+    return 0;
+  }
 }
 
 size_t ByteReader::read(std::span<char> into) {

@@ -8,6 +8,7 @@
 #include <string>
 #include <string_view>
 
+#include "core/observer.hpp"
 #include "stream/read_ahead.hpp"
 
 struct hFILE;
@@ -36,6 +37,9 @@ class ByteReader {
   /// Returns the number of bytes read, which is 0 only at the end. Broken gzip throws Malformed, after all
   /// that came before the break has been delivered.
   [[nodiscard]] size_t read(std::span<char> into);
+  /// From now on, BGZF without its end-of-file block ends with a warning. That suits a format in which a cut
+  /// mostly shows as a broken record.
+  void allow_missing_end_block(Observer& observer) { end_observer_ = &observer; }
   /// From now on, a compressed file is inflated on a thread of its own, and BGZF on up to `most_threads`.
   /// Each takes ReadAhead::kBytesPerThread.
   void inflate_ahead(unsigned most_threads);
@@ -71,6 +75,8 @@ class ByteReader {
   std::string start_;
   size_t start_delivered_ = 0;
   Content content_ = Content::kText;
+  Observer* end_observer_ = nullptr;
+  bool has_warned_of_end_ = false;
   std::atomic<uint64_t> offset_ahead_ = 0;  ///< In the file, whose stream then belongs to the other thread.
   std::unique_ptr<ReadAhead> ahead_;
 };

@@ -9,6 +9,7 @@ namespace shrew {
 namespace {
 
 constexpr std::string_view kCorrupt = "the gzip data is corrupt";
+constexpr std::string_view kNoEndBlock = "the file is truncated: BGZF's end-of-file block is missing";
 /// ISA-L forgets parts of a member's header that straddles two calls, so it gets this much at once.
 constexpr size_t kHeaderBytes = 4 * kKiB;
 
@@ -27,6 +28,7 @@ size_t Inflater::read(std::span<char> into) {
     if (is_bgzf_ && !in_member_ && state_.avail_out < into.size()) break;  // Where fetch() can take over.
   }
   const size_t count = into.size() - state_.avail_out;
+  if (count == 0 && fault_ == kNoEndBlock) throw MissingEndBlock("{}", fault_);
   if (count == 0 && !fault_.empty()) throw Malformed("{}", fault_);
   return count;
 }
@@ -103,8 +105,7 @@ bool Inflater::start_member() {
   }
   if (waiting().empty()) {
     // BGZF is cut between members as easily as within one. Only its empty last block tells.
-    if (is_bgzf_ && state_.total_out > 0)
-      fault_ = "the file is truncated: BGZF's end-of-file block is missing";
+    if (is_bgzf_ && state_.total_out > 0) fault_ = kNoEndBlock;
     return false;
   }
   if (!kGzipMagic.starts_with(waiting().substr(0, 2))) {

@@ -8,9 +8,16 @@
 #include <string_view>
 
 #include "stream/bgzf_block.hpp"
+#include "stream/malformed.hpp"
 #include "stream/read_ahead.hpp"
 
 namespace shrew {
+
+/// BGZF that ends after a whole block, but not after the empty one that marks the end.
+class MissingEndBlock : public Malformed {
+ public:
+  using Malformed::Malformed;
+};
 
 /// Inflates one gzip member after another.
 class Inflater {

@@ -4,6 +4,7 @@
 
 #include "core/error.hpp"
 #include "sam/bam_record.hpp"
+#include "sam/base_tags.hpp"
 #include "sam/sam_line.hpp"
 
 namespace shrew {
@@ -22,7 +23,8 @@ void parse_header_lines(const std::string& text) {
   options.command_line = text;
   if (text.starts_with("@RG")) options.read_group = text;
   if (text.starts_with("@PG")) options.other_program = text;
-  options.extra_lines = {text};
+  if (text.starts_with("@CO")) options.input_read_groups = text;
+  if (!text.starts_with("@CO") || text.size() % 2 == 0) options.extra_lines = {text};
   std::string header;
   SamHeader(options).emit_text([&](std::string_view part) { header += part; });
   for (size_t at = 0; at < header.size(); at = header.find('\n', at) + 1) {
@@ -30,13 +32,18 @@ void parse_header_lines(const std::string& text) {
   }
 }
 
-/// Whatever is accepted must convert to BAM, and give text that reads back the same.
+/// Whatever is accepted must convert to BAM, give text that reads back the same, and have tags that can be
+/// cut.
 void parse_record(std::string_view line) {
   static const ContigNames contigs(two_contigs(), ContigNames::Lookup::kByNameToo);
   SamLineParser parser;
   const OutputRecord record = parser.parse(line, contigs);
   std::string encoded;
   append_bam_record(record, encoded);
+  const size_t length = record.letters.size();
+  TagBuffer cut;
+  add_tags_for_part(record.tags, {length, length / 3, length - length / 4, true}, record.letters, cut);
+  if (!TagBuffer().add_read_tags(cut.bytes(), Dropped::kOwn)) std::abort();
   std::string text;
   append_sam_line(record, contigs, text);
   std::string again;

@@ -51,7 +51,8 @@ std::string read_as_reads(const std::filesystem::path& path, size_t choices) {
 }
 
 std::string read_as_queries(const std::filesystem::path& path) {
-  QueryReader reader(path);
+  Observer silent;
+  QueryReader reader(path, silent);
   std::string letters;
   for (; reader.next_query(); letters += ' ') {
     for (std::string_view part; !(part = reader.next_letters()).empty();) letters += part;

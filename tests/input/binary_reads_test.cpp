@@ -1,6 +1,7 @@
 #include "fixture/io.hpp"
 #include "sam/bam_layout.hpp"
 #include "stream/byte_reader.hpp"
+#include "support/sam.hpp"
 
 namespace shrew::test {
 namespace {
@@ -16,7 +17,7 @@ class BinaryReads : public IoTest, public testing::WithParamInterface<const char
  protected:
   std::string converted(const std::string& sam) {
     dir_.write("in.sam", "@HD\tVN:1.6\n" + sam);
-    return shell(fmt::format("samtools view -O {},no_ref=1 in.sam", GetParam()));
+    return shell(fmt::format("samtools view --no-PG -O {},no_ref=1 in.sam", GetParam()));
   }
 };
 
@@ -29,7 +30,8 @@ TEST_P(BinaryReads, PairsByFlagsAndKeepsTagsAndReadGroups) {
                                  unaligned("b", 77))),
               ElementsAre("a ACG ABC\txb:B:C,1,2\tRG:Z:g", "a  ", "b AC II", "b TT "));
   ReadSource source({.reads = dir_ / "reads", .keep_titles = true}, *this);
-  EXPECT_EQ(source.read_group_lines(), group);
+  EXPECT_THAT(split(source.read_group_lines(), '\n'),
+              testing::UnorderedElementsAre("@CO\t@RG", "@RG\tID:g\tSM:s"));
   ReadRecord read, mate;
   ASSERT_TRUE(source.next(read, mate));
   EXPECT_EQ(read.title, "a\txb:B:C,1,2\tRG:Z:g");
@@ -43,6 +45,22 @@ TEST_P(BinaryReads, UndoesAnEarlierAlignment) {
                                  "a\t16\tc\t1\t60\t3M\t*\t0\t0\tAAC\tABC\tAS:i:3\tBC:Z:T\tXS:i:0\n"
                                  "a\t2048\tc\t9\t0\t1M2H\t*\t0\t0\tA\tA\n")),
               ElementsAre("a GTT CBA\tBC:Z:T"));
+}
+
+TEST_P(BinaryReads, TurnsTagsBackWithTheBases) {
+  EXPECT_THAT(
+      reads_in(converted("@SQ\tSN:c\tLN:100\n"
+                         "a\t16\tc\t1\t60\t3M\t*\t0\t0\tAAC\tABC\tOQ:Z:abc\tE2:Z:GGT\tMM:Z:G+o,0;\n")),
+      ElementsAre("a GTT CBA\tOQ:Z:cba\tE2:Z:ACC\tMM:Z:G+o,0;"));
+}
+
+TEST_P(BinaryReads, KeepsTheHistoryOfBothFiles) {
+  const auto file = [&](const char* name, const std::string& lines) {
+    return dir_.write(name, converted("@PG\tID:both\n" + lines + unaligned("a", 4)));
+  };
+  const ReadSource source({.reads = file("1", "@CO\t@PG\tID:two\n"), .mates = file("2", "@PG\tID:two\n")},
+                          *this);
+  EXPECT_EQ(source.read_group_lines(), "@PG\tID:both\n@CO\t@PG\tID:two\n@PG\tID:two\n");
 }
 
 TEST_P(BinaryReads, RefusesBrokenPairs) {
@@ -87,6 +105,14 @@ TEST_F(BinaryInput, ALargeContainerInCramIsAllowedForOrRefused) {
   EXPECT_THAT(refusal_of([&] { read_all("large.cram", kMiB); }), HasSubstr("record 1: its container takes"));
   EXPECT_THAT(refusal_of([&] { read_all("growing.cram", kGiB); }),
               HasSubstr("record 9: its container takes"));
+}
+
+TEST_F(BinaryInput, AHistoryBeyondTheLimitIsCutWithAWarning) {
+  dir_.write("in.sam",
+             "@CO\t" + std::string(kMaxHeaderLinesBytes, 'x') + "\n@PG\tID:a\n" + unaligned("a", 4));
+  shell("samtools view --no-PG -o in.bam in.sam");
+  EXPECT_EQ(ReadSource({.reads = dir_ / "in.bam"}, *this).read_group_lines(), "@PG\tID:a\n");
+  EXPECT_THAT(warnings_, ElementsAre(HasSubstr("some are left out")));
 }
 
 TEST_F(BinaryInput, AHugeSizeInBamIsRefusedBeforeItIsAllocated) {

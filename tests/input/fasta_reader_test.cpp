@@ -28,7 +28,7 @@ class LongRecords : public IoTest {
     return stream_all(reader, &FastaReader::next_contig);
   }
   Lines queries_in(std::string_view content) {
-    QueryReader reader(dir_.write("queries", content));
+    QueryReader reader(dir_.write("queries", content), *this);
     return stream_all(reader, &QueryReader::next_query);
   }
   std::string refusal(std::string_view content) {

@@ -158,6 +158,15 @@ TEST_F(TextReads, CommentsBecomeTagsOrCo) {
     EXPECT_EQ(tags_of(comment), "\tCO:Z:" + replaced(comment, "\t", " "));
 }
 
+TEST_F(TextReads, EveryKeyIsToldFromAllOthers) {
+  const std::string_view characters = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789";
+  std::string tags;
+  for (const char first : characters.substr(0, 52))
+    for (const char second : characters) tags += fmt::format("{}{}:i:1\t", first, second);
+  EXPECT_THAT(tags_of(tags), testing::EndsWith("\tz8:i:1\tz9:i:1"));
+  EXPECT_THAT(tags_of(tags + "q0:i:1"), testing::StartsWith("\tCO:Z:"));
+}
+
 TEST_F(TextReads, KeepsTitlesAndReportsProgress) {
   ReadSource source({.reads = dir_.write("reads", named({"a/1 x\ty"})), .keep_titles = true}, *this);
   ReadRecord read;

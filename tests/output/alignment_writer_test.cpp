@@ -179,6 +179,37 @@ TEST_F(Writing, TheHeaderHasEveryLineInOrderAndEscaped) {
                                        kMd5, SHREW_VERSION));
 }
 
+TEST_F(Writing, EachChainOfEarlierProgramsGoesOn) {
+  header_.read_group = "@RG\\tID:new";
+  header_.input_read_groups =
+      "@PG\tID:a\tPP:lost\n@RG\tID:old\n@CO\tkept\ttoo\n@PG\tID:shrew\tPP:a\n"
+      "@PG\tID:a\tCL:bwa -R @RG\tID:x\n@PG\tID:b\tPP:a\n@PG\tno ID\n";
+  header_.other_program = "@PG\tID:b\tCL:b";
+  EXPECT_THAT(header_text(),
+              EndsWith(fmt::format("@RG\tID:new\n@PG\tID:a\n@CO\tkept\ttoo\n@PG\tID:shrew\tPP:a\n"
+                                   "@PG\tID:a.4\tCL:bwa -R @RG\\tID:x\n@PG\tID:b\tPP:a.4\n@CO\t@PG\\tno ID\n"
+                                   "@PG\tID:shrew.1\tPN:shrew\tVN:{0}\tPP:shrew\n"
+                                   "@PG\tID:shrew.2\tPN:shrew\tVN:{0}\tPP:b\n"
+                                   "@PG\tID:b.1\tPP:shrew.1\tCL:b\n@PG\tID:b.2\tPP:shrew.2\tCL:b\n",
+                                   SHREW_VERSION)));
+  // samtools finds the same two ends.
+  EXPECT_EQ(shell("samtools view -H header.sam | grep PN:samtools | grep -o 'PP:[a-z.0-9]*' | sort"),
+            "PP:b.1\nPP:b.2\n");
+}
+
+TEST_F(Writing, RecordsNameProgramsAsTheHeaderDoes) {
+  header_.input_read_groups = "@PG\tID:shrew\n@PG\tID:bwa\tPP:shrew\n";
+  header_.other_program = "@PG\tID:bwa";
+  const AlignmentWriter writer(dir_ / "out.sam", header_, {});
+  TagBuffer own, other;
+  ASSERT_TRUE(own.add_sam_text("xa:i:1\tPG:Z:shrew\txb:i:2") && other.add_sam_text("PG:Z:bwa"));
+  std::string encoded;
+  writer.encode({.name = "r", .flag = 4, .tags = own.bytes()}, encoded);
+  EXPECT_THAT(encoded, EndsWith("\txa:i:1\tPG:Z:shrew.1\txb:i:2\n"));
+  writer.encode_sam_line("r\t4\t*\t0\t0\t*\t*\t0\t0\t*\t*", other.bytes(), encoded);
+  EXPECT_THAT(encoded, EndsWith("*\tPG:Z:bwa.1\n"));
+}
+
 TEST_F(Writing, ASequenceDictionaryStandsInIfItAgrees) {
   header_.extra_lines = {
       dir_.write("ref.dict", "@HD\tVN:1.0\n@SQ\tSN:z\tLN:1000\tAS:x\n@SQ\tSN:a\tLN:1001\n")};

@@ -3,6 +3,7 @@
 #include <future>
 
 #include "fixture/io.hpp"
+#include "stream/bgzf_writer.hpp"
 #include "stream/byte_reader.hpp"
 #include "stream/malformed.hpp"
 
@@ -35,15 +36,38 @@ TEST_F(Decoding, EveryCompressionGivesTheSameReads) {
   EXPECT_EQ(reads_in(gzip(fastq_.substr(0, 1001)) + gzip("") + gzip(fastq_.substr(1001))), expected_);
 }
 
-TEST_F(Decoding, BgzfNeedsItsLastBlock) {
+TEST_F(Decoding, OnlyWholeFastqMayLackTheLastBlockOfBgzf) {
   dir_.write("in.fq", fastq_);
   const std::string bgzf =
       shell("samtools import -0 in.fq -u | samtools fastq -0 out.fq.gz - 2>/dev/null && cat out.fq.gz");
   constexpr size_t kEndBlockBytes = 28;
   EXPECT_EQ(reads_in(bgzf), expected_);
   EXPECT_EQ(reads_in(bgzf + bgzf).size(), 2 * expected_.size());
-  EXPECT_THAT(refusal_of_reads(bgzf.substr(0, bgzf.size() - kEndBlockBytes)),
-              HasSubstr("end-of-file block is missing"));
+  EXPECT_THAT(warnings_, testing::IsEmpty());
+
+  const auto unfinished = [](std::string_view text) {
+    std::string blocks;
+    BgzfWriter writer([&](std::string_view block) { blocks += block; }, 1, BgzfWriter::Helpers::kCallers);
+    writer.write(text);
+    writer.flush();
+    return blocks;
+  };
+  EXPECT_EQ(reads_in(bgzf.substr(0, bgzf.size() - kEndBlockBytes)), expected_);
+  EXPECT_THAT(warnings_, ElementsAre(HasSubstr("lacks BGZF's end-of-file block")));
+  const std::string two = "@a\nAC\n+\nII\n@b\nACG\n+\nIII";
+  EXPECT_THAT(reads_in(unfinished(two)), ElementsAre("a AC II", "b ACG III"));
+  for (size_t size = two.find("@b") + 1; size < two.size(); ++size)
+    EXPECT_THAT(refusal_of_reads(unfinished(two.substr(0, size))), HasSubstr("record 2")) << size;
+
+  ReadSource source({.reads = dir_.write("ahead", unfinished(fastq_))}, *this);
+  source.inflate_ahead(2);
+  size_t count = 0;
+  for (ReadRecord read, mate; source.next(read, mate) > 0;) ++count;
+  EXPECT_EQ(count, expected_.size());
+
+  const std::string bam = shell("samtools import -0 in.fq -O bam");
+  for (const std::string& strict : {unfinished(">a\nACGT\n"), bam.substr(0, bam.size() - kEndBlockBytes)})
+    EXPECT_THAT(refusal_of_reads(strict), HasSubstr("end-of-file block is missing"));
 }
 
 TEST_F(Decoding, BgzfIsInflatedOnManyThreads) {
