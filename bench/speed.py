@@ -146,8 +146,7 @@ class Bench:
     def kinds(self) -> str:
         plasmodium = self.arguments.directory / "plasmodium"
         subprocess.run([BENCH / "make_data.sh", "plasmodium", plasmodium, "hard"], check=True)
-        kinds = {"1,000,000 `typical`": read_files(self.large, "typical"),
-                 "1,000,000 from E. coli": self.foreign_reads("ecoli", ECOLI, 500_000),
+        kinds = {"1,000,000 from E. coli": self.foreign_reads("ecoli", ECOLI, 500_000),
                  "200,000 from P. falciparum": self.foreign_reads("pf", str(plasmodium / "ref.fa"), 100_000)}
         if self.arguments.wgs:
             for mate in (1, 2):
