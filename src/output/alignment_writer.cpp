@@ -15,6 +15,7 @@
 #include "output/record_sorter.hpp"
 #include "output/sam_sink.hpp"
 #include "sam/base_tags.hpp"
+#include "sam/limits.hpp"
 #include "sam/sam_line.hpp"
 #include "stream/characters.hpp"
 #include "stream/malformed.hpp"
@@ -35,6 +36,15 @@ std::string extension_of(const std::filesystem::path& path) {
 Format format_of(const std::filesystem::path& path) {
   const std::string extension = extension_of(path);
   return extension == ".bam" ? Format::kBam : extension == ".cram" ? Format::kCram : Format::kSam;
+}
+
+void require_contigs_to_fit(Format format, const HeaderOptions& header) {
+  for (size_t number = 0; number < header.contig_count && format != Format::kSam; ++number)
+    if (const HeaderContig contig = header.contig(number); contig.length > kMaxBamContigLength)
+      throw Error(
+          "contig {} has {} bases, and BAM and CRAM hold at most {}; write SAM instead, with a name that "
+          "ends in .sam",
+          contig.name, contig.length, kMaxBamContigLength);
 }
 
 bool needs_names(Format format, const HeaderOptions& header) {
@@ -167,6 +177,7 @@ AlignmentWriter::AlignmentWriter(const std::filesystem::path& path, const Header
   State& state = *state_;
   state.path = path.empty() ? "-" : path;
   state.format = format_of(path);
+  require_contigs_to_fit(state.format, header);
   state.journal = journal;
   const SamHeader& text = state.header.emplace(header);
   if (!text.read_group_id().empty()) state.read_group.add("RG", text.read_group_id());
@@ -257,6 +268,8 @@ void AlignmentWriter::encode_sam_line(std::string_view line, std::string_view ta
   OutputRecord stored;
   try {
     stored = scratch.parser.parse(line, state_->contigs);
+    if (state_->format != Format::kSam && !fits_bam(stored))
+      throw Malformed("its POS, PNEXT or TLEN is too large");
   } catch (const Malformed& fault) {
     throw Error("cannot use the other mapper's record {}: {}", excerpt(first_word(line)), fault.what());
   }

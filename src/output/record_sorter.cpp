@@ -34,11 +34,10 @@ RecordSorter::RecordSorter(Order order, const Resources& resources, Journal* jou
   for (const Extent pile : piles_) disk_bytes_ += pile.bytes;
 }
 
-uint64_t RecordSorter::key_of(const BamRecordStart& start) const {
-  if (order_ == Order::kInput) return 0;
-  return uint64_t{static_cast<uint32_t>(start.contig)} << 33 |
-         uint64_t{static_cast<uint32_t>(start.position) + 1} << 1 |
-         ((start.flag & BAM_FREVERSE) != 0 ? 1 : 0);
+RecordSorter::Entry RecordSorter::entry_of(const BamRecordStart& start, uint64_t arrival) const {
+  if (order_ == Order::kInput) return arrival;
+  const Entry place = Entry{static_cast<uint32_t>(start.contig)} << kPositionBits | (position_of(start) + 1);
+  return (place << 1 | ((start.flag & BAM_FREVERSE) != 0 ? 1 : 0)) << kArrivalBits | arrival;
 }
 
 void RecordSorter::add(const BamRecord& record) {
@@ -51,7 +50,7 @@ void RecordSorter::add(const BamRecord& record) {
     file_.write(record.bytes());
     return end_pile();
   }
-  buffer_.as<Entry>().last(++entries_)[0] = {key_of(record.start()), record_bytes_};
+  buffer_.as<Entry>().last(++entries_)[0] = entry_of(record.start(), record_bytes_);
   record_bytes_ += record.bytes().copy(&buffer_.as<char>()[record_bytes_], record.bytes().size());
 }
 
@@ -59,7 +58,7 @@ void RecordSorter::drain_buffer(const Sink& sink) {
   const std::span<Entry> entries = buffer_.as<Entry>().last(entries_);
   std::ranges::sort(entries);
   const std::string_view records(buffer_.as<char>().data(), record_bytes_);
-  for (const Entry& entry : entries) sink(BamRecord(records.substr(entry.offset)));
+  for (const Entry entry : entries) sink(BamRecord(records.substr(arrival_of(entry))));
   record_bytes_ = entries_ = 0;
 }
 
@@ -119,12 +118,11 @@ void RecordSorter::merge(std::span<const Extent> piles, const Sink& sink,
   readers.reserve(piles.size());
   // Only the start of each pile's next record is held, since the rest may be large.
   std::vector<BamRecordStart> starts(piles.size());
-  std::priority_queue<std::pair<uint64_t, size_t>, std::vector<std::pair<uint64_t, size_t>>, std::greater<>>
-      next;
+  std::priority_queue<Entry, std::vector<Entry>, std::greater<>> next;
   const auto advance = [&](size_t pile) {
     if (!readers[pile].has_more()) return;
     readers[pile].read({reinterpret_cast<char*>(&starts[pile]), sizeof(BamRecordStart)});
-    next.emplace(key_of(starts[pile]), pile);
+    next.push(entry_of(starts[pile], pile));
   };
   for (size_t pile = 0; pile < piles.size(); ++pile) {
     readers.emplace_back(file_, piles[pile], &blocks.as<char>()[pile * kMostBgzfBytes], journal_ == nullptr);
@@ -134,7 +132,7 @@ void RecordSorter::merge(std::span<const Extent> piles, const Sink& sink,
   std::string record;
   for (uint64_t done = 0; !next.empty(); ++done) {
     if (done % kRecordsPerProgress == 0) on_progress(done);
-    const size_t pile = next.top().second;
+    const size_t pile = arrival_of(next.top());
     next.pop();
     record.resize(starts[pile].bytes());
     std::memcpy(record.data(), &starts[pile], sizeof(BamRecordStart));

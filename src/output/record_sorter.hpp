@@ -9,6 +9,7 @@
 #include "core/resources.hpp"
 #include "output/pile_file.hpp"
 #include "sam/bam_record.hpp"
+#include "sam/limits.hpp"
 #include "stream/journal.hpp"
 
 namespace shrew {
@@ -36,14 +37,14 @@ class RecordSorter {
   void drain(uint64_t more_bytes, const Sink& sink, Observer& observer);
 
  private:
-  struct Entry {
-    uint64_t key;
-    uint64_t offset;
+  /// A record's contig, position and strand, and in the lowest kArrivalBits a number that breaks ties.
+  using Entry = __uint128_t;
+  static constexpr unsigned kArrivalBits = 128 - 32 - kPositionBits - 1;
 
-    auto operator<=>(const Entry&) const = default;  // NOLINT(modernize-use-nullptr): a false alarm.
-  };
-
-  [[nodiscard]] uint64_t key_of(const BamRecordStart& start) const;
+  [[nodiscard]] Entry entry_of(const BamRecordStart& start, uint64_t arrival) const;
+  [[nodiscard]] static uint64_t arrival_of(Entry entry) {
+    return static_cast<uint64_t>(entry) & low_bits(kArrivalBits);
+  }
   void drain_buffer(const Sink& sink);
   void write_pile();
   void end_pile();

@@ -24,4 +24,18 @@ struct BamRecordStart {
 };
 static_assert(sizeof(BamRecordStart) == 36);
 
+/// Records are sorted in BAM's layout even for SAM output, whose positions may not fit it. Such a wide record
+/// has kWidePosition as its `position`, its true position across `mate_position` and `template_length`, and
+/// these fields before its name. No BAM or CRAM file gets one.
+struct WideFields {
+  int64_t mate_position;
+  int64_t template_length;
+};
+inline constexpr int32_t kWidePosition = -2;
+
+[[nodiscard]] inline int64_t position_of(const BamRecordStart& start) {
+  if (start.position != kWidePosition) return start.position;
+  return int64_t{start.template_length} << 32 | static_cast<uint32_t>(start.mate_position);
+}
+
 }  // namespace shrew

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <utility>
 
 #include "sam/htslib_handles.hpp"
 #include "stream/malformed.hpp"
@@ -25,7 +26,21 @@ const bam1_t& to_htslib(const OutputRecord& record) {
   return *bam;
 }
 
+void append_wide_start(BamRecordStart start, const OutputRecord& record, std::string& encoded) {
+  start.bytes_after_this_field += sizeof(WideFields);
+  start.position = kWidePosition;
+  start.mate_position = static_cast<int32_t>(record.position);
+  start.template_length = static_cast<int32_t>(record.position >> 32);
+  append_number(start, encoded);
+  append_number(WideFields{record.mate_position, record.template_length}, encoded);
+}
+
 }  // namespace
+
+bool fits_bam(const OutputRecord& record) {
+  return std::in_range<int32_t>(record.position) && std::in_range<int32_t>(record.mate_position) &&
+         std::in_range<int32_t>(record.template_length);
+}
 
 void append_bam_record(const OutputRecord& record, std::string& encoded) {
   const bam1_t& bam = to_htslib(record);
@@ -45,7 +60,7 @@ void append_bam_record(const OutputRecord& record, std::string& encoded) {
                                 .mate_contig = bam.core.mtid,
                                 .mate_position = static_cast<int32_t>(bam.core.mpos),
                                 .template_length = static_cast<int32_t>(bam.core.isize)};
-  encoded.append(reinterpret_cast<const char*>(&start), sizeof start);
+  fits_bam(record) ? append_number(start, encoded) : append_wide_start(start, record, encoded);
   encoded.append(bam_get_qname(&bam), name_bytes);
   encoded.append(bam_get_qname(&bam) + bam.core.l_qname, other_bytes);
 }
@@ -57,7 +72,7 @@ int64_t BamRecord::end() const {
     if (const uint32_t element = cigar_element(number);
         (bam_cigar_type(bam_cigar_op(element)) & kConsumesReference) != 0)
       length += bam_cigar_oplen(element);
-  return start_.position + std::max<int64_t>(length, 1);
+  return position_of(start_) + std::max<int64_t>(length, 1);
 }
 
 OutputRecord BamRecord::decode(std::vector<uint32_t>& cigar, std::string& text) const {
@@ -68,15 +83,17 @@ OutputRecord BamRecord::decode(std::vector<uint32_t>& cigar, std::string& text) 
   for (uint32_t at = 0; at < start_.bases; ++at) text += seq_nt16_str[bam_seqi(packed, at)];
   if (!qualities().starts_with('\xff'))
     for (const char quality : qualities()) text += static_cast<char>(quality + '!');
+  const WideFields wide = is_wide() ? load_number<WideFields>(&bytes_[sizeof start_])
+                                    : WideFields{start_.mate_position, start_.template_length};
   return {.name = name(),
           .flag = start_.flag,
           .contig = start_.contig,
-          .position = start_.position,
+          .position = position_of(start_),
           .mapq = start_.mapq,
           .cigar = cigar,
           .mate_contig = start_.mate_contig,
-          .mate_position = start_.mate_position,
-          .template_length = start_.template_length,
+          .mate_position = wide.mate_position,
+          .template_length = wide.template_length,
           .letters = std::string_view(text).substr(0, start_.bases),
           .qualities = std::string_view(text).substr(start_.bases),
           .tags = tags(),

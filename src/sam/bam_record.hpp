@@ -10,6 +10,9 @@
 
 namespace shrew {
 
+/// Whether its positions and template length fit BAM's fields. See WideFields.
+[[nodiscard]] bool fits_bam(const OutputRecord& record);
+
 /// `record` is as a file stores it: on the reference's strand, without its hard-clipped bases, and with all
 /// its tags in `tags`.
 void append_bam_record(const OutputRecord& record, std::string& encoded);
@@ -29,7 +32,7 @@ class BamRecord {
 
   [[nodiscard]] const BamRecordStart& start() const { return start_; }
   [[nodiscard]] std::string_view bytes() const { return bytes_; }
-  [[nodiscard]] std::string_view name() const { return bytes_.substr(sizeof start_, start_.name_bytes - 1); }
+  [[nodiscard]] std::string_view name() const { return bytes_.substr(name_offset(), start_.name_bytes - 1); }
   [[nodiscard]] uint32_t cigar_element(size_t number) const {
     return load_number<uint32_t>(&bytes_[cigar_offset() + number * sizeof(uint32_t)]);
   }
@@ -45,7 +48,9 @@ class BamRecord {
   [[nodiscard]] OutputRecord decode(std::vector<uint32_t>& cigar, std::string& text) const;
 
  private:
-  [[nodiscard]] size_t cigar_offset() const { return sizeof start_ + start_.name_bytes; }
+  [[nodiscard]] bool is_wide() const { return start_.position == kWidePosition; }
+  [[nodiscard]] size_t name_offset() const { return sizeof start_ + (is_wide() ? sizeof(WideFields) : 0); }
+  [[nodiscard]] size_t cigar_offset() const { return name_offset() + start_.name_bytes; }
   [[nodiscard]] size_t bases_offset() const {
     return cigar_offset() + start_.cigar_operations * sizeof(uint32_t);
   }

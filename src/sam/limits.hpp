@@ -12,6 +12,10 @@ inline constexpr size_t kLongestMappedRead = 10'000;
 /// SAM's own limit.
 inline constexpr size_t kMaxReadNameLength = 254;
 inline constexpr size_t kMaxContigNameLength = 1024;
+/// BAM and CRAM hold positions in signed 32 bits.
+inline constexpr uint64_t kMaxBamContigLength = (uint64_t{1} << 31) - 1;
+/// Enough for any contig that an index can hold.
+inline constexpr unsigned kPositionBits = 40;
 /// A name with its description or comment. Lines of letters and qualities may have any length.
 inline constexpr size_t kMaxTitleBytes = 64 * kKiB;
 /// The auxiliary fields of one BAM or CRAM record.

@@ -37,8 +37,9 @@ Number take_number(std::string_view& line, std::string_view column) {
 }
 
 int64_t take_position(std::string_view& line, std::string_view column) {
-  const auto position = take_number<int32_t>(line, column);
+  const auto position = take_number<int64_t>(line, column);
   if (position < 0) throw Malformed("its {} is negative", column);
+  if (position >> kPositionBits != 0) throw Malformed("its {} is too large", column);
   return position - 1;
 }
 
@@ -101,7 +102,7 @@ OutputRecord SamLineParser::parse(std::string_view line, const ContigNames& cont
   const std::string_view mate_contig = take_field(line, '\t');
   record.mate_contig = mate_contig == "=" ? record.contig : contig_number(mate_contig, contigs);
   record.mate_position = take_position(line, "PNEXT");
-  record.template_length = take_number<int32_t>(line, "TLEN");
+  record.template_length = take_number<int64_t>(line, "TLEN");
   // bwa leaves these two fields blank for an empty read.
   record.letters = take_field(line, '\t');
   record.qualities = take_field(line, '\t');
