@@ -10,7 +10,6 @@ import argparse
 import gzip
 import itertools
 import re
-import statistics
 import subprocess
 import tempfile
 from pathlib import Path
@@ -18,7 +17,7 @@ from typing import Iterable
 
 from mappers import SHREW, index_files, peer_index, read_files
 from score import score
-from timing import measure
+from timing import in_turn, measure
 
 ANCIENT = "-n 0.01 -o 2 -l 1024"
 
@@ -68,8 +67,7 @@ class Bench:
             rivals = [own]
             if columba:
                 rivals.append(f"{columba}/columba -r {index} -f {path} -a all -e {edits} -t 1 -o {self.work}/c.sam")
-            turns = [[self.seconds(script) for script in rivals] for _ in range(3)]
-            times = [statistics.median(runs) for runs in zip(*turns)]
+            times = [run.seconds for run in in_turn([["bash", "-c", script] for script in rivals], 3, self.sam)]
             times[1:1] = [self.seconds(f"{own} --scheme {name}") for name in ("segmented", "even", "uneven")]
             print(f"| {label} | {edits} | " + " | ".join(f"{one:.1f}" for one in times) + " |", flush=True)
 

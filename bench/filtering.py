@@ -8,46 +8,20 @@ indexes are built first, and that is not timed. The programs of each row run in 
 """
 import argparse
 import gzip
-import json
-import resource
 import subprocess
 import tempfile
-import time
-from dataclasses import dataclass
 from pathlib import Path
 
 from mappers import SHREW, map_command, peer_index, read_files
 from score import score
+from timing import Run, measure, pipeline
 
 THREADS = 2
 EDITS: dict[str, list[str]] = {"typical": [], "paper250": ["-e", "5"], "paper400": ["-e", "9"]}
 
 
-@dataclass
-class Timing:
-    wall: float
-    cpu: float
-
-    def __str__(self) -> str:
-        return f"{self.wall:.1f} s ({self.cpu:.1f})"
-
-
-def timed(*pipeline: list[str]) -> Timing:
-    """Runs the commands with pipes between them, and throws away what the last one prints."""
-    def cpu_so_far() -> float:
-        usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return usage.ru_utime + usage.ru_stime
-
-    start = Timing(time.monotonic(), cpu_so_far())
-    processes: list[subprocess.Popen[bytes]] = []
-    for command in pipeline:
-        processes.append(subprocess.Popen(
-            command, stdin=processes[-1].stdout if processes else None, stderr=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL if command is pipeline[-1] else subprocess.PIPE))
-    for command, process in zip(pipeline, processes):
-        if process.wait() != 0:
-            raise SystemExit(f"this failed: {' '.join(command)}")
-    return Timing(time.monotonic() - start.wall, cpu_so_far() - start.cpu)
+def times(run: Run) -> str:
+    return f"{run.seconds:.1f} s ({run.cpu_seconds:.1f})"
 
 
 def correct_percent(bam: Path) -> float:
@@ -64,7 +38,7 @@ class Benchmark:
 
     def reads(self, data: Path, read_set: str) -> list[str]:
         """Also brings shrew's index into the page cache, building it if need be."""
-        timed([self.shrew, "map", str(data / "ref.fa"), "/dev/null"])
+        measure([self.shrew, "map", str(data / "ref.fa"), "/dev/null"])
         files = read_files(data, read_set)
         if self.every == 1:
             return files
@@ -75,19 +49,21 @@ class Benchmark:
         return samples
 
     def print_savings(self, mapper: str, data: Path) -> None:
-        bam, report = self.work / "out.bam", self.work / "report.json"
+        bam = self.work / "out.bam"
         index = peer_index(mapper, data, THREADS)
         for read_set, edits in EDITS.items():
             reads = self.reads(data, read_set)
-            alone = timed(map_command(mapper, data, reads, THREADS), ["samtools", "view", "-1", "-o", str(bam)])
+            alone = measure(pipeline(map_command(mapper, data, reads, THREADS),
+                                     ["samtools", "view", "-1", "-o", str(bam)]))
             correct_alone = correct_percent(bam)
-            both = timed([self.shrew, "filter", str(data / "ref.fa"), *reads, *edits, "-t", str(THREADS),
-                          "-o", str(bam), "--report", str(report), "--then-index", index,
-                          "--then", "bwa-mem" if mapper == "bwa mem" else "bowtie2"])
-            counts = json.loads(report.read_text())
+            both = measure([self.shrew, "filter", str(data / "ref.fa"), *reads, *edits, "-t", str(THREADS),
+                            "-o", str(bam), "--then-index", index,
+                            "--then", "bwa-mem" if mapper == "bwa mem" else "bowtie2"])
+            counts = both.report
             print(f"| {mapper} | `{data.name}` | `{' '.join([read_set, *edits])}` "
-                  f"| {100 * counts['mapped'] / counts['reads']:.2f} | {alone} | {both} "
-                  f"| {100 * (1 - both.wall / alone.wall):.0f} ({100 * (1 - both.cpu / alone.cpu):.0f}) "
+                  f"| {100 * counts['mapped'] / counts['reads']:.2f} | {times(alone)} | {times(both)} "
+                  f"| {100 * (1 - both.seconds / alone.seconds):.0f} "
+                  f"({100 * (1 - both.cpu_seconds / alone.cpu_seconds):.0f}) "
                   f"| {correct_alone:.3f} | {correct_percent(bam):.3f} |", flush=True)
 
     def print_all_hits(self, data: Path) -> None:
@@ -95,7 +71,7 @@ class Benchmark:
         sam = str(self.work / "out.sam")
         yara_index = str(data / "yara")
         if not Path(yara_index + ".txt.size").exists():
-            timed(["yara_indexer", reference, "-o", yara_index])
+            measure(["yara_indexer", reference, "-o", yara_index])
         # The last two take their limit as a share of the 250 bases.
         rows = [("-e 3", "bowtie -a -v 3",
                  ["bowtie", "-p", threads, "-a", "-v", "3", "-x", peer_index("Bowtie 2", data, THREADS), reads]),
@@ -109,10 +85,10 @@ class Benchmark:
                   reads])]
         print("\n| `shrew map --all` | Time | Peer | Time | Ratio |\n|---|--:|---|--:|--:|")
         for options, label, command in rows:
-            own = timed([self.shrew, "map", "--all", *options.split(), "-t", threads, reference, reads, "-o", sam])
-            peer = timed(command)
-            print(f"| `{options}` | {own} | `{label}` | {peer} "
-                  f"| {peer.wall / own.wall:.1f} ({peer.cpu / own.cpu:.1f}) |", flush=True)
+            own = measure([self.shrew, "map", "--all", *options.split(), "-t", threads, reference, reads, "-o", sam])
+            peer = measure(command)
+            print(f"| `{options}` | {times(own)} | `{label}` | {times(peer)} "
+                  f"| {peer.seconds / own.seconds:.1f} ({peer.cpu_seconds / own.cpu_seconds:.1f}) |", flush=True)
 
 
 def main() -> None:

@@ -9,51 +9,28 @@ import filecmp
 import os
 import random
 import shutil
-import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from pathlib import Path
+
+from timing import MIB, Run, measure
 
 BASE_OF_BYTE = bytes(b"ACGT"[byte % 4] for byte in range(256))
 CHUNK = 1 << 20
 
-# Yields the text of a FASTA file with about this many letters. Small chunks keep this process
-# small, which matters because a child's peak memory starts at its parent's.
+# Yields the text of a FASTA file with about this many letters.
 Generator = Callable[[random.Random, int], Iterator[bytes]]
 
 
-@dataclass
-class Usage:
-    wall: float
-    cpu: float
-    peak_mib: float
-    written_mib: float
-
-    def __str__(self) -> str:
-        return (f"{self.wall:7.1f} s wall {self.cpu:7.1f} s CPU {self.peak_mib:6.0f} MiB peak"
-                f" {self.written_mib:7.0f} MiB written")
+def described(run: Run) -> str:
+    return (f"{run.seconds:7.1f} s wall {run.cpu_seconds:7.1f} s CPU {run.peak_rss / MIB:6.0f} MiB peak"
+            f" {run.disk_bytes_written / MIB:7.0f} MiB written")
 
 
-def build(args: argparse.Namespace, reference: Path, index: Path,
-          kill_after: float | None = None) -> Usage:
-    command = [args.shrew, "index", str(reference), "-o", str(index), "--memory", args.memory,
-               "-t", str(args.threads), "--drop-cache"]
-    with tempfile.TemporaryFile("w+") as log:
-        start = time.monotonic()
-        process = subprocess.Popen(command, stdout=log, stderr=log)
-        if kill_after is not None:
-            time.sleep(kill_after)
-            process.kill()
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode != 0 and kill_after is None:
-            log.seek(0)
-            sys.exit(log.read())
-    return Usage(time.monotonic() - start, usage.ru_utime + usage.ru_stime,
-                 usage.ru_maxrss / 1024, usage.ru_oublock / 2048)
+def build(args: argparse.Namespace, reference: Path, index: Path, kill_after: float | None = None) -> Run:
+    return measure([args.shrew, "index", str(reference), "-o", str(index), "--memory", args.memory,
+                    "-t", str(args.threads), "--drop-cache"], kill_after=kill_after)
 
 
 def bases(rng: random.Random, count: int) -> bytes:
@@ -101,15 +78,15 @@ AWKWARD: list[Generator] = [one_contig, n_runs, tandem_arrays, copies, million_c
 
 
 def run_whole(args: argparse.Namespace, work: Path) -> None:
-    print(build(args, args.reference, work / "index"))
+    print(described(build(args, args.reference, work / "index")))
 
 
 def run_resume(args: argparse.Namespace, work: Path) -> None:
     whole = build(args, args.reference, work / "whole")
-    print(f"whole  {whole}")
-    print(f"killed {build(args, args.reference, work / 'resumed', kill_after=0.7 * whole.wall)}")
+    print(f"whole  {described(whole)}")
+    print(f"killed {described(build(args, args.reference, work / 'resumed', kill_after=0.7 * whole.seconds))}")
     rest = build(args, args.reference, work / "resumed")
-    print(f"rest   {rest}: {rest.wall / whole.wall:.0%} of the whole build's wall time")
+    print(f"rest   {described(rest)}: {rest.seconds / whole.seconds:.0%} of the whole build's wall time")
     names = os.listdir(work / "whole")
     same, _, _ = filecmp.cmpfiles(work / "whole", work / "resumed", names, shallow=False)
     if len(same) != len(names):
@@ -122,9 +99,9 @@ def run_awkward(args: argparse.Namespace, work: Path) -> None:
     for generator in AWKWARD:
         with open(work / "reference.fa", "wb") as fasta:
             fasta.writelines(generator(random.Random(1), args.mebibases * CHUNK))
-        usage = build(args, work / "reference.fa", work / "index")
-        usual = usual or usage.cpu
-        print(f"{generator.__name__:16}{usage} {usage.cpu / usual:5.2f} x the CPU", flush=True)
+        run = build(args, work / "reference.fa", work / "index")
+        usual = usual or run.cpu_seconds
+        print(f"{generator.__name__:16}{described(run)} {run.cpu_seconds / usual:5.2f} x the CPU", flush=True)
         shutil.rmtree(work / "index")
 
 

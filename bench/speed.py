@@ -21,7 +21,7 @@ from matplotlib.ticker import NullFormatter
 
 from mappers import SHREW, index_files, map_command, read_files
 from score import score
-from timing import MIB, Run, measure, median
+from timing import MIB, Run, measure, median, memory_with_cache
 
 BENCH = Path(__file__).resolve().parent
 BUDGETS = ("64M", "128M", "192M", "512M", "1G", "2G", "4G")
@@ -70,9 +70,9 @@ class Bench:
             command.append("--drop-cache")
         subprocess.run(["cat", *job.reads], stdout=subprocess.DEVNULL, check=True)
         output = self.sam if job.keeps_output else Path("/dev/null")
-        run = measure(command, output, None if job.resident or job.runs else files[0].parent)
+        run = measure(command, output, None if job.resident or job.runs else memory_with_cache(files[0].parent))
         print(job.label(), Path(job.reads[0]), run, file=sys.stderr, flush=True)
-        if job.memory and max(run.peak_rss, run.peak_with_cache) > bytes_of(job.memory):
+        if job.memory and max(run.peak_rss, run.peak_watched) > bytes_of(job.memory):
             raise SystemExit(f"{' '.join(command)} exceeded its budget")
         job.runs.append(run)
         return run
@@ -111,7 +111,7 @@ class Bench:
             times = [one.seconds for one in job.runs]
             rows.append(f"| {job.label()} | `{job.data.name}` | {run.seconds:.1f} "
                         f"| {min(times):.1f}–{max(times):.1f} | {run.cpu_seconds:.0f} | {bwa / run.seconds:.1f} "
-                        f"| {run.peak_rss // MIB} | {run.peak_with_cache // MIB or ''} "
+                        f"| {run.peak_rss // MIB} | {run.peak_watched // MIB or ''} "
                         f"| {gigabytes(run) if job.memory else ''} | {result['correct_pct']:.3f} "
                         f"| {result['q30_wrong']} |")
         return "\n".join(rows)
@@ -131,7 +131,7 @@ class Bench:
             cells = ["above | above" if name == "typical" and memory in ("192M", "4G")
                      else f"{run.seconds:.1f} | {gigabytes(run)}" for name, run in zip(READ_SETS, runs)]
             rows.append(f"| {memory} | " + " | ".join(cells)
-                        + f" | {median(runs).peak_rss // MIB} | {median(runs).peak_with_cache // MIB} |")
+                        + f" | {median(runs).peak_rss // MIB} | {median(runs).peak_watched // MIB} |")
         return "\n".join(rows)
 
     def foreign_reads(self, name: str, genome: str, pairs: int) -> list[str]:
@@ -181,7 +181,7 @@ class Bench:
                 subprocess.run(["sh", "-c", script, source, copy], check=True)
             run = self.run(Job("shrew", data, files, memory, resident=False, keeps_output=False))
             rows.append(f"| {count} | `{data.name}` | {memory} | {run.seconds:.1f} | {traffic(run, files)} "
-                        f"| {run.peak_rss // MIB} | {run.peak_with_cache // MIB} |")
+                        f"| {run.peak_rss // MIB} | {run.peak_watched // MIB} |")
         for path in files:
             Path(path).unlink()
         return "\n".join(rows)
