@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(shrew VERSION 0.1.0 LANGUAGES CXX
+project(shrew VERSION 0.2.0 LANGUAGES CXX
         DESCRIPTION "A DNA short-read mapper for machines with too little memory for the genome")
 
 set(CMAKE_CXX_STANDARD 20)

@@ -11,6 +11,16 @@ tar --extract --file packages/*.tar.gz --strip-components 1 --directory tarball
 dpkg-deb --extract packages/*.deb deb
 [[ $(dpkg-deb --field packages/*.deb Depends) == *libhts* ]] || fail "the .deb does not declare its dependencies"
 
+# A project that asks for any earlier release gets this one.
+finds_release() {
+  mkdir "wants-$1"
+  printf '%s\n' 'cmake_minimum_required(VERSION 3.22)' 'project(user LANGUAGES CXX)' \
+    "find_package(shrew $1 REQUIRED)" > "wants-$1/CMakeLists.txt"
+  cmake -S "wants-$1" -B "wants-$1/build" "-DCMAKE_PREFIX_PATH=$work/moved elsewhere" > /dev/null 2>&1
+}
+for release in 0.1 0.1.0 0.2; do finds_release $release || fail "find_package(shrew $release) finds nothing"; done
+if finds_release 99; then fail "find_package(shrew 99) accepts this release"; fi
+
 simulate 1000
 for prefix in "$work/moved elsewhere" "$work/tarball" "$work/deb/usr"; do
   rm -rf ref.fa.shrew example
