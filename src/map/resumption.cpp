@@ -6,6 +6,7 @@
 #include "core/hash.hpp"
 #include "map/map_report.hpp"
 #include "os/input_file.hpp"
+#include "output/alignment_writer.hpp"
 #include "stream/fields.hpp"
 
 namespace shrew {
@@ -159,7 +160,7 @@ void Resumption::publish() {
     put_mark();
     journal_.seal();
   }
-  journal_.publish();
+  journal_.publish(request_.output, AlignmentWriter::all_index_paths(request_.output));
 }
 
 }  // namespace shrew

@@ -12,6 +12,7 @@
 #include "core/error.hpp"
 #include "os/faults.hpp"
 #include "os/file.hpp"
+#include "os/lease.hpp"
 #include "os/platform.hpp"
 
 namespace shrew {
@@ -32,7 +33,8 @@ std::vector<std::string> all_names_in(const fs::path& path) {
   std::error_code error;
   for (fs::directory_iterator entry(path, error), end; entry != end; entry.increment(error))
     names.push_back(entry->path().filename().string());
-  if (error && error.value() != ENOENT) throw_system_error("list", path.string(), error.value());
+  if (error && error.value() != ENOENT && error.value() != ESTALE)
+    throw_system_error("list", path.string(), error.value());
   return names;
 }
 
@@ -67,6 +69,7 @@ std::vector<std::string> list_directory(const std::filesystem::path& path) {
 }
 
 void remove_file(const std::filesystem::path& path) {
+  Lease::require_all_held();
   if (::unlink(path.c_str()) != 0 && errno != ENOENT && errno != ENAMETOOLONG)
     throw_system_error("remove", path.string(), errno);
 }
@@ -110,12 +113,14 @@ void sync_directory_of(const std::filesystem::path& path) {
 
 void rename_durably(const std::filesystem::path& from, const std::filesystem::path& to) {
   FaultInjection::check(DiskAction::kRename, from.native());
+  Lease::require_all_held();
   if (::rename(from.c_str(), to.c_str()) != 0) throw_system_error("rename", from.string(), errno);
   sync_directory_of(to);
 }
 
 bool exchange_durably(const std::filesystem::path& from, const std::filesystem::path& to) {
   FaultInjection::check(DiskAction::kRename, from.native());
+  Lease::require_all_held();
   const int failure = platform::exchange(from, to);
   if (failure == ENOSYS) return false;
   if (failure != 0) throw_system_error("rename", from.string(), failure);

@@ -9,7 +9,9 @@
 
 namespace shrew {
 
-/// Exclusive use of a directory among processes. It is released however the holder ends.
+/// Exclusive use of a directory among processes, on one machine or many. It is released however the holder
+/// ends. flock may fail, or exclude only within one machine, so a Lease decides. Where flock does work, it
+/// also protects a holder that is suspended.
 class DirectoryLock {
  public:
   /// The file that carries the lock, inside the directory.
@@ -27,11 +29,13 @@ class DirectoryLock {
   void remove_directory() noexcept;
 
  private:
+  /// False if the directory was removed meanwhile.
+  [[nodiscard]] bool acquire(const std::filesystem::path& path, const std::function<void()>& wait);
   void release();
 
   std::filesystem::path directory_;
   int descriptor_ = -1;
-  std::optional<Lease> lease_;  ///< Where the file system has no locks.
+  std::optional<Lease> lease_;
   bool is_emptied_ = false;
 };
 

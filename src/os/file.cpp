@@ -11,6 +11,7 @@
 
 #include "core/error.hpp"
 #include "os/faults.hpp"
+#include "os/lease.hpp"
 #include "os/platform.hpp"
 
 namespace shrew {
@@ -44,11 +45,13 @@ File File::open(const std::filesystem::path& path, Caching caching) { return {pa
 
 File File::create(const std::filesystem::path& path, Caching caching) {
   FaultInjection::check(DiskAction::kCreate, path.native());
+  Lease::require_all_held();
   return {path, O_RDWR | O_CREAT | O_TRUNC, caching};
 }
 
 File File::update(const std::filesystem::path& path, Caching caching) {
   FaultInjection::check(DiskAction::kCreate, path.native());
+  Lease::require_all_held();
   return {path, O_RDWR | O_CREAT, caching};
 }
 
@@ -80,14 +83,16 @@ bool File::recovers(bool was_direct) const {
 
 uint64_t File::size() const {
   struct stat status {};
-  if (::fstat(descriptor_, &status) != 0) throw_system_error("examine", name_, errno);
-  return status.st_size;
+  if (::fstat(descriptor_, &status) == 0) return status.st_size;
+  // On the Windows drives of WSL, fstat and ftruncate find a file only by its name.
+  const off_t end = errno == ENOENT ? ::lseek(descriptor_, 0, SEEK_END) : -1;
+  if (end < 0) throw_system_error("examine", name_, errno);
+  return end;
 }
 
 uint64_t File::disk_bytes() const {
   struct stat status {};
-  if (::fstat(descriptor_, &status) != 0) throw_system_error("examine", name_, errno);
-  return uint64_t{512} * status.st_blocks;
+  return ::fstat(descriptor_, &status) == 0 ? uint64_t{512} * status.st_blocks : size();
 }
 
 uint64_t File::bytes_written_by_process() { return written_by_process; }
@@ -113,6 +118,7 @@ void File::read(uint64_t offset, std::span<std::byte> into) const {
 
 void File::write(uint64_t offset, std::span<const std::byte> bytes) const {
   FaultInjection::check(DiskAction::kWrite, name_);
+  Lease::require_all_held();
   write_plainly(offset, bytes);
   forget_written(offset, bytes.size());
 }
@@ -130,6 +136,7 @@ void File::write_plainly(uint64_t offset, std::span<const std::byte> bytes) cons
 
 void File::write_pages(uint64_t offset, std::span<std::byte* const> pages) const {
   FaultInjection::check(DiskAction::kWrite, name_);
+  Lease::require_all_held();
   for (size_t done = 0; done < pages.size();) {
     const uint64_t at = offset + done * kPageBytes;
     const size_t count = platform::write_gathered(descriptor_, at, pages.subspan(done));
@@ -149,6 +156,7 @@ void File::forget_written(uint64_t offset, uint64_t bytes) const {
 
 void File::resize(uint64_t bytes) const {
   FaultInjection::check(DiskAction::kResize, name_);
+  Lease::require_all_held();
   if (::ftruncate(descriptor_, bytes) != 0) throw_system_error("resize", name_, errno);
 }
 

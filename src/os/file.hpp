@@ -34,7 +34,7 @@ class File {
   [[nodiscard]] static File create(const std::filesystem::path& path, Caching caching = Caching::kCached);
   /// The same, but keeps what `path` holds.
   [[nodiscard]] static File update(const std::filesystem::path& path, Caching caching = Caching::kCached);
-  /// A file in `directory` that has no name, so it vanishes however the process ends.
+  /// A file in `directory` with no name, so it vanishes however the process ends. It may refuse resize().
   [[nodiscard]] static File scratch(const std::filesystem::path& directory, Caching caching);
 
   [[nodiscard]] bool is_open() const { return descriptor_ >= 0; }

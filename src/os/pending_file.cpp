@@ -15,6 +15,7 @@
 #include "os/faults.hpp"
 #include "os/file.hpp"
 #include "os/input_file.hpp"
+#include "os/lease.hpp"
 #include "os/platform.hpp"
 
 namespace shrew {
@@ -58,7 +59,10 @@ std::string unused_name_beside(const fs::path& path) {
   return (path.parent_path() / fmt::format(".shrew-{:08x}{:08x}.partial", random(), random())).string();
 }
 
-/// A symbolic link stays, and the file that it points to is replaced.
+bool is_standard_output(const fs::path& path) { return path == "-" || path == "/dev/stdout"; }
+
+}  // namespace
+
 fs::path follow_links(fs::path path) {
   constexpr int kMostLinks = 40;
   std::error_code ignored;
@@ -66,10 +70,6 @@ fs::path follow_links(fs::path path) {
     path = path.parent_path() / fs::read_symlink(path, ignored);
   return path;
 }
-
-bool is_standard_output(const fs::path& path) { return path == "-" || path == "/dev/stdout"; }
-
-}  // namespace
 
 bool PendingFile::is_written_in_place(const fs::path& path) {
   // These name a descriptor, even when the shell has pointed it at a plain file.
@@ -101,6 +101,7 @@ PendingFile::PendingFile(const fs::path& path, Hiding hiding)
 PendingFile::PendingFile(const fs::path& path, const fs::path& kept)
     : name_(path.string()), kept_path_(kept) {
   if (!is_written_in_place(path)) const PendingFile trial(path);  // A refusal should not come hours later.
+  Lease::require_all_held();
   descriptor_ = ::open(kept.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
   if (descriptor_ < 0) throw_system_error("create", kept_path_, errno);
 }
@@ -145,6 +146,7 @@ void PendingFile::write(std::string_view bytes) {
 void PendingFile::write_through(std::string_view bytes) const {
   if (!bytes.empty()) FaultInjection::check(DiskAction::kWrite, name_);
   while (!bytes.empty()) {
+    Lease::require_all_held();
     const ssize_t count = ::write(descriptor_, bytes.data(), bytes.size());
     if (count < 0 && errno == EINTR) continue;
     if (count < 0) throw_system_error("write", name_, errno);
@@ -160,11 +162,16 @@ void PendingFile::flush() {
   if (::close(duplicate_descriptor()) != 0) throw_system_error("close", name_, errno);
 }
 
-void PendingFile::publish() {
+void PendingFile::sync() {
   flush();
   if (destination_.empty()) return;
   FaultInjection::check(DiskAction::kSync, name_);
   if (const int failure = platform::sync_data(descriptor_)) throw_system_error("write", name_, failure);
+}
+
+void PendingFile::publish() {
+  sync();
+  if (destination_.empty()) return;
   give_name();
   sync_directory_of(destination_);
 }
@@ -173,21 +180,27 @@ void PendingFile::publish_kept(const fs::path& kept, const fs::path& path) {
   if (!is_written_in_place(path)) {
     const fs::path destination = follow_links(path);
     FaultInjection::check(DiskAction::kRename, kept.native());
+    Lease::require_all_held();
     if (std::rename(kept.c_str(), destination.c_str()) == 0) return sync_directory_of(destination);
     if (errno != EXDEV) throw_system_error("create", path.string(), errno);
   }
-  const File source = File::open(kept);
   PendingFile copy(path);
+  copy.write_file(kept);
+  copy.publish();
+}
+
+void PendingFile::write_file(const fs::path& path) {
+  const File source = File::open(path);
   std::string bytes(4 * kBufferBytes, '\0');
   uint64_t offset = 0;
   for (size_t count = 0; (count = source.read_up_to(offset, std::as_writable_bytes(std::span(bytes)))) > 0;
        offset += count)
-    copy.write(std::string_view(bytes).substr(0, count));
-  copy.publish();
+    write(std::string_view(bytes).substr(0, count));
 }
 
 void PendingFile::give_name() {
   FaultInjection::check(DiskAction::kRename, name_);
+  Lease::require_all_held();
   if (temporary_path_.empty()) {
     int failure = platform::give_name(descriptor_, destination_.c_str());
     if (failure == 0) return;

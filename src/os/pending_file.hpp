@@ -32,15 +32,20 @@ class PendingFile {
   [[nodiscard]] static bool is_written_in_place(const std::filesystem::path& path);
 
   [[nodiscard]] const std::string& name() const { return name_; }
+  /// The file that publish() replaces. Empty if it will replace none.
+  [[nodiscard]] const std::filesystem::path& destination() const { return destination_; }
   /// For a library that writes by itself: another descriptor for the file, which is the caller's to close.
   [[nodiscard]] int duplicate_descriptor() const;
   /// For one that also opens the file by itself: an absolute path.
   [[nodiscard]] std::string present_path() const;
 
   void write(std::string_view bytes);
+  void write_file(const std::filesystem::path& path);
   /// Hands everything written to the system and reports what closing the file would.
   void flush();
-  /// Puts the file on the disk and gives it its name, replacing any file that had it.
+  /// Puts the file on the disk.
+  void sync();
+  /// Does that and gives the file its name, replacing any file that had it.
   void publish();
   /// The same for a file that was `kept`, and is on the disk. It may lie on another file system.
   static void publish_kept(const std::filesystem::path& kept, const std::filesystem::path& path);
@@ -51,12 +56,15 @@ class PendingFile {
   void write_through(std::string_view bytes) const;
 
   std::string name_;
-  std::filesystem::path destination_;  ///< Empty when writing in place.
+  std::filesystem::path destination_;
   std::string temporary_path_;
   std::string kept_path_;
   int descriptor_ = -1;
   std::string buffer_;
 };
+
+/// What an output of this name replaces: a symbolic link stays, and the file that it points to is replaced.
+[[nodiscard]] std::filesystem::path follow_links(std::filesystem::path path);
 
 /// Throws an Error if writing one of `outputs` would replace one of `inputs`, under whatever name or link.
 void refuse_to_overwrite(std::span<const std::filesystem::path> outputs,

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "core/bases.hpp"
-#include "os/pending_file.hpp"
+#include "os/output_group.hpp"
 #include "output/bam_indexer.hpp"
 #include "output/bam_sink.hpp"
 #include "output/cram_sink.hpp"
@@ -246,6 +246,17 @@ std::vector<std::filesystem::path> AlignmentWriter::index_paths(const std::files
   return {path.string() + ".bai", path.string() + ".csi"};
 }
 
+std::vector<std::filesystem::path> AlignmentWriter::all_index_paths(const std::filesystem::path& path) {
+  std::vector<std::filesystem::path> paths;
+  for (const std::filesystem::path& own : index_paths(path)) {
+    for (const std::filesystem::path& file : {path, follow_links(path)}) {
+      paths.emplace_back(file.string() + own.extension().string());
+      paths.push_back(std::filesystem::path(file).replace_extension(own.extension()));  // As Picard has it.
+    }
+  }
+  return paths;
+}
+
 void AlignmentWriter::encode(const OutputRecord& record, std::string& encoded) const {
   Scratch& scratch = this_threads_scratch();
   OutputRecord stored = record;
@@ -324,11 +335,15 @@ void AlignmentWriter::complete(const Resources& more, Observer& observer) {
 void AlignmentWriter::finish() {
   Observer silent;
   complete({.memory = 0, .threads = 1, .scratch_dir = {}}, silent);
-  // An earlier file's index must never lie beside this one.
-  if (state_->index)
-    for (const std::filesystem::path& path : index_paths(state_->path)) remove_file(path);
-  state_->file->publish();
-  if (state_->index) state_->index->publish();
+  State& state = *state_;
+  if (state.journal != nullptr) {
+    if (state.index) state.index->flush();
+    return;
+  }
+  state.file->sync();
+  PendingFile* const index = state.index.get();
+  OutputGroup{state.path, all_index_paths(state.path), std::span(&index, index != nullptr ? 1 : 0)}.publish(
+      [&] { state.file->publish(); });
 }
 
 }  // namespace shrew

@@ -40,6 +40,8 @@ class AlignmentWriter {
                                    Kept kept = Kept::kOnceSealed);
   /// The names that the index of a sorted output may get.
   [[nodiscard]] static std::vector<std::filesystem::path> index_paths(const std::filesystem::path& path);
+  /// The names under which readers look for an index. An output replaces them all, whether sorted or not.
+  [[nodiscard]] static std::vector<std::filesystem::path> all_index_paths(const std::filesystem::path& path);
 
   /// With HeaderOptions::written_later, the header waits for this call, which comes before any write(). Only
   /// `other_program` may have changed by then.

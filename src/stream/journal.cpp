@@ -6,6 +6,7 @@
 
 #include "core/error.hpp"
 #include "os/memory_map.hpp"
+#include "os/output_group.hpp"
 #include "stream/fields.hpp"
 
 namespace shrew {
@@ -242,11 +243,26 @@ void Journal::seal() {
   wait();
 }
 
-void Journal::publish() {
-  std::error_code ignored;
-  for (size_t number = 0; number < outputs_.size(); ++number)
-    if (fs::exists(directory_ / output_name(number), ignored))
-      PendingFile::publish_kept(directory_ / output_name(number), outputs_[number]);
+void Journal::publish(const fs::path& last, std::span<const fs::path> companion_names) {
+  fs::path kept_last;
+  std::vector<std::unique_ptr<PendingFile>> copies;
+  std::vector<PendingFile*> companions;
+  for (size_t number = 0; number < outputs_.size(); ++number) {
+    const fs::path kept = directory_ / output_name(number);
+    if (!is_present(kept)) continue;
+    if (outputs_[number] == last) {
+      kept_last = kept;
+    } else if (std::ranges::count(companion_names, outputs_[number]) > 0) {
+      // It is copied, so that the journal has the whole group until `last` leaves.
+      companions.push_back(copies.emplace_back(std::make_unique<PendingFile>(outputs_[number])).get());
+      companions.back()->write_file(kept);
+    } else {
+      PendingFile::publish_kept(kept, outputs_[number]);
+    }
+  }
+  if (!kept_last.empty())
+    OutputGroup{last, companion_names, companions}.publish(
+        [&] { PendingFile::publish_kept(kept_last, last); });
 }
 
 void Journal::remove() {

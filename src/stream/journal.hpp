@@ -53,8 +53,9 @@ class Journal {
   /// Takes the last one, in which all outputs are complete.
   void seal();
   [[nodiscard]] bool is_sealed() const { return sealed_; }
-  /// Gives the outputs of a sealed journal their names, as far as they lack them.
-  void publish();
+  /// Gives the outputs of a sealed journal their names, as far as they lack them. `last` comes last, in an
+  /// OutputGroup with those that have one of `companion_names`.
+  void publish(const std::filesystem::path& last, std::span<const std::filesystem::path> companion_names);
   void remove();
 
  private:

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Indexes, maps, sorts and resumes on another kind of file system, and compares with the same on a local one.
-#   file_system_test.sh nfs|lustre|large-sectors   under a preloaded mock
-#   file_system_test.sh exfat|ntfs|bindfs          through FUSE, which needs root
+#   file_system_test.sh nfs|lustre|large-sectors|wsl   under a preloaded mock
+#   file_system_test.sh exfat|ntfs|bindfs              through FUSE, which needs root
 # shellcheck source=tests/system/common.sh
 source "$(dirname "$0")/common.sh"
 
@@ -11,6 +11,7 @@ case ${1-} in
   nfs) ;;
   lustre) mock+=(MOCK_FLOCK_ERRNO=38) ;;
   large-sectors) mock+=(MOCK_LARGE_PAGES=1) ;;
+  wsl) mock+=(MOCK_WSL=1) ;;
   exfat | ntfs | bindfs)
     "$source_dir/tools/install-packages.sh" fuse
     mock=()
@@ -20,7 +21,7 @@ case ${1-} in
   exfat) mkfs.exfat image && loop=$(losetup --find --show image) && mount.exfat-fuse "$loop" there ;;
   ntfs) mkntfs --quiet --quick --force image 2>&1 && ntfs-3g image there ;;
   bindfs) mkdir bound && bindfs bound there ;;
-  *) fail "usage: file_system_test.sh nfs|lustre|large-sectors|exfat|ntfs|bindfs" ;;
+  *) fail "usage: file_system_test.sh nfs|lustre|large-sectors|wsl|exfat|ntfs|bindfs" ;;
 esac > /dev/null
 
 simulate 150000
@@ -39,6 +40,8 @@ answers() {
   head -n 4000 ../1.fq | "${shrew[@]}" smem runs.fmd - -p 2 --io mmap "${small[@]}"
   head -n 40000 ../1.fq | "${shrew[@]}" map index - --io mmap -o plain.bam "${small[@]}"
   samtools view plain.bam
+  head -n 4000 ../1.fq | "${shrew[@]}" map index - --sort -o sorted.cram "${small[@]}"
+  samtools view sorted.cram contig2
 
   local job=("${shrew[@]}" map index - ../2.fq --sort --resume -o sorted.bam "${small[@]}")
   # The pause makes a checkpoint due on the fastest machine, and the run fails where the reads end too soon.

@@ -1,10 +1,14 @@
 // Preloaded, this makes local files behave as on NFS: one that is removed while open stays as .nfsXXXX until
 // it is closed, and there are no nameless files, holes or swaps of names. The environment adds more:
-//   MOCK_FLOCK_ERRNO=N   flock fails with it, as on some mounts of Lustre
+//   MOCK_FLOCK_ERRNO=N   flock fails with it, as on some mounts of Lustre (38) and on Cray DVS (524)
+//   MOCK_NODE=N          the process runs on machine N, and flock excludes only within that, as on GPFS
+//   MOCK_WSL=1           a removed file loses its name at once, and then fstat and ftruncate fail on it
+//   MOCK_KILL_AT=N       the process is killed at the Nth change to a name that starts with "out."
 //   MOCK_LARGE_PAGES=1   sectors and pages of memory have 16 KiB
 
 #include <dlfcn.h>
 #include <fcntl.h>
+#include <sys/file.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
@@ -12,6 +16,7 @@
 
 #include <array>
 #include <cerrno>
+#include <csignal>
 #include <cstdarg>
 #include <cstdint>
 #include <cstdlib>
@@ -42,10 +47,39 @@ bool is_misaligned(int descriptor, size_t bytes, off_t offset) {
          (bytes | offset) % kLargePage != 0;
 }
 
+bool is_wsl() { return std::getenv("MOCK_WSL") != nullptr; }
+
+bool is_lost_to_wsl(int descriptor) {
+  struct stat status {};
+  return is_wsl() && real<int>("fstat", descriptor, &status) == 0 && S_ISREG(status.st_mode) &&
+         status.st_nlink == 0;
+}
+
+void count_change(const fs::path& path) {
+  static int changes = 0;
+  const char* const last = std::getenv("MOCK_KILL_AT");
+  if (last != nullptr && path.filename().string().starts_with("out.") && ++changes == std::stoi(last))
+    std::raise(SIGKILL);
+}
+
+int open_holding(std::string_view text) {
+  const int descriptor = ::memfd_create("mock", MFD_CLOEXEC);
+  return real<ssize_t>("pwrite", descriptor, text.data(), text.size(), off_t{0}) < 0 ? -1 : descriptor;
+}
+
+/// Each node locks a byte of its own.
+int lock_within_node(int descriptor, int operation, int node) {
+  struct flock range {};
+  range.l_type = F_WRLCK;
+  range.l_start = node;
+  range.l_len = 1;
+  return ::fcntl(descriptor, (operation & LOCK_NB) != 0 ? F_OFD_SETLK : F_OFD_SETLKW, &range);
+}
+
 bool is_open(const char* path) {
   constexpr int kMostDescriptors = 256;
   struct stat named {};
-  if (::lstat(path, &named) != 0 || !S_ISREG(named.st_mode)) return false;
+  if (is_wsl() || ::lstat(path, &named) != 0 || !S_ISREG(named.st_mode)) return false;
   for (int descriptor = 0; descriptor < kMostDescriptors; ++descriptor)
     if (struct stat opened{};
         ::fstat(descriptor, &opened) == 0 && opened.st_dev == named.st_dev && opened.st_ino == named.st_ino)
@@ -70,11 +104,14 @@ extern "C" {
 
 int unlink(const char* path) noexcept {
   const std::scoped_lock lock(names_mutex);
+  count_change(path);
   return is_open(path) ? hide(path) : real<int>("unlink", path);
 }
 
 int rename(const char* from, const char* to) noexcept {
   const std::scoped_lock lock(names_mutex);
+  count_change(from);
+  count_change(to);
   return is_open(to) && hide(to) != 0 ? -1 : real<int>("rename", from, to);
 }
 
@@ -89,6 +126,9 @@ int close(int descriptor) {
 
 int open(const char* path, int flags, ...) {
   if ((flags & O_TMPFILE) == O_TMPFILE) return fail_with(EOPNOTSUPP);
+  if (const char* const node = std::getenv("MOCK_NODE");
+      node != nullptr && fs::path(path).filename() == "boot_id")
+    return open_holding(node);
   va_list arguments;
   va_start(arguments, flags);
   const mode_t mode = (flags & O_CREAT) != 0 ? va_arg(arguments, mode_t) : 0;
@@ -111,8 +151,18 @@ int fallocate(int /*descriptor*/, int /*mode*/, off_t /*offset*/, off_t /*bytes*
 }
 
 int flock(int descriptor, int operation) noexcept {
-  const char* const error = std::getenv("MOCK_FLOCK_ERRNO");
-  return error != nullptr ? fail_with(std::stoi(error)) : real<int>("flock", descriptor, operation);
+  if (const char* const error = std::getenv("MOCK_FLOCK_ERRNO")) return fail_with(std::stoi(error));
+  const char* const node = std::getenv("MOCK_NODE");
+  return node != nullptr ? lock_within_node(descriptor, operation, std::stoi(node))
+                         : real<int>("flock", descriptor, operation);
+}
+
+int fstat(int descriptor, struct stat* status) noexcept {
+  return is_lost_to_wsl(descriptor) ? fail_with(ENOENT) : real<int>("fstat", descriptor, status);
+}
+
+int ftruncate(int descriptor, off_t bytes) noexcept {
+  return is_lost_to_wsl(descriptor) ? fail_with(ENOENT) : real<int>("ftruncate", descriptor, bytes);
 }
 
 ssize_t pread(int descriptor, void* into, size_t bytes, off_t offset) {
