@@ -46,7 +46,7 @@ shrew map genome 1.fa --all -e 1 -o out.sam
 places out.sam | cut -f 1-3 | diff - <(awk 'NR % 2' expected | cut -f 1-3) || fail "--all gives other places"
 shrew map genome 1.fa 2.fa --sort --memory 64M --drop-cache -o sorted.sam
 places sorted.sam | diff - <(sort -s -n -k 3,3 expected) || fail "--sort gives other places"
-printf '>chimera\n%s%s\n' "$(bases 3 0)" "$(bases 2 3000 70)" | shrew map genome - > out.sam
+printf '>chimera\n%s%s\n' "$(bases 2 3000 70)" "$(bases 3 0)" | shrew map genome - > out.sam
 grep -q "SA:Z:long,$(place 2 3000),+" out.sam || fail "SA has another place"
 
 for output in out.bam out.cram; do
