@@ -299,7 +299,7 @@ std::filesystem::path default_scratch_dir(const std::filesystem::path& output,
 std::unique_ptr<Index> open_index(const std::filesystem::path& index, const Manifest& manifest,
                                   FetchMode fetch, const Resources& resources) {
   if (resources.drop_cache)
-    for (const std::string_view name : kIndexFileNames) drop_from_cache(index / name);
+    for (const std::string_view name : kIndexFileNames) drop_from_cache(holder_of(index, name));
   return std::make_unique<Index>(index, manifest, fetch);
 }
 

@@ -5,7 +5,10 @@
 #include "construct/build_index.hpp"
 #include "construct/contig_list.hpp"
 #include "genome/bwa_files.hpp"
+#include "index/index.hpp"
 #include "index/index_kind.hpp"
+#include "index/pack.hpp"
+#include "os/pending_file.hpp"
 #include "runs_build/build_runs.hpp"
 #include "sam/sam_header.hpp"
 
@@ -18,17 +21,18 @@ void conclude_build(Console& console, const std::filesystem::path& index, uint64
                                contigs == 1 ? "" : "s", format_size(bytes)));
 }
 
-/// Builds the index, and reports on it.
-BuildReport build_and_report(const BuildOptions& options, SharedOptions& shared, Console& console) {
-  BuildReport report = build_index(options, shared.start(console, options.references), console);
-  const IndexShape& shape = report.manifest.shape;
-  const File contigs = File::open(options.index / name_of(IndexFile::kContigs));
+void warn_of_odd_contig_names(const IndexFiles& files, const IndexShape& shape, Console& console) {
+  const File contigs = files.open(IndexFile::kContigs);
   ContigCursor lines(contigs);
   std::string doubt;
   for (uint64_t contig = 0; contig < shape.contigs && doubt.empty(); ++contig)
     doubt = doubt_about_name(lines.next().name);
   if (!doubt.empty()) console.warning(doubt);
+}
 
+void report_build(const BuildReport& report, const std::filesystem::path& index, SharedOptions& shared,
+                  Console& console) {
+  const IndexShape& shape = report.manifest.shape;
   nlohmann::ordered_json details = {{"contigs", shape.contigs},
                                     {"bases", shape.positions - shape.contigs},
                                     {"index_bytes", report.manifest.file_bytes()},
@@ -38,9 +42,15 @@ BuildReport build_and_report(const BuildOptions& options, SharedOptions& shared,
                                     {"bytes_written", report.bytes_written}};
   for (const StageTime& stage : report.stages) details["stage_seconds"][stage.stage] = stage.seconds;
   shared.finish(console, "index", details);
-  conclude_build(console, options.index, shape.positions - shape.contigs, shape.contigs,
+  conclude_build(console, index, shape.positions - shape.contigs, shape.contigs,
                  report.manifest.file_bytes());
-  return report;
+}
+
+void build_and_report(const BuildOptions& options, const Resources& resources, SharedOptions& shared,
+                      Console& console) {
+  const BuildReport report = build_index(options, resources, console);
+  warn_of_odd_contig_names({options.index}, report.manifest.shape, console);
+  report_build(report, options.index, shared, console);
 }
 
 class IndexCommand final : public Command {
@@ -78,7 +88,10 @@ class IndexCommand final : public Command {
     if (options_.index.extension() == ".fmd" && !std::filesystem::is_directory(options_.index))
       console.warning("without --runs this is a plain index, whatever its name");
     if (sa_step_ > 0) options_.sa_step = sa_step_;
-    build_and_report(options_, shared_, console);
+    if (options_.append && !std::filesystem::is_directory(options_.index) &&
+        is_pack(index_path_for(options_.index)))
+      throw UsageError("--append cannot add to bwa's five files; run 'bwa index' on all the sequences");
+    build_and_report(options_, shared_.start(console, options_.references), shared_, console);
   }
 
  private:
@@ -128,9 +141,21 @@ class BwaIndexCommand final : public Command {
     const std::string prefix = prefix_.empty() ? fasta_.string() : prefix_;
     BuildOptions options;
     options.references = {fasta_};
-    options.index = prefix + ".shrew";
-    const BuildReport report = build_and_report(options, shared_, console);
-    write_bwa_stand_ins(with_64_ && prefix_.empty() ? prefix + ".64" : prefix, fasta_, report.manifest.shape);
+    const Resources resources = shared_.start(console, options.references);
+    const std::string stem = with_64_ && prefix_.empty() ? prefix + ".64" : prefix;
+    for (const std::string_view suffix : kPackSuffixes)
+      refuse_to_overwrite(std::array{std::filesystem::path(stem) += suffix}, options.references);
+    if (has_real_bwa_index(stem)) {
+      options.index = prefix + ".shrew";
+      console.note(fmt::format("{} has an index of the real bwa, which stays; shrew's goes beside it", stem));
+      return build_and_report(options, resources, shared_, console);
+    }
+    options.index = stem + ".shrew-pack";
+    options.publish = [&](const IndexFiles& built, const Manifest& manifest) {
+      warn_of_odd_contig_names(built, manifest.shape, console);
+      publish_as_bwa_files(built, manifest, fasta_, stem);
+    };
+    report_build(build_index(options, resources, console), stem + ".pac", shared_, console);
   }
 
  private:

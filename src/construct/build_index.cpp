@@ -68,7 +68,13 @@ class Build {
       build_direction(direction, work[static_cast<size_t>(direction)], plan, workers);
     progress_.begin("counting k-mers");
     write_kmer_tables(reference_.pieces, files_, manifest(), plan.memory, workers, progress_);
-    workspace_.publish(manifest());
+    if (options_.publish) {
+      progress_.begin("packing");
+      options_.publish(files_, manifest());
+      workspace_.set_published();
+    } else {
+      workspace_.publish(manifest());
+    }
 
     report_.manifest = manifest();
     report_.bytes_written = File::bytes_written_by_process() - written_before;

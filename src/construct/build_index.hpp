@@ -1,9 +1,11 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <vector>
 
 #include "blocksort/progress.hpp"
+#include "construct/index_files.hpp"
 #include "core/observer.hpp"
 #include "core/resources.hpp"
 #include "index/manifest.hpp"
@@ -18,6 +20,8 @@ struct BuildOptions {
   bool keep_existing = false;  ///< If a complete index is there once the lock is held, return that one.
   Space space = Space::kBases;
   uint64_t block_rows = 0;  ///< An upper bound on the size of a block. 0: the budget alone decides.
+  /// If it is set, it takes the finished files, and `index` only names the folder of the build.
+  std::function<void(const IndexFiles&, const Manifest&)> publish{};
 };
 
 struct BuildReport {

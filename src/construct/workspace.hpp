@@ -46,6 +46,7 @@ class Workspace : public BuildFolder {
 
   /// Puts the finished index in its place.
   void publish(const Manifest& manifest);
+  using BuildFolder::set_published;
 
  private:
   void remove_blocks(Direction direction) const;

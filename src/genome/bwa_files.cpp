@@ -2,7 +2,11 @@
 
 #include <fstream>
 
+#include "construct/contig_list.hpp"
 #include "core/error.hpp"
+#include "index/index.hpp"
+#include "index/index_kind.hpp"
+#include "index/pack.hpp"
 #include "input/fasta_reader.hpp"
 #include "os/pending_file.hpp"
 #include "stream/characters.hpp"
@@ -10,10 +14,66 @@
 namespace shrew {
 namespace {
 
-constexpr std::string_view kStandInText =
-    "This file only stands in for one of bwa's. The index is shrew's, in the folder that ends in .shrew.\n";
-constexpr std::array<std::string_view, 4> kStandInSuffixes = {".amb", ".bwt", ".pac", ".sa"};
+/// Release 0.1 kept the index in PREFIX.shrew, and put a note under four of bwa's names.
+constexpr std::string_view kOldNoteStart = "This file only stands in for one of bwa's.";
 constexpr std::string_view kNoComment = "(null)";
+
+void write_ann(const IndexFiles& built, const IndexShape& shape, const std::filesystem::path& fasta,
+               const std::filesystem::path& path) {
+  std::error_code ignored;
+  std::optional<FastaReader> titles;
+  if (fasta != "-" && std::filesystem::is_regular_file(fasta, ignored)) titles.emplace(fasta);
+  const File contigs = built.open(IndexFile::kContigs);
+  ContigCursor lines(contigs);
+  PendingFile ann(path);
+  ann.write(fmt::format("{} {} 11\n", shape.positions - shape.contigs, shape.contigs));
+  for (uint64_t number = 0, offset = 0; number < shape.contigs; ++number) {
+    const ContigCursor::Contig contig = lines.next();
+    const std::string_view comment = titles && titles->next_contig() == contig.name ? titles->comment() : "";
+    ann.write(fmt::format("0 {} {}\n{} {} 0\n", contig.name, comment.empty() ? kNoComment : comment, offset,
+                          contig.length));
+    offset += contig.length;
+  }
+  ann.publish();
+}
+
+/// Each file goes once it has been copied, so that the index is never on the disk twice.
+void write_pac(const IndexFiles& built, Pack& pack, const std::filesystem::path& path) {
+  const MemoryMap buffer(2 * kMiB);
+  File pac = File::create(path, built.caching);
+  for (size_t which = 0; which < kIndexFileCount; ++which) {
+    const std::string name(kIndexFileNames[which]);
+    {
+      const File file = built.open(static_cast<IndexFile>(which));
+      const uint64_t size = file.size();
+      const uint64_t start = pack.add(name, size);
+      for (uint64_t done = 0; done < size; done += buffer.size()) {
+        const uint64_t bytes = std::min(buffer.size(), size - done);
+        const std::span<std::byte> pages = buffer.bytes().first(round_up(bytes, kPageBytes));
+        if (file.read_up_to(done, pages) != bytes) throw Error("{} is truncated", file.name());
+        std::ranges::fill(pages.subspan(bytes), std::byte{0});
+        pac.write(start + done, pages);
+      }
+    }
+    remove_file(built.directory / name);
+  }
+  const std::string head = pack.head();
+  const std::span<std::byte> pages = buffer.bytes().first(Pack::kHeadBytes);
+  std::ranges::fill(pages, std::byte{0});
+  head.copy(reinterpret_cast<char*>(pages.data()), pages.size());
+  pac.write(0, pages);
+  pac.resize(pack.bytes);
+  pac.sync();
+  pac.close();
+}
+
+void remove_index_folder(const std::filesystem::path& folder) {
+  std::error_code ignored;
+  if (!std::filesystem::is_directory(std::filesystem::symlink_status(folder, ignored))) return;
+  remove_file(folder / kManifestName);
+  for (const std::string_view name : kIndexFileNames) remove_file(folder / name);
+  (void)remove_if_empty(folder);
+}
 
 }  // namespace
 
@@ -29,39 +89,42 @@ void for_each_bwa_contig(const std::string& prefix,
     visit(name, trimmed(rest) == kNoComment ? "" : trimmed(rest), length);
 }
 
-void write_bwa_stand_ins(const std::string& prefix, const std::filesystem::path& fasta,
-                         const IndexShape& shape) {
-  std::error_code ignored;
-  for (const std::string_view suffix : kStandInSuffixes)
-    if (const std::string path = prefix + suffix.data();
-        std::filesystem::exists(path, ignored) && !is_bwa_stand_in(path))
-      return;
-
-  PendingFile contigs(prefix + ".ann");
-  contigs.write(fmt::format("{} {} 11\n", shape.positions - shape.contigs, shape.contigs));
-  if (std::filesystem::is_regular_file(fasta, ignored)) {  // A pipe cannot be read again.
-    FastaReader reader(fasta);
-    for (uint64_t offset = 0; const std::optional<std::string> name = reader.next_contig();) {
-      const std::string_view comment = reader.comment();
-      contigs.write(fmt::format("0 {} {}\n", *name, comment.empty() ? kNoComment : comment));
-      uint64_t length = 0;
-      for (std::string_view letters; !(letters = reader.next_letters()).empty();) length += letters.size();
-      contigs.write(fmt::format("{} {} 0\n", offset, length));
-      offset += length;
-    }
-  }
-  contigs.publish();
-  for (const std::string_view suffix : kStandInSuffixes) {
-    PendingFile file(prefix + suffix.data());
-    file.write(kStandInText);
-    file.publish();
-  }
+bool has_real_bwa_index(const std::string& prefix) {
+  const auto is_real = [&](const char* suffix) {
+    std::error_code error;
+    return std::filesystem::file_size(prefix + suffix, error) > 0 && !error &&
+           !is_bwa_stand_in(prefix + suffix);
+  };
+  return is_real(".pac") && is_real(".amb") && (is_real(".sa") || is_real(".bwt.2bit.64"));
 }
 
 bool is_bwa_stand_in(const std::filesystem::path& path) {
-  std::string start(kStandInText.size(), '\0');
-  std::ifstream(path).read(start.data(), static_cast<std::streamsize>(start.size()));
-  return start == kStandInText;
+  return is_stamped(path) || file_starts_with(path, kOldNoteStart);
+}
+
+void publish_as_bwa_files(const IndexFiles& built, const Manifest& manifest,
+                          const std::filesystem::path& fasta, const std::string& prefix) {
+  const auto unnamed = [&](std::string_view suffix) { return built.directory / "pack" += suffix; };
+  Pack pack;
+  pack.manifest = manifest.to_text();
+  write_ann(built, manifest.shape, fasta, unnamed(".ann"));
+  pack.ann_checksum = Pack::checksum_of_ann(unnamed(".ann"));
+  write_pac(built, pack, unnamed(".pac"));
+  for (const std::string_view suffix : {".amb", ".bwt", ".sa"}) {
+    PendingFile file(unnamed(suffix));
+    file.write(pack.stamp());
+    file.publish();
+  }
+
+  // Five names cannot change in one step. So another index goes first, and no pipeline ever finds all five
+  // names on a mixture. The same index stays whole, for whoever is opening it meanwhile.
+  const bool replaces_folder = file_starts_with(prefix + ".pac", kOldNoteStart);
+  if (!file_starts_with(prefix + ".sa", pack.stamp())) {
+    for (size_t i = kPackSuffixes.size(); i-- > 0;) remove_file(prefix + std::string(kPackSuffixes[i]));
+  }
+  for (const std::string_view suffix : kPackSuffixes)
+    rename_durably(unnamed(suffix), prefix + std::string(suffix));
+  if (replaces_folder) remove_index_folder(prefix_of(prefix + ".pac") += ".shrew");
 }
 
 }  // namespace shrew

@@ -6,6 +6,7 @@
 #include <functional>
 #include <string>
 
+#include "construct/index_files.hpp"
 #include "index/manifest.hpp"
 
 namespace shrew {
@@ -14,10 +15,14 @@ namespace shrew {
 void for_each_bwa_contig(const std::string& prefix,
                          const std::function<void(std::string_view, std::string_view, uint64_t)>& visit);
 
-/// Writes a true PREFIX.ann, and a short note under each of the other four names. Does nothing if a real
-/// index of bwa's is there.
-void write_bwa_stand_ins(const std::string& prefix, const std::filesystem::path& fasta,
-                         const IndexShape& shape);
+/// Whether the real bwa or bwa-mem2 has finished an index under `prefix`.
+[[nodiscard]] bool has_real_bwa_index(const std::string& prefix);
+/// Whether shrew wrote this file under one of bwa's names.
 [[nodiscard]] bool is_bwa_stand_in(const std::filesystem::path& path);
+
+/// Turns the files of a finished build into the five of index/pack.hpp, and uses them up. `fasta` gives the
+/// contigs' comments, if it can be read again. `built` must lie on the file system of `prefix`.
+void publish_as_bwa_files(const IndexFiles& built, const Manifest& manifest,
+                          const std::filesystem::path& fasta, const std::string& prefix);
 
 }  // namespace shrew

@@ -3,6 +3,7 @@
 #include "core/error.hpp"
 #include "genome/bwa_files.hpp"
 #include "index/index.hpp"
+#include "index/pack.hpp"
 #include "input/fasta_reader.hpp"
 #include "stream/characters.hpp"
 
@@ -22,6 +23,8 @@ ContigComments::ContigComments(const std::filesystem::path& directory, uint64_t 
   if (std::filesystem::is_regular_file(prefix, ignored)) {
     FastaReader reader(prefix);
     while (const std::optional<std::string> name = reader.next_contig()) add(*name, reader.comment(), 0);
+  } else if (is_pack(directory)) {
+    for_each_bwa_contig(std::filesystem::path(directory).replace_extension(), add);
   } else if (std::filesystem::exists(prefix.string() + ".ann", ignored)) {
     for_each_bwa_contig(prefix, add);
   } else {

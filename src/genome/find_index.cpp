@@ -2,6 +2,7 @@
 
 #include "construct/build_index.hpp"
 #include "core/error.hpp"
+#include "index/pack.hpp"
 #include "input/fasta_reader.hpp"
 #include "os/system.hpp"
 
@@ -45,7 +46,7 @@ std::filesystem::path find_or_build_index(const std::filesystem::path& path, con
                                           Observer& observer) {
   std::filesystem::path index = index_path_for(path);
   std::error_code ignored;
-  if (index == path || std::filesystem::exists(index, ignored)) return index;
+  if (index == path || is_pack(index) || std::filesystem::exists(index, ignored)) return index;
   constexpr std::array<std::string_view, 7> kOtherFiles = {".amb", ".ann", ".bwt", ".pac",
                                                            ".sa",  ".fai", ".alt"};
   if (std::ranges::count(kOtherFiles, path.extension().string()) > 0)
@@ -80,7 +81,7 @@ void check_against_fasta(const std::filesystem::path& directory, const Index& in
   if (!fasta.has_extension() && !must_be_all) return;  // Such as sample.shrew beside some file named sample.
   if (!std::filesystem::is_regular_file(fasta, ignored)) return;
 
-  const std::filesystem::path manifest = directory / kManifestName;
+  const std::filesystem::path manifest = holder_of(directory, kManifestName);
   const bool changed = change_time(fasta) > modification_time(manifest);
   if (changed) observer.progress("comparing the index with its FASTA", -1);
   Comparison comparison = compare(fasta, index, changed ? ~uint64_t{0} : kLettersAlwaysCompared);
@@ -88,15 +89,15 @@ void check_against_fasta(const std::filesystem::path& directory, const Index& in
     comparison.difference =
         fmt::format("it has fewer contigs (to use them all, name {} itself)", directory.string());
   if (!comparison.difference.empty())
-    throw Error("the index {} no longer matches {}: {}. Run 'shrew index' on it again", directory.string(),
-                fasta.string(), comparison.difference);
+    throw Error("the index {} no longer matches {}: {}. Run '{} index' on it again", directory.string(),
+                fasta.string(), comparison.difference, is_pack(directory) ? "bwa" : "shrew");
   if (!comparison.other_md5.empty())
     observer.warning(
         fmt::format("the M5 of contig {} in the index is not that of {}, because of the letters X or U, so "
                     "Picard will refuse the alignments; run 'shrew index' on the FASTA again",
                     comparison.other_md5, fasta.string()));
-  else if (changed && !comparison.index_has_more)
-    touch(manifest);
+  else if (changed && !comparison.index_has_more && !is_pack(directory))
+    touch(manifest);  // Not bwa's files, by whose times a pipeline would map everything again.
 }
 
 }  // namespace shrew

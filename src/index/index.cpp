@@ -2,33 +2,50 @@
 
 #include "core/error.hpp"
 #include "index/index_kind.hpp"
+#include "index/pack.hpp"
 #include "os/symbolic_links.hpp"
+#include "os/system.hpp"
 
 namespace shrew {
 namespace {
 
-std::deque<PagedFile> open_files(const std::filesystem::path& directory, const Manifest& manifest,
+std::deque<PagedFile> open_files(const std::filesystem::path& index, const Manifest& manifest,
                                  FetchMode mode) {
+  const std::optional<Pack> pack = is_pack(index) ? std::optional(Pack::read(index)) : std::nullopt;
+  if (pack) pack->require_other_files(index);
   std::deque<PagedFile> files;
-  for (size_t which = 0; which < kIndexFileCount; ++which)
-    files.emplace_back(directory / kIndexFileNames[which], manifest.files[which], mode);
+  for (size_t which = 0; which < kIndexFileCount; ++which) {
+    const std::string_view name = kIndexFileNames[which];
+    files.emplace_back(holder_of(index, name), manifest.files[which], mode,
+                       pack ? std::optional(pack->offset_of(name, index)) : std::nullopt);
+  }
   return files;
 }
 
-/// PATH.shrew, unless that is missing and `path` is a symbolic link whose target has an index.
-std::filesystem::path index_beside(const std::filesystem::path& path) {
+/// Of a directory and a pack with one prefix, the later build counts.
+std::filesystem::path newer_of(const std::filesystem::path& directory, const std::filesystem::path& pac) {
   std::error_code ignored;
-  for (const std::filesystem::path& name : names_along_links(path))
-    if (std::filesystem::path index = name.string() + ".shrew"; std::filesystem::exists(index, ignored))
-      return index;
-  return path.string() + ".shrew";
+  const std::filesystem::path manifest = directory / kManifestName;
+  if (!std::filesystem::exists(manifest, ignored)) return pac;
+  return is_stamped(pac) && modification_time(pac) >= modification_time(manifest) ? pac : directory;
+}
+
+/// The index that is named after `path`, or if that is a symbolic link without one, after its target.
+std::optional<std::filesystem::path> index_beside(const std::filesystem::path& path) {
+  std::error_code ignored;
+  for (const std::filesystem::path& name : names_along_links(path)) {
+    const std::filesystem::path directory = name.string() + ".shrew";
+    if (const std::optional<std::filesystem::path> pac = find_pack(name)) return newer_of(directory, *pac);
+    if (std::filesystem::exists(directory, ignored)) return directory;
+  }
+  return std::nullopt;
 }
 
 }  // namespace
 
-Index::Index(const std::filesystem::path& directory, const Manifest& manifest, FetchMode mode)
+Index::Index(const std::filesystem::path& index, const Manifest& manifest, FetchMode mode)
     : manifest_(manifest),
-      files_(open_files(directory, manifest, mode)),
+      files_(open_files(index, manifest, mode)),
       reference_(manifest.shape, file(IndexFile::kContigs), file(IndexFile::kAmbiguousRuns)),
       forward_(manifest.shape, Direction::kForward, files_of(Direction::kForward)),
       reverse_(manifest.shape, Direction::kReverse, files_of(Direction::kReverse)),
@@ -77,8 +94,8 @@ uint64_t Index::memory_bytes(const Manifest& manifest) {
   return bytes;
 }
 
-IndexFootprint Index::footprint(const std::filesystem::path& directory, const Manifest& manifest) {
-  IndexFootprint footprint{directory / name_of(IndexFile::kForwardBwt), memory_bytes(manifest)};
+IndexFootprint Index::footprint(const std::filesystem::path& index, const Manifest& manifest) {
+  IndexFootprint footprint{holder_of(index, name_of(IndexFile::kForwardBwt)), memory_bytes(manifest)};
   for (size_t which = 0; which < kIndexFileCount; ++which)
     footprint.bytes_by_file[which] = manifest.files[which].pages() * kPageBytes;
   return footprint;
@@ -97,17 +114,25 @@ std::filesystem::path index_path_for(const std::filesystem::path& path) {
         "plain index: make one with 'shrew index REF'",
         path.string());
   std::error_code ignored;
-  const std::filesystem::path beside = index_beside(path);
+  if (std::filesystem::exists(path / kManifestName, ignored) || (is_pack(path) && is_stamped(path)))
+    return path;
+  // `bwa index` used to make PREFIX.shrew, and scripts may still name that.
+  if (path.extension() == ".shrew")
+    return std::filesystem::exists(path, ignored) ? path : find_pack(prefix_of(path)).value_or(path);
   // A prefix may happen to be the name of a directory too.
-  const bool is_index =
-      std::filesystem::is_directory(path, ignored) &&
-      (std::filesystem::exists(path / kManifestName, ignored) || !std::filesystem::exists(beside, ignored));
-  return is_index || path.extension() == ".shrew" ? path : beside;
+  return index_beside(path).value_or(std::filesystem::is_directory(path, ignored) ? path.string()
+                                                                                  : path.string() + ".shrew");
 }
 
 std::filesystem::path prefix_of(const std::filesystem::path& index) {
   std::filesystem::path prefix = index.has_filename() ? index : index.parent_path();
+  if (is_pack(prefix))
+    return prefix.replace_extension().extension() == ".64" ? prefix.replace_extension() : prefix;
   return prefix.extension() == ".shrew" ? prefix.replace_extension() : prefix;
+}
+
+std::filesystem::path holder_of(const std::filesystem::path& index, std::string_view name) {
+  return is_pack(index) ? index : index / name;
 }
 
 }  // namespace shrew

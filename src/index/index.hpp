@@ -15,14 +15,13 @@ class Index {
   static constexpr bool kHoldsBothStrands = false;
 
   /// Throws an Error that names the file if the index is incomplete or damaged.
-  Index(const std::filesystem::path& directory, const Manifest& manifest, FetchMode mode);
+  Index(const std::filesystem::path& index, const Manifest& manifest, FetchMode mode);
   Index(const Index&) = delete;
   Index& operator=(const Index&) = delete;
 
   /// The most that an open index holds in memory, apart from resident and fetched pages.
   [[nodiscard]] static uint64_t memory_bytes(const Manifest& manifest);
-  [[nodiscard]] static IndexFootprint footprint(const std::filesystem::path& directory,
-                                                const Manifest& manifest);
+  [[nodiscard]] static IndexFootprint footprint(const std::filesystem::path& index, const Manifest& manifest);
 
   [[nodiscard]] const Manifest& manifest() const { return manifest_; }
   [[nodiscard]] const IndexShape& shape() const { return manifest_.shape; }
@@ -63,11 +62,13 @@ class Index {
   MemoryMap start_kmers_;
 };
 
-/// The index that `path` stands for: `path` itself if it is a directory, or else `path`.shrew. A symbolic
-/// link without an index of its own stands for that of its target. Throws an Error if it is a run-length
-/// index.
+/// The index that `path` stands for: `path` itself if it is one, or else the directory `path`.shrew or the
+/// pack `path`.pac (index/pack.hpp), whichever is newer. A symbolic link without an index of its own stands
+/// for that of its target. Throws an Error if it is a run-length index.
 [[nodiscard]] std::filesystem::path index_path_for(const std::filesystem::path& path);
 /// The other way round: the FASTA or the prefix that an index is named after, and its other files with it.
 [[nodiscard]] std::filesystem::path prefix_of(const std::filesystem::path& index);
+/// The file on the disk that holds the file of an index with this `name`.
+[[nodiscard]] std::filesystem::path holder_of(const std::filesystem::path& index, std::string_view name);
 
 }  // namespace shrew

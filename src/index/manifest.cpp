@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "core/error.hpp"
+#include "index/pack.hpp"
 #include "os/file.hpp"
 
 namespace shrew {
@@ -173,21 +174,22 @@ Manifest Manifest::parse(std::string_view text, const std::string& source) {
   return manifest;
 }
 
-Manifest Manifest::read(const std::filesystem::path& directory) {
-  const Manifest manifest = read_in_any_space(directory);
+Manifest Manifest::read(const std::filesystem::path& index) {
+  const Manifest manifest = read_in_any_space(index);
   if (manifest.shape.space == Space::kColors)
     throw Error("{} is a colour space index (made with --color), which only 'shrew aln' can use",
-                directory.string());
+                index.string());
   return manifest;
 }
 
-Manifest Manifest::read_in_any_space(const std::filesystem::path& directory) {
-  const std::filesystem::path path = directory / kManifestName;
+Manifest Manifest::read_in_any_space(const std::filesystem::path& index) {
+  if (is_pack(index)) return parse(Pack::read(index).manifest, index.string());
+  const std::filesystem::path path = index / kManifestName;
   std::error_code ignored;
-  if (!std::filesystem::exists(directory, ignored)) throw_system_error("open", directory.string(), ENOENT);
+  if (!std::filesystem::exists(index, ignored)) throw_system_error("open", index.string(), ENOENT);
   if (!std::filesystem::exists(path, ignored))
     throw Error("{} is not a shrew index: it has no {}. Make one from the FASTA with 'shrew index'",
-                directory.string(), kManifestName);
+                index.string(), kManifestName);
   const File file = File::open(path);
   std::string text(std::min(file.size(), kMaxManifestBytes), '\0');
   file.read(0, std::as_writable_bytes(std::span(text)));

@@ -61,10 +61,10 @@ struct Manifest {
   [[nodiscard]] std::string to_text() const;
   /// Throws an Error that names `source` if `text` is foreign, damaged, inconsistent or of a newer format.
   [[nodiscard]] static Manifest parse(std::string_view text, const std::string& source);
-  /// Reads the manifest of the index in `directory`.
-  [[nodiscard]] static Manifest read_in_any_space(const std::filesystem::path& directory);
+  /// Reads the manifest of an index, which is a directory or a pack (index/pack.hpp).
+  [[nodiscard]] static Manifest read_in_any_space(const std::filesystem::path& index);
   /// The same, but refuses an index of colours.
-  [[nodiscard]] static Manifest read(const std::filesystem::path& directory);
+  [[nodiscard]] static Manifest read(const std::filesystem::path& index);
 
   bool operator==(const Manifest&) const = default;
 };

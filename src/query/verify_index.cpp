@@ -28,7 +28,7 @@ void verify_index(const std::filesystem::path& directory, bool deep, const Resou
                   Observer& observer) {
   const Manifest manifest = Manifest::read_in_any_space(directory);
   Resources own = resources;
-  if (own.scratch_dir.empty()) own.scratch_dir = directory / "..";
+  if (own.scratch_dir.empty()) own.scratch_dir = default_scratch_dir({}, directory);
   // Each direction is planned on its own, so that its BWT stays in memory if one fits.
   for (const Direction direction : {Direction::kForward, Direction::kReverse}) {
     JobNeeds needs;

@@ -8,11 +8,13 @@
 
 namespace shrew {
 
-PagedFile::PagedFile(const std::filesystem::path& path, PagedFileInfo info, FetchMode mode)
-    : info_(info), mode_(mode), file_(File::open(path, mode.caching)) {
-  if (const uint64_t size = file_.size(); size != info.file_bytes())
+PagedFile::PagedFile(const std::filesystem::path& path, PagedFileInfo info, FetchMode mode,
+                     std::optional<uint64_t> start)
+    : info_(info), mode_(mode), file_(File::open(path, mode.caching)), start_(start.value_or(0)) {
+  const uint64_t end = start_ + info.file_bytes();
+  if (const uint64_t size = file_.size(); start ? size < end : size != end)
     throw Error("{} is {}: it has {} bytes and should have {}; build the index again", name(),
-                size < info.file_bytes() ? "truncated" : "damaged", size, info.file_bytes());
+                size < end ? "truncated" : "damaged", size, end);
 }
 
 PagedFile::PagedFile(const std::filesystem::path& path, uint64_t bytes, FetchMode mode, PageCheck page_check)
@@ -32,7 +34,7 @@ void PagedFile::read(uint64_t offset, std::span<std::byte> into) const {
     // Such a file may end within its last page.
     if (offset + file_.read_up_to(offset, into) < data_bytes()) throw Error("{} is truncated", name());
   } else {
-    file_.read(offset, into);
+    file_.read(start_ + offset, into);
   }
   check(offset, into);
 }
@@ -42,12 +44,14 @@ void PagedFile::gather(std::span<const uint64_t> pages, std::byte* into) const {
     read(pages.back() * kPageBytes, {into + (pages.size() - 1) * kPageBytes, kPageBytes});
     pages = pages.first(pages.size() - 1);
   }
-  read_scattered_pages(file_, pages, into);
+  std::vector<uint64_t> in_file(pages.begin(), pages.end());
+  for (uint64_t& page : in_file) page += start_ / kPageBytes;
+  read_scattered_pages(file_, in_file, into);
   for (size_t i = 0; i < pages.size(); ++i) check(pages[i] * kPageBytes, {into + i * kPageBytes, kPageBytes});
 }
 
 MemoryMap PagedFile::map(uint64_t offset, uint64_t bytes) const {
-  MemoryMap window = MemoryMap::of_file(file_, offset, bytes, MemoryMap::Pages::kHuge);
+  MemoryMap window = MemoryMap::of_file(file_, start_ + offset, bytes, MemoryMap::Pages::kHuge);
   if (window.data() == nullptr) throw_system_error("map", name(), errno);
   populate(window, 0, offset, bytes);
   return window;
@@ -56,7 +60,7 @@ MemoryMap PagedFile::map(uint64_t offset, uint64_t bytes) const {
 void PagedFile::unmap(uint64_t offset, MemoryMap& window) const {
   const uint64_t bytes = window.size();
   window = {};
-  if (mode_.caching == Caching::kBypass && bytes > 0) file_.evict(offset, bytes);
+  if (mode_.caching == Caching::kBypass && bytes > 0) file_.evict(start_ + offset, bytes);
 }
 
 MemoryMap PagedFile::read_all() const {
@@ -93,7 +97,7 @@ void PagedFile::load_checksums() const {
   if (has_checksums_) return;
   const uint64_t bytes = info_.pages() * sizeof(uint32_t);
   MemoryMap table(round_up(bytes, kPageBytes));
-  if (file_.read_up_to(padded_bytes(), table.bytes()) != bytes ||
+  if (file_.read_up_to(start_ + padded_bytes(), table.bytes()) < bytes ||
       checksum(table.bytes().first(bytes)) != info_.table_checksum)
     throw Error("{} is damaged, or belongs to another index; build the index again", name());
   checksums_ = std::move(table);
@@ -107,7 +111,7 @@ void PagedFile::keep_resident(uint64_t bytes, bool worth_copying) {
   resident_ = {};
   resident_claimed_ = resident_loaded_ = 0;
   if (resident_bytes_ == 0) return;
-  resident_ = maps_resident_ ? MemoryMap::of_file(file_, 0, resident_bytes_, MemoryMap::Pages::kHuge)
+  resident_ = maps_resident_ ? MemoryMap::of_file(file_, start_, resident_bytes_, MemoryMap::Pages::kHuge)
                              : MemoryMap(resident_bytes_, MemoryMap::Pages::kHuge);
   if (resident_.data() == nullptr) throw_system_error("map", name(), errno);
 }

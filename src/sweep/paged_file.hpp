@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <map>
 #include <mutex>
+#include <optional>
 #include <vector>
 
 #include "os/file.hpp"
@@ -31,8 +32,10 @@ class PagedFile {
   /// Throws if the page at this offset is damaged.
   using PageCheck = std::function<void(uint64_t offset, const std::byte* page)>;
 
-  /// Throws if the file's size is not that of `info`.
-  PagedFile(const std::filesystem::path& path, PagedFileInfo info, FetchMode mode);
+  /// Throws if the file's size is not that of `info`. With `start`, it is only a stretch of the file at
+  /// `path`, from that multiple of the machine's page size on.
+  PagedFile(const std::filesystem::path& path, PagedFileInfo info, FetchMode mode,
+            std::optional<uint64_t> start = {});
   /// The first `bytes` of a file of another format, with `page_check` in place of checksums.
   PagedFile(const std::filesystem::path& path, uint64_t bytes, FetchMode mode, PageCheck page_check);
 
@@ -77,6 +80,7 @@ class PagedFile {
   PagedFileInfo info_;
   FetchMode mode_;
   File file_;
+  uint64_t start_ = 0;  ///< In file_.
   uint64_t resident_bytes_ = 0;
   bool maps_resident_ = false;
   MemoryMap resident_;

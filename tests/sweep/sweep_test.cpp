@@ -48,7 +48,7 @@ class SweepTest : public ::testing::Test {
 
   /// Returns the bytes fetched.
   uint64_t expect_chases_end_right(FetchMode mode, uint64_t resident_bytes, uint64_t chases, uint32_t steps) {
-    PagedFile file(dir / "cells", info, mode);
+    PagedFile file(dir / "cells", info, mode, start);
     file.keep_resident(resident_bytes);
     Engine engine(options);
     Sweep<Chase> sweep(engine, file);
@@ -77,6 +77,7 @@ class SweepTest : public ::testing::Test {
 
   test::TempDir dir;
   PagedFileInfo info;
+  std::optional<uint64_t> start;
   EngineOptions options;
   uint64_t spilled_bytes = 0;
 };
@@ -226,6 +227,15 @@ TEST_F(SweepTest, ViewServesExtentsAcrossPagesAndWindows) {
     EXPECT_EQ(cells[1999], pointer_in(cell + 1999));
   }
   EXPECT_THROW((void)view.element<uint64_t>(kCells), Error);
+}
+
+TEST_F(SweepTest, AFileMayLieWithinAnother) {
+  const std::string filler(192 * kKiB, 'x');
+  dir.write("cells", filler + test::read_file(dir / "cells") + filler);
+  start = filler.size();
+  for (const bool mapped : {false, true})
+    for (const uint64_t resident : {uint64_t{0}, kCells * 4})
+      for (const uint64_t chases : {10, 5000}) expect_chases_end_right({mapped}, resident, chases, 3);
 }
 
 TEST_F(SweepTest, DamagedPageStopsTheSweep) {
