@@ -4,6 +4,7 @@
 #include <span>
 
 #include "cli/console.hpp"
+#include "cli/help_layout.hpp"
 #include "cli/man_page.hpp"
 #include "stream/characters.hpp"
 
@@ -104,6 +105,7 @@ std::vector<std::string_view> Arguments::split(std::string_view text, char separ
 Command* parse_command_line(const std::string& program, std::vector<std::string> words,
                             const std::vector<CommandEntry>& commands) {
   CLI::App app("Maps DNA reads to a genome whose index is larger than memory.", program);
+  lay_out_help(app);
   app.set_version_flag("--version", "shrew " SHREW_VERSION);
   app.add_flag_callback(
       "--man",

@@ -15,10 +15,12 @@ std::vector<CommandEntry> bwa_commands() {
 
 std::string bwa_usage() {
   // The number in front is that of the bwa whose options are all taken, which is what pipelines test for.
+  // nf-core's modules take all that lies between "Version: " and "Contact:".
   return "\n"
          "Program: bwa (shrew, started through a link of that name)\n"
          "Version: 0.7.18-shrew-" SHREW_VERSION
-         "\n\n"
+         "\n"
+         "Contact: the maintainers of shrew, not those of bwa\n\n"
          "Usage:   bwa index [-p PREFIX] REF.fa\n"
          "         bwa mem [options] PREFIX READS [MATES]\n\n"
          "'bwa mem --help' lists the options, and 'shrew --help' the other commands.\n";

@@ -2,6 +2,7 @@
 #include <span>
 
 #include "cli/as_bwa.hpp"
+#include "cli/bowtie2_slips.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
 #include "os/system.hpp"
@@ -29,6 +30,16 @@ std::vector<CommandEntry> all_commands() {
   return commands;
 }
 
+Command* parse(const std::string& program, const std::vector<std::string>& words,
+               const std::vector<CommandEntry>& commands) {
+  try {
+    return parse_command_line(program, words, commands);
+  } catch (const UsageError& error) {
+    if (looks_like_bowtie2(words)) throw UsageError("{}\n{}", error.what(), kBowtie2Advice);
+    throw;
+  }
+}
+
 int run(int argc, char** argv) {
   prepare_process();
   std::string command_line;
@@ -44,8 +55,7 @@ int run(int argc, char** argv) {
     }
     if (as_bwa) refuse_other_bwa_command(words[0]);
     const std::vector<CommandEntry> commands = as_bwa ? bwa_commands() : all_commands();
-    if (Command* const command = parse_command_line(as_bwa ? "bwa" : "shrew", words, commands))
-      command->run(console);
+    if (Command* const command = parse(as_bwa ? "bwa" : "shrew", words, commands)) command->run(console);
     return 0;
   } catch (const BrokenPipe&) {
     end_by_broken_pipe();
