@@ -24,8 +24,20 @@ std::string unescaped(std::string_view text) {
   return plain;
 }
 
-void require_valid_line(std::string_view line) {
-  if (const std::string_view fault = fault_in_line(line); !fault.empty())
+/// `line` with a value in each field that has only a name.
+std::string with_gaps_filled(std::string_view line) {
+  std::string filled(take_field(line, '\t'));
+  while (!line.empty()) {
+    const std::string_view field = take_field(line, '\t');
+    filled += fmt::format("\t{}{}", field, field.size() == 3 ? "*" : "");
+  }
+  return filled;
+}
+
+void require_valid_line(std::string_view line, bool may_have_gaps = false) {
+  if (const std::string_view fault =
+          may_have_gaps ? fault_in_line(with_gaps_filled(line)) : fault_in_line(line);
+      !fault.empty())
     throw UsageError("{} is not a valid header line: {}", excerpt(line), fault);
 }
 
@@ -71,15 +83,16 @@ void read_header_files(HeaderOptions& options) {
   std::erase(options.extra_lines, "");
 }
 
-SamHeader::SamHeader(const HeaderOptions& options) : options_(options) {
+SamHeader::SamHeader(const HeaderOptions& options)
+    : options_(options), first_line_(options.dialect.first_line) {
   if (options.read_group.empty()) {
     for (std::string_view rest = options.input_read_groups; !rest.empty();)
       if (const std::string_view line = take_field(rest, '\n'); line.starts_with("@RG"))
         last_lines_.append(line) += '\n';
-  } else {
-    add_read_group();
   }
+  if (!options.dialect.read_group_is_last) add_read_group();
   for (const std::string& line_or_file : options.extra_lines) add_extra_lines(line_or_file);
+  if (options.dialect.read_group_is_last) add_read_group();
   if (!users_contig_lines_.empty()) check_users_contigs();
   add_programs();
   if (options.sorted) state_sort_order();
@@ -116,11 +129,15 @@ uint64_t SamHeader::most_added_bytes(const HeaderOptions& options) {
 }
 
 void SamHeader::add_read_group() {
-  const std::string line = unescaped(options_.read_group);
+  if (options_.read_group.empty()) return;
+  std::string line = unescaped(options_.read_group);
   if (!line.starts_with("@RG"))
     throw UsageError("the read group {} must start with @RG, as in '@RG\\tID:lane1\\tSM:sample'",
                      excerpt(line));
-  add_line(line);
+  // A field without even a name says nothing, and htslib would refuse the header.
+  for (size_t at = 0; options_.read_group_may_have_gaps && (at = line.find("\t\t")) != line.npos;)
+    line.erase(at, 1);
+  add_line(line, options_.read_group_may_have_gaps);
   read_group_id_ = field_value(trimmed(line), "ID");
 }
 
@@ -132,9 +149,9 @@ void SamHeader::add_extra_lines(const std::string& line_or_file) {
   }
 }
 
-void SamHeader::add_line(std::string_view line) {
+void SamHeader::add_line(std::string_view line, bool may_have_gaps) {
   line = trimmed(line);
-  require_valid_line(line);
+  require_valid_line(line, may_have_gaps);
   const std::string_view type = line.substr(0, 3);
   if (type == "@RG" || type == "@PG") {
     const std::string_view id = field_value(line, "ID");
@@ -158,7 +175,8 @@ std::string_view SamHeader::line_with_id(std::string_view type, std::string_view
 
 void SamHeader::add_programs() {
   ProgramLines programs(options_.input_read_groups, last_lines_);
-  std::string own = fmt::format("@PG\tID:shrew\tPN:shrew\tVN:{}", SHREW_VERSION);
+  std::string own =
+      fmt::format("@PG\tID:{0}\tPN:{0}\tVN:{1}", options_.dialect.program, options_.dialect.version);
   if (!options_.command_line.empty()) own += "\tCL:" + escaped(options_.command_line);
   program_id_ = programs.add(own);
   if (!options_.other_program.empty()) {
@@ -195,10 +213,12 @@ void SamHeader::emit_text(const std::function<void(std::string_view)>& emit) con
   for (size_t number = 0; number < contig_count(); ++number) {
     const HeaderContig described = contig(number);
     line = take_field(users_lines, '\n');
-    const bool lacks_md5 = field_value(line, "M5").empty();
+    const bool lacks_md5 = options_.dialect.completes_contigs && field_value(line, "M5").empty();
+    const bool lacks_alt =
+        line.empty() || (options_.dialect.completes_contigs && field_value(line, "AH").empty());
     if (line.empty()) line = fmt::format("@SQ\tSN:{}\tLN:{}", described.name, described.length);
     if (lacks_md5 && !described.md5.empty()) line.append("\tM5:").append(described.md5);
-    if (described.is_alt && field_value(line, "AH").empty()) line += "\tAH:*";
+    if (described.is_alt && lacks_alt) line += "\tAH:*";
     emit(line += '\n');
   }
   emit(last_lines_);

@@ -23,12 +23,23 @@ struct HeaderContig {
 /// A warning if SAM's specification forbids a contig's name that bwa takes, and otherwise nothing.
 [[nodiscard]] std::string doubt_about_name(std::string_view name);
 
+/// The ways in which a header can be made to pass for another program's.
+struct HeaderDialect {
+  std::string_view first_line = "@HD\tVN:1.6\tSO:unsorted\tGO:query\n";
+  std::string_view program = "shrew";
+  std::string_view version = SHREW_VERSION;
+  bool completes_contigs = true;    ///< Adds M5 to all @SQ lines, and AH to the user's as well.
+  bool read_group_is_last = false;  ///< It follows the user's other lines.
+};
+
 struct HeaderOptions {
+  HeaderDialect dialect;
   size_t contig_count = 0;
   std::function<HeaderContig(size_t)> contig;
-  std::string read_group;                ///< The user's @RG line, with "\t" or real tabs. Empty for none.
-  std::string input_read_groups;         ///< @RG, @PG and @CO lines carried over from the input.
-  std::vector<std::string> extra_lines;  ///< Each a header line, or the name of a file of them.
+  std::string read_group;                 ///< The user's @RG line, with "\t" or real tabs. Empty for none.
+  std::string input_read_groups;          ///< @RG, @PG and @CO lines carried over from the input.
+  std::vector<std::string> extra_lines;   ///< Each a header line, or the name of a file of them.
+  bool read_group_may_have_gaps = false;  ///< Its fields may be empty, as bwa allows.
   std::string command_line;
   /// The @PG line of a mapper whose SAM lines will pass through the writer. Empty for none.
   std::string other_program;
@@ -67,14 +78,14 @@ class SamHeader {
  private:
   void add_read_group();
   void add_extra_lines(const std::string& line_or_file);
-  void add_line(std::string_view line);
+  void add_line(std::string_view line, bool may_have_gaps = false);
   void add_programs();
   void state_sort_order();
   void check_users_contigs() const;
   [[nodiscard]] std::string_view line_with_id(std::string_view type, std::string_view id) const;
 
   const HeaderOptions& options_;
-  std::string first_line_ = "@HD\tVN:1.6\tSO:unsorted\tGO:query\n";
+  std::string first_line_;
   std::string users_contig_lines_;
   std::string last_lines_;
   std::string read_group_id_;
