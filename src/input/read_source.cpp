@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "input/read_parser.hpp"
+#include "os/input_command.hpp"
 #include "os/input_file.hpp"
 #include "stream/characters.hpp"
 #include "stream/malformed.hpp"
@@ -44,11 +45,21 @@ std::optional<std::string_view> name_if_mates(std::string_view first, std::strin
   return is_run && first != second && first.ends_with(".1") ? std::nullopt : name;
 }
 
+/// Null for a file.
+std::unique_ptr<InputCommand> command_for(int mate, const ReadSourceOptions& options) {
+  const std::optional<std::string> command =
+      InputCommand::in((mate == 0 ? options.reads : options.mates).native());
+  return command && options.runs_commands ? std::make_unique<InputCommand>(*command) : nullptr;
+}
+
 /// One file of reads. Its first read is parsed at once, so that a wrong file is refused before any work.
 class ReadFile {
  public:
   ReadFile(int mate, const ReadSourceOptions& options, Observer& observer)
-      : observer_(observer), bytes_(mate == 0 ? options.reads : options.mates) {
+      : observer_(observer),
+        command_(command_for(mate, options)),
+        bytes_(command_ ? ByteReader(command_->open_output(), command_->name())
+                        : ByteReader(mate == 0 ? options.reads : options.mates)) {
     if (options.space == Space::kColors && bytes_.content() != ByteReader::Content::kText)
       throw Error("{}: a colour space index takes FASTQ or .csfasta, and no BAM or CRAM", bytes_.name());
     switch (bytes_.content()) {
@@ -64,13 +75,13 @@ class ReadFile {
         parser_ = make_cram_parser(bytes_, options, observer);
         break;
     }
-    ended_ = !parser_->next(current_);
+    parse_next();
     if (ended_) observer.warning(fmt::format("{} holds no reads", bytes_.name()));
   }
 
   /// Moves current() on. False at the end of the file.
   bool advance() {
-    if (!std::exchange(stays_, false) && !ended_) ended_ = !parser_->next(current_);
+    if (!std::exchange(stays_, false) && !ended_) parse_next();
     return !ended_;
   }
 
@@ -104,7 +115,13 @@ class ReadFile {
   }
 
  private:
+  void parse_next() {
+    ended_ = !parser_->next(current_);
+    if (ended_ && command_) command_->finish();
+  }
+
   Observer& observer_;
+  std::unique_ptr<InputCommand> command_;
   ByteReader bytes_;
   std::unique_ptr<ReadParser> parser_;
   ParsedRead current_;

@@ -17,6 +17,7 @@ struct ReadSourceOptions {
   std::filesystem::path mates;  ///< Empty if there is no second file.
   /// Neighbours with one name are a pair. BAM and CRAM need not say so: their flags do.
   bool interleaved = false;
+  bool runs_commands = false;  ///< Either file may be an InputCommand.
   bool comments_as_tags = false;
   bool keep_titles = false;
   bool phred64 = false;

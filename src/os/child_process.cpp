@@ -1,17 +1,14 @@
 #include "os/child_process.hpp"
 
-#include <fcntl.h>
-#include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <array>
 #include <csignal>
-#include <cstring>
 #include <utility>
 
 #include "core/error.hpp"
-#include "os/platform.hpp"
+#include "os/spawn.hpp"
 
 namespace shrew {
 namespace {
@@ -20,10 +17,6 @@ constexpr size_t kReadBytes = 64 * kKiB;
 constexpr size_t kLongestLine = 1 * kMiB;
 constexpr uint64_t kMessageBytes = 1500;
 
-void close_once(int& descriptor) {
-  if (descriptor >= 0) ::close(std::exchange(descriptor, -1));
-}
-
 }  // namespace
 
 ChildProcess::ChildProcess(const std::vector<std::string>& command, const std::filesystem::path& scratch_dir)
@@ -31,32 +24,11 @@ ChildProcess::ChildProcess(const std::vector<std::string>& command, const std::f
       messages_(File::scratch(scratch_dir, Caching::kCached)) {
   std::array<int, 2> input{-1, -1};
   std::array<int, 2> output{-1, -1};
-  int failure = ::pipe(input.data()) == 0 && ::pipe(output.data()) == 0 ? 0 : errno;
-  for (const int end : {input[0], input[1], output[0], output[1]}) ::fcntl(end, F_SETFD, FD_CLOEXEC);
+  int failure = make_pipe(input);
+  if (failure == 0) failure = make_pipe(output);
   input_ = input[1];
   output_ = output[0];
-
-  posix_spawn_file_actions_t actions;
-  ::posix_spawn_file_actions_init(&actions);
-  ::posix_spawn_file_actions_adddup2(&actions, input[0], STDIN_FILENO);
-  ::posix_spawn_file_actions_adddup2(&actions, output[1], STDOUT_FILENO);
-  ::posix_spawn_file_actions_adddup2(&actions, messages_.descriptor(), STDERR_FILENO);
-  // shrew ignores SIGPIPE, but the program must die of it if shrew goes away.
-  posix_spawnattr_t attributes;
-  ::posix_spawnattr_init(&attributes);
-  sigset_t signals;
-  sigemptyset(&signals);
-  sigaddset(&signals, SIGPIPE);
-  ::posix_spawnattr_setsigdefault(&attributes, &signals);
-  ::posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGDEF);
-
-  std::vector<char*> arguments(command.size() + 1);
-  for (size_t i = 0; i < command.size(); ++i) arguments[i] = const_cast<char*>(command[i].c_str());
-  if (failure == 0)
-    failure = ::posix_spawnp(&process_, arguments[0], &actions, &attributes, arguments.data(),
-                             platform::environment());
-  ::posix_spawnattr_destroy(&attributes);
-  ::posix_spawn_file_actions_destroy(&actions);
+  if (failure == 0) failure = spawn(command, {input[0], output[1], messages_.descriptor()}, process_);
   close_once(input[0]);
   close_once(output[1]);
   if (failure == 0) return;
@@ -104,15 +76,7 @@ void ChildProcess::stop() {
   if (process_ > 0) ::kill(process_, SIGKILL);
 }
 
-std::string ChildProcess::wait() {
-  int status = 0;
-  while (::waitpid(process_, &status, 0) < 0)
-    if (errno != EINTR) throw_system_error("wait for", name_, errno);
-  process_ = -1;
-  if (WIFSIGNALED(status))
-    return fmt::format("was killed by signal {} ({})", WTERMSIG(status), ::strsignal(WTERMSIG(status)));
-  return WEXITSTATUS(status) == 0 ? "" : fmt::format("exited with status {}", WEXITSTATUS(status));
-}
+std::string ChildProcess::wait() { return wait_for(process_, name_); }
 
 std::string ChildProcess::last_messages() const {
   const uint64_t size = messages_.size();

@@ -7,7 +7,6 @@
 #include <cerrno>
 #include <utility>
 
-#include "os/input_file.hpp"
 #include "stream/inflater.hpp"
 #include "stream/malformed.hpp"
 
@@ -51,10 +50,10 @@ void ByteReader::StreamCloser::operator()(hFILE* stream) const {
   if (owns) hclose_abruptly(stream);
 }
 
-ByteReader::ByteReader(const std::filesystem::path& path)
-    : name_(input_name(path)), stream_(nullptr, {.owns = true}) {
-  const InputFile file = open_input(path);
-  file_bytes_ = file.size;
+ByteReader::ByteReader(const std::filesystem::path& path) : ByteReader(open_input(path), input_name(path)) {}
+
+ByteReader::ByteReader(const InputFile& file, std::string name)
+    : name_(std::move(name)), file_bytes_(file.size), stream_(nullptr, {.owns = true}) {
   stream_.reset(hdopen(file.descriptor, "r"));
   if (!stream_) throw_system_error("open", name_, errno);
   try {

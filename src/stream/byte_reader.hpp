@@ -9,6 +9,7 @@
 #include <string_view>
 
 #include "core/observer.hpp"
+#include "os/input_file.hpp"
 #include "stream/read_ahead.hpp"
 
 struct hFILE;
@@ -27,6 +28,7 @@ class ByteReader {
 
   /// "-" is standard input. Archives and other compressions are refused with advice.
   explicit ByteReader(const std::filesystem::path& path);
+  ByteReader(const InputFile& file, std::string name);
   ~ByteReader();
 
   [[nodiscard]] const std::string& name() const { return name_; }
