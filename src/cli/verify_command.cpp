@@ -3,7 +3,9 @@
 #include "cli/commands.hpp"
 #include "cli/shared_options.hpp"
 #include "index/index.hpp"
+#include "index/index_kind.hpp"
 #include "query/verify_index.hpp"
+#include "runs_build/verify_runs.hpp"
 
 namespace shrew {
 namespace {
@@ -11,16 +13,18 @@ namespace {
 class VerifyCommand final : public Command {
  public:
   void declare(Arguments& arguments) override {
-    arguments.positional("INDEX", "An index, or the FASTA beside it", path_);
+    arguments.positional("INDEX", "An index, the FASTA beside it, or a run-length index NAME.fmd", path_);
     arguments.flag("--deep", "Also walk both FM-indices, and compare them with the packed reference", deep_);
     shared_.declare(arguments);
   }
 
   void run(Console& console) override {
-    const std::filesystem::path directory = index_path_for(path_);
-    verify_index(directory, deep_, shared_.start(console, {&path_, 1}), console);
+    const bool has_runs = is_run_index(path_);
+    const std::filesystem::path index = has_runs ? path_ : index_path_for(path_);
+    const Resources resources = shared_.start(console, {&path_, 1});
+    has_runs ? verify_runs(index, resources, console) : verify_index(index, deep_, resources, console);
     shared_.finish(console, "verify", {{"deep", deep_}});
-    console.conclude(fmt::format("{} is whole", directory.string()));
+    console.conclude(fmt::format("{} is whole", index.string()));
   }
 
  private:

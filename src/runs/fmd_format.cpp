@@ -46,6 +46,8 @@ bool is_sound_block(const std::byte* block, uint64_t offset) {
   const std::byte* const next = block + FmdHeader::kBlockBytes;
   if (std::max(BlockCounts::type_of(block), BlockCounts::type_of(next)) > 2) return false;
   const BlockCounts expected = BlockCounts::in(next);
+  // Zeros would add up. A block can be empty only if its widest counts leave no room for a run.
+  if (expected.rows == 0 && BlockCounts::type_of(block) < 2) return false;
   const unsigned end_bit = end_bit_of_block(offset);
   SymbolCounts counts{};
   RunDecoder runs(block);

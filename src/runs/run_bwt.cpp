@@ -4,17 +4,33 @@
 #include "os/file_cursor.hpp"
 
 namespace shrew {
+namespace {
+
+/// A BWT counts as resident if the budget holds it twice, and this much more.
+constexpr uint64_t kBesideResidentBytes = 64 * kMiB;
+
+uint64_t directory_allowance(uint64_t memory) { return std::max(memory / 16, kPageBytes); }
+
+}  // namespace
 
 unsigned RunBwt::directory_shift(const FmdHeader& header, uint64_t memory, bool few_queries) {
   // Frames are 8 to 16 blocks apart. To do better, all blocks have to be read.
-  const bool is_resident = !few_queries && 2 * header.file_bytes() + 64 * kMiB <= memory;
+  const bool is_resident = !few_queries && 2 * header.file_bytes() + kBesideResidentBytes <= memory;
   unsigned shift = header.frame_shift() - (is_resident ? 2 : 0);
-  while (!is_resident && directory_bytes(header, shift) > std::max(memory / 16, kPageBytes)) ++shift;
+  while (!is_resident && directory_bytes(header, shift) > directory_allowance(memory)) ++shift;
   return shift;
 }
 
 uint64_t RunBwt::directory_bytes(const FmdHeader& header, unsigned shift) {
   return ((header.rows() >> shift) + 2) * sizeof(Place);
+}
+
+uint64_t RunBwt::most_directory_bytes(uint64_t block_bytes, uint64_t memory) {
+  // The finest has an entry, of the size of a block, for every second block.
+  const uint64_t most_resident = (memory - std::min(memory, kBesideResidentBytes)) / 2;
+  return std::max(std::min(block_bytes, most_resident) / 2,
+                  std::min(block_bytes / 8, directory_allowance(memory))) +
+         kPageBytes;
 }
 
 RunBwt::RunBwt(const std::filesystem::path& path, const FmdHeader& header, unsigned directory_shift,

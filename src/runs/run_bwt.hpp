@@ -18,6 +18,8 @@ class RunBwt {
   /// The directory has an entry for each 2^shift rows. This is the finest that suits a budget.
   [[nodiscard]] static unsigned directory_shift(const FmdHeader& header, uint64_t memory, bool few_queries);
   [[nodiscard]] static uint64_t directory_bytes(const FmdHeader& header, unsigned shift);
+  /// The most that it takes within a budget, if the blocks have at most `block_bytes`.
+  [[nodiscard]] static uint64_t most_directory_bytes(uint64_t block_bytes, uint64_t memory);
   /// The part of the file that ranks read.
   [[nodiscard]] static uint64_t swept_bytes(const FmdHeader& header) {
     return header.last_block() + FmdHeader::kBlockBytes;

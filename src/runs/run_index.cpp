@@ -12,6 +12,20 @@ namespace {
 constexpr uint32_t kResidentKmerLength = 8;
 constexpr uint32_t kFetchedKmerLength = 4;
 
+/// No two samples are equal, and no two strings of sentinels. So a sector that has been wiped shows.
+void check_page_of_samples(const RunFiles& files, const SsaHeader& header, uint64_t offset,
+                           const std::byte* page) {
+  constexpr uint64_t kEntryBytes = sizeof(uint64_t);
+  const uint64_t end = std::min(offset + kPageBytes, header.file_bytes());
+  for (uint64_t entry = divide_up(offset - std::min(offset, SsaHeader::kBytes), kEntryBytes);
+       SsaHeader::offset_of(entry + 2) <= end; ++entry) {
+    const std::byte* const bytes = page + (SsaHeader::offset_of(entry) - offset);
+    if (std::memcmp(bytes, bytes + kEntryBytes, kEntryBytes) == 0 && entry + 1 != header.strings)
+      throw Error("{} is damaged: entries {} and {} are the same", samples_path(files.path).string(), entry,
+                  entry + 1);
+  }
+}
+
 }  // namespace
 
 RunFiles::RunFiles(std::filesystem::path fmd, Wanted wanted, uint64_t memory, bool few_queries)
@@ -56,7 +70,9 @@ RunIndex::RunIndex(const RunFiles& files, FetchMode mode,
   list_start_kmers(view, {{0, 0}, rows()}, 0, 0);
   if (files.samples) {
     ssa_.emplace(samples_path(files.path), files.samples->file_bytes(), mode,
-                 [](uint64_t, const std::byte*) {});
+                 [this](uint64_t offset, const std::byte* page) {
+                   check_page_of_samples(files_, samples(), offset, page);
+                 });
     ssa_->keep_resident(resident_bytes[static_cast<size_t>(IndexFile::kForwardSa)]);
   }
   if (files.name_bytes) {
@@ -105,6 +121,12 @@ RunIndex::StringPlace RunIndex::place_of(FileView& ssa, uint64_t entry) const {
                              : StringPlace{value & low_bits(header.string_bits), value >> header.string_bits};
   if (place.string >= header.strings || place.offset > contigs().length(place.string / 2))
     throw Error("{} is damaged: entry {} lies outside the sequences", ssa_file().name(), entry);
+  // The last sector may hold a single entry. Only the start of the first string is rightly zero.
+  if (value == 0 && entry >= header.strings) {
+    FileView bwt(bwt_.bwt_file());
+    if (bwt_.step_back(bwt, header.row_of(entry - header.strings)).symbol != kSentinel)
+      throw Error("{} is damaged: entry {} is zero", ssa_file().name(), entry);
+  }
   return place;
 }
 

@@ -1,36 +1,38 @@
 #include "runs_build/build_runs.hpp"
 
 #include "core/error.hpp"
-#include "input/fasta_reader.hpp"
+#include "runs_build/runs_budget.hpp"
 #include "runs_build/runs_workspace.hpp"
 #include "runs_build/sample_walk.hpp"
 
 namespace shrew {
 namespace {
 
-constexpr uint64_t kLeastBlockBytes = 8 * kMiB;
-/// Huge pages round the arrays of a block up.
-constexpr uint64_t kRoundingBytes = 4 * kMiB;
 // In Progress's units: adding a symbol, and passing a row in the walk for the samples.
 constexpr double kAddingCost = 200;
 constexpr double kSamplingCost = 70;
+
+Resources with_scratch_dir(Resources resources, const std::filesystem::path& fallback) {
+  if (resources.scratch_dir.empty()) resources.scratch_dir = fallback;
+  return resources;
+}
 
 class RunsBuild {
  public:
   RunsBuild(const RunsBuildOptions& options, const Resources& resources, Observer& observer)
       : options_(options),
-        resources_(resources),
         caching_(resources.drop_cache ? Caching::kBypass : Caching::kCached),
         workspace_(options.fmd, observer),
+        resources_(with_scratch_dir(resources, workspace_.directory())),
+        budget_(options.planner, resources_, "build this index"),
         observer_(observer),
-        progress_(observer) {
-    if (resources_.scratch_dir.empty()) resources_.scratch_dir = workspace_.directory();
-  }
+        progress_(observer) {}
 
   RunsBuildReport run() {
     workspace_.refuse_to_replace_other_files();
     if (options_.append) old_ = FmdHeader::read(workspace_.index());
-    (void)plan(workspace_.index(), old_, kLeastBlockBytes);
+    if (budget_.is_hopeless())
+      observer_.warning("the memory budget is too small; reading the input to find one that would do");
     progress_.begin("reading");
     SymbolStream stream = read();
     if (!workspace_.has_just_published(stream.digest())) build(stream);
@@ -43,14 +45,6 @@ class RunsBuild {
   }
 
  private:
-  /// A BWT that is open, and what is left of the budget.
-  struct Round {
-    explicit Round(const MemoryPlan& plan) : engine(plan.engine), bytes(plan.read_bytes - kRoundingBytes) {}
-    Engine engine;
-    uint64_t bytes;
-    std::optional<RunBwt> bwt;
-  };
-
   [[nodiscard]] std::filesystem::path new_list() const {
     return workspace_.directory() / BuildFolder::kKeptName;
   }
@@ -74,6 +68,7 @@ class RunsBuild {
 
   void build(SymbolStream& stream) {
     const uint64_t old_rows = old_ ? old_->rows() : 0;
+    budget_.require_enough(old_rows + stream.size(), (old_ ? old_->strings() : 0) + stream.strings());
     const uint32_t shift = sample_shift();
     workspace_.adopt(fmt::format("shrew {}\nruns of {} symbols, {:016x}\nappended to {:016x}\n",
                                  SHREW_VERSION, stream.size(), stream.digest(),
@@ -98,11 +93,11 @@ class RunsBuild {
     const BuildMark mark = workspace_.last_mark();
     if (mark.symbols == 0) return mark;
     try {
-      const std::unique_ptr<Round> round =
-          open(workspace_.bwt_at(mark), RunBwt::Origin::kAnywhere, kLeastBlockBytes);
-      if (!round->bwt || round->bwt->all_rows().count != old_rows + mark.symbols)
+      const std::unique_ptr<RunsStep> step =
+          budget_.open_for_adding(workspace_.bwt_at(mark), RunBwt::Origin::kAnywhere);
+      if (!step->bwt || step->bwt->all_rows().count != old_rows + mark.symbols)
         throw Error("it has the wrong length");
-      for (RunBwt::BlockStream blocks(*round->bwt); blocks.next() != nullptr;) {
+      for (RunBwt::BlockStream blocks(*step->bwt); blocks.next() != nullptr;) {
       }
     } catch (const Error& error) {
       observer_.warning(fmt::format("the checkpoint cannot be used ({}); starting afresh", error.what()));
@@ -114,58 +109,18 @@ class RunsBuild {
     return mark;
   }
 
-  [[nodiscard]] MemoryPlan plan(const std::filesystem::path& path, const std::optional<FmdHeader>& header,
-                                uint64_t least_bytes) const {
-    IndexFootprint footprint{path, 0};
-    if (header) {
-      footprint.open_bytes = RunBwt::directory_bytes(*header, directory_shift(*header));
-      footprint[IndexFile::kForwardBwt] = round_up(RunBwt::swept_bytes(*header), kPageBytes);
-    }
-    JobNeeds needs;
-    needs.job = "build this index";
-    needs.swept = {IndexFile::kForwardBwt};
-    needs.fixed_bytes = FastaReader::kMemoryBytes + SequenceListWriter::kMemoryBytes +
-                        SymbolStream::kMemoryBytes + FmdWriter::kMemoryBytes;
-    needs.least_read_bytes = least_bytes + kRoundingBytes;
-    needs.read_percent = 92;
-    needs.sets_by_window = 2;
-    needs.sets_by_read = 0;
-    needs.shares_batches = true;
-    MemoryPlan plan = options_.planner(footprint, needs, resources_);
-    plan.read_bytes = std::max(plan.read_bytes, needs.least_read_bytes);
-    return plan;
-  }
-
-  [[nodiscard]] unsigned directory_shift(const FmdHeader& header) const {
-    return RunBwt::directory_shift(header, resources_.memory, false);
-  }
-
-  /// With an empty `path`, there is no BWT yet.
-  [[nodiscard]] std::unique_ptr<Round> open(const std::filesystem::path& path, RunBwt::Origin origin,
-                                            uint64_t least_bytes) const {
-    const std::optional<FmdHeader> header =
-        path.empty() ? std::nullopt : std::optional(FmdHeader::read_any_strands(path));
-    const MemoryPlan own = plan(path, header, least_bytes);
-    auto round = std::make_unique<Round>(own);
-    if (header)
-      round->bwt.emplace(path, *header, directory_shift(*header), own.fetch,
-                         own.resident_bytes[static_cast<size_t>(IndexFile::kForwardBwt)],
-                         round->engine.workers(), origin);
-    return round;
-  }
-
   BuildMark add_block(SymbolStream& stream, BuildMark mark) {
-    const std::unique_ptr<Round> round =
-        mark.symbols > 0 ? open(workspace_.bwt_at(mark), RunBwt::Origin::kOwn, kLeastBlockBytes)
-                         : open(old_ ? workspace_.index() : "", RunBwt::Origin::kAnywhere, kLeastBlockBytes);
+    const std::unique_ptr<RunsStep> step =
+        mark.symbols > 0 ? budget_.open_for_adding(workspace_.bwt_at(mark), RunBwt::Origin::kOwn)
+                         : budget_.open_for_adding(old_ ? workspace_.index() : "", RunBwt::Origin::kAnywhere);
     SymbolBlock block(stream, mark,
                       options_.block_symbols > 0
-                          ? std::min(round->bytes, options_.block_symbols * SymbolBlock::kBytesPerSymbol)
-                          : round->bytes);
+                          ? std::min(step->bytes, options_.block_symbols * SymbolBlock::kBytesPerSymbol)
+                          : step->bytes);
     FmdWriter out(workspace_.unfinished_bwt(), caching_);
     BuildMark next;
     progress_.during(kAddingCost * static_cast<double>(block.size()), [&] {
-      next = block.merge(round->engine, round->bwt ? &*round->bwt : nullptr, out);
+      next = block.merge(step->engine, step->bwt ? &*step->bwt : nullptr, out);
       out.finish();
     });
     workspace_.keep(next);
@@ -174,13 +129,18 @@ class RunsBuild {
 
   void finish(BuildMark mark, uint32_t sample_shift, uint64_t new_rows) {
     const FmdHeader header = FmdHeader::read(workspace_.bwt_at(mark));
-    const std::unique_ptr<Round> round =
-        open(workspace_.bwt_at(mark), RunBwt::Origin::kOwn, least_sampling_bytes(header));
-    if (!round->bwt) throw std::logic_error("there is no BWT to sample");
+    const std::unique_ptr<RunsStep> step =
+        budget_.open_for_sampling(workspace_.bwt_at(mark), RunBwt::Origin::kOwn);
+    if (!step->bwt) throw std::logic_error("there is no BWT to sample");
+    const SsaHeader samples = SsaHeader::of(header, sample_shift);
+    PagedWriter out(File::create(workspace_.new_samples(), caching_));
     const std::vector<uint64_t> lengths =
-        write_samples(round->engine, *round->bwt, SsaHeader::of(header, sample_shift), round->bytes,
-                      workspace_.new_samples(),
+        write_samples(step->engine, *step->bwt, samples, step->bytes, out,
                       [&](uint64_t rows) { progress_.advance(kSamplingCost * static_cast<double>(rows)); });
+    File file = out.release();
+    file.resize(samples.file_bytes());
+    file.sync();
+    file.close();
 
     SequenceListWriter list(workspace_.new_names());
     for (uint64_t sequence = 0; sequence < unnamed_; ++sequence)
@@ -197,9 +157,10 @@ class RunsBuild {
   }
 
   const RunsBuildOptions& options_;
-  Resources resources_;
   const Caching caching_;
   RunsWorkspace workspace_;
+  const Resources resources_;
+  const RunsBudget budget_;
   Observer& observer_;
   Progress progress_;
   std::optional<FmdHeader> old_;

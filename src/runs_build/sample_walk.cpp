@@ -5,7 +5,6 @@
 #include "runs_build/sample_walk.hpp"
 
 #include "core/error.hpp"
-#include "sweep/paged_writer.hpp"
 
 namespace shrew {
 namespace {
@@ -40,7 +39,7 @@ class SampleWalk {
       : engine_(engine),
         bwt_(bwt),
         header_(header),
-        spare_bytes_(memory - least_sampling_bytes(bwt.header()) + 2 * kLeastWalks * sizeof(Leg)),
+        spare_bytes_(memory - least_sampling_bytes(header.strings) + 2 * kLeastWalks * sizeof(Leg)),
         spacing_(std::bit_ceil(
             divide_up(header.samples + 1, std::min(kMostWalks, spare_bytes_ / 2 / sizeof(Leg))))),
         samples_at_once_(spare_bytes_ / 2 / sizeof(uint64_t)),
@@ -123,6 +122,7 @@ class SampleWalk {
       std::memcpy(passed_.append<sizeof passed>(thread, passed.sample / samples_at_once_), &passed,
                   sizeof passed);
     }
+    if (walk.steps > bwt_.all_rows().count) bwt_.refuse("a walk runs in a circle");
     const RunBwt::Predecessor before = bwt_.step_back(view, walk.row);
     if (before.symbol != kSentinel) return before.row;
     legs_[walk.start] = {walk.steps, Leg::kStart + before.row};
@@ -141,23 +141,18 @@ class SampleWalk {
 
 }  // namespace
 
-uint64_t least_sampling_bytes(const FmdHeader& header) {
-  return header.strings() * (sizeof(Leg) + 2 * sizeof(uint64_t)) + 2 * kLeastWalks * sizeof(Leg);
+uint64_t least_sampling_bytes(uint64_t strings) {
+  return strings * (sizeof(Leg) + 2 * sizeof(uint64_t)) + 2 * kLeastWalks * sizeof(Leg);
 }
 
 std::vector<uint64_t> write_samples(Engine& engine, const RunBwt& bwt, const SsaHeader& header,
-                                    uint64_t memory, const std::filesystem::path& path,
+                                    uint64_t memory, PagedWriter& out,
                                     const std::function<void(uint64_t)>& on_progress) {
   SampleWalk walk(engine, bwt, header, memory);
   walk.walk(on_progress);
-  PagedWriter out(File::create(path, engine.options().scratch_caching));
   out.append(header.bytes());
   std::vector<uint64_t> lengths = walk.join_legs(out);
   walk.write(out);
-  File file = out.release();
-  file.resize(header.file_bytes());
-  file.sync();
-  file.close();
   return lengths;
 }
 

@@ -28,6 +28,7 @@ SymbolStream::SymbolStream(std::span<const std::filesystem::path> references, Se
       list.add(*name, length);
       lengths.put(length);
       size_ += 2 * (length + 1);
+      strings_ += 2;
       digest_ = scramble(digest_) ^ digest;
     }
   }

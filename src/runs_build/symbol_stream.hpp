@@ -23,6 +23,7 @@ class SymbolStream {
                const ScratchSpace& scratch, Progress& progress);
 
   [[nodiscard]] uint64_t size() const { return size_; }
+  [[nodiscard]] uint64_t strings() const { return strings_; }
   /// Of all names and letters.
   [[nodiscard]] uint64_t digest() const { return digest_; }
   [[nodiscard]] uint64_t disk_bytes() const { return symbols_.disk_bytes(); }
@@ -34,6 +35,7 @@ class SymbolStream {
   File symbols_;  ///< The forward strands, end to end.
   File lengths_;
   uint64_t size_ = 0;
+  uint64_t strings_ = 0;
   uint64_t digest_ = 0;
 
   /// The sequence in which the last read() began.

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <regex>
 #include <set>
 
 #include "core/error.hpp"
@@ -136,6 +137,34 @@ TEST(RunsBuild, SequencesAreReadBackFromAnyOffset) {
     const std::string letters = with_only_n(sequences[contig].letters);
     for (const size_t offset : {size_t{0}, pick(random, 0, letters.size()), letters.size()})
       EXPECT_EQ(StringReader(*index, contig, offset).take(letters.size() - offset), letters.substr(offset));
+  }
+}
+
+TEST(RunsBuild, TheFirstRefusalNamesABudgetThatIsEnough) {
+  Random random(5);
+  std::string many;
+  for (int sequence = 0; sequence < 130'000; ++sequence) many += ">s\n" + random_letters(random, 1) + "\n";
+  const TempDir dir;
+  for (const std::string& fasta : {many, ">one\n" + random_letters(random, 400'000) + "\n"}) {
+    const RunsBuildOptions options{.references = {dir.write("genome.fa", fasta)}, .fmd = dir / "x.fmd"};
+    Resources resources{.memory = kMiB, .threads = 1};
+    const auto refusal = [&]() -> std::string {
+      Observer observer;
+      try {
+        build_runs(options, resources, observer);
+      } catch (const Error& error) {
+        return error.what();
+      }
+      return "";
+    };
+    const std::string first = refusal();
+    std::smatch named;
+    ASSERT_TRUE(std::regex_search(first, named, std::regex("would do is --memory (\\d+)M"))) << first;
+    resources.memory = (std::stoull(named[1]) - 1) * kMiB;
+    EXPECT_THAT(refusal(), HasSubstr(named.str()));
+    EXPECT_FALSE(exists(dir / "x.fmd.partial")) << "it was refused after some work";
+    resources.memory += kMiB;
+    EXPECT_EQ(refusal(), "");
   }
 }
 

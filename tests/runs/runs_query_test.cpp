@@ -113,6 +113,33 @@ TEST_P(RunQueries, DamageIsRefusedOrSurvived) {
   EXPECT_GT(refusals, 35);
 }
 
+TEST_P(RunQueries, AWipedSectorNeverChangesAnAnswer) {
+  constexpr size_t kSectorBytes = 512;
+  const auto whole = files_of(genome.dir / "runs.fmd");
+  const std::array<std::string_view, 2> names = {"runs.fmd", "runs.fmd.ssa"};
+  queries.resize(4);
+  const Job job = [](const auto& context) { print_matches(context, {.most_sites = 8}, {}); };
+  const std::vector<Line> expected = query(genome, queries, TinyGenome::resident_plan(), job, names[0]);
+  int refusals = 0;
+  for (int trial = 0; trial < 24; ++trial) {
+    const size_t file = trial % 3 == 0 ? 0 : 1;
+    std::string content = whole[file];
+    const size_t at =
+        round_down(trial < 3 ? content.size() - 1 : pick(random, 0, content.size() - 1), kSectorBytes);
+    std::fill_n(&content[at], std::min(kSectorBytes, content.size() - at), '\0');
+    genome.dir.write(names[file], content);
+    try {
+      const MemoryPlan plan = trial % 2 == 0 ? TinyGenome::resident_plan() : genome.out_of_core_plan();
+      EXPECT_TRUE(query(genome, queries, plan, job, names[0]) == expected) << names[file] << " at " << at;
+    } catch (const Error& error) {
+      EXPECT_THAT(error.what(), ::testing::HasSubstr(std::string(names[file]) + " is "));
+      ++refusals;
+    }
+    genome.dir.write(names[file], whole[file]);
+  }
+  EXPECT_GT(refusals, 12);
+}
+
 INSTANTIATE_TEST_SUITE_P(Seeds, RunQueries, ::testing::Range(0, 3));
 
 }  // namespace

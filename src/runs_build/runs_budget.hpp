@@ -1,0 +1,45 @@
+#pragma once
+
+#include "batch/memory_plan.hpp"
+#include "runs/run_bwt.hpp"
+
+namespace shrew {
+
+/// One step of work on a run-length BWT: the BWT, if there is one yet, and what is left of the budget.
+struct RunsStep {
+  explicit RunsStep(const MemoryPlan& plan);
+
+  Engine engine;
+  uint64_t bytes;
+  std::optional<RunBwt> bwt;
+};
+
+/// Divides the budget anew for each step, as the BWT grows.
+class RunsBudget {
+ public:
+  /// `job` completes "too small to ...".
+  RunsBudget(Planner planner, Resources resources, std::string job);
+
+  /// Whether it is too small whatever the input.
+  [[nodiscard]] bool is_hopeless() const { return !is_enough(resources_.memory, 0, 0); }
+  /// Throws an Error that names a budget, unless this one does for each step of any BWT of that size.
+  void require_enough(uint64_t rows, uint64_t strings) const;
+
+  /// With an empty `path`, there is no BWT yet.
+  [[nodiscard]] std::unique_ptr<RunsStep> open_for_adding(const std::filesystem::path& path,
+                                                          RunBwt::Origin origin) const;
+  [[nodiscard]] std::unique_ptr<RunsStep> open_for_sampling(const std::filesystem::path& path,
+                                                            RunBwt::Origin origin) const;
+
+ private:
+  [[nodiscard]] JobNeeds needs_for(uint64_t least_bytes) const;
+  [[nodiscard]] bool is_enough(uint64_t memory, uint64_t rows, uint64_t strings) const;
+  [[nodiscard]] std::unique_ptr<RunsStep> open(const std::filesystem::path& path, RunBwt::Origin origin,
+                                               uint64_t least_bytes) const;
+
+  Planner planner_;
+  Resources resources_;
+  std::string job_;
+};
+
+}  // namespace shrew
