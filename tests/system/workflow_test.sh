@@ -8,6 +8,9 @@ PATH=$build_dir:$PATH
 workflow=$source_dir/tools/workflow
 
 simulate 100000
+# Without the list, reads from the stretch that the ALT contig copies would get MAPQ 0.
+printf '>copy\n%s\n' "$(sed -n 2p ref.fa | cut -c 50001-60000)" >> ref.fa
+echo copy > ref.fa.alt
 head -n 8000 1.fq > "single reads.fq"
 printf 'sample\treads\tmates\npairs\t1.fq\t2.fq\nlanes\tsingle reads.fq\t\nlanes\t2.fq\t\n' > samples.tsv
 run=(snakemake --snakefile "$workflow/Snakefile" --config reference=ref.fa samples=samples.tsv shards=2 memory_mb=128
@@ -35,7 +38,7 @@ fi
 
 records() { samtools view | sort | md5sum; }
 one_run() {
-  shrew map results/index.shrew -v 1 -R "@RG\tID:$1\tSM:any" --sort -o one.bam "${@:2}"
+  shrew map results/index.shrew --alt ref.fa.alt -v 1 -R "@RG\tID:$1\tSM:any" --sort -o one.bam "${@:2}"
   # Merging moves RG behind the other tags.
   samtools merge -O sam - one.bam
 }
