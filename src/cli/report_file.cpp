@@ -58,10 +58,14 @@ Section summary_of(const Json& report) {
           row};
 }
 
+/// From 1.23 on, MultiQC sorts the keys as text, so they are padded to one width. Older releases take no
+/// other form.
 Json histogram(const Json& counts, int64_t bin_width) {
+  const auto bins = static_cast<int64_t>(counts.size());
+  const size_t digits = std::to_string((bins - 1) * bin_width).size();
   Json points = Json::object();
-  for (int64_t bin = 0; bin < static_cast<int64_t>(counts.size()); ++bin)
-    points[std::to_string(bin * bin_width)] = counts[bin];
+  for (int64_t bin = 0; bin < bins; ++bin)
+    points[fmt::format("{:{}}", bin * bin_width, digits)] = counts[bin];
   return points;
 }
 

@@ -34,6 +34,14 @@ TEST_F(Reports, ANameForMultiqcGivesAFileForEachSection) {
   const auto stages = nlohmann::json::parse(read_file(dir / "s.stages_mqc.json"));
   for (const nlohmann::json& count : stages["data"]["s"]) reads += count.get<int>();
   EXPECT_EQ(reads, 2000);
+  for (const std::string plot : {"mapq", "insert_size"}) {
+    // This parser sorts keys as text, as MultiQC does.
+    const auto section = nlohmann::json::parse(read_file(dir / ("s." + plot + "_mqc.json")));
+    std::vector<int> places;
+    for (const auto& point : section["data"]["s"].items()) places.push_back(std::stoi(point.key()));
+    EXPECT_GT(places.size(), 20U);
+    EXPECT_TRUE(std::ranges::is_sorted(places)) << plot;
+  }
 }
 
 }  // namespace
