@@ -1,63 +1,17 @@
 #include <htslib/cram.h>
 #include <htslib/hfile.h>
 
-#include <bit>
+#include <algorithm>
+#include <cerrno>
 #include <utility>
 
 #include "input/binary_parser.hpp"
+#include "input/cram_layout.hpp"
 #include "sam/htslib_handles.hpp"
 #include "stream/malformed.hpp"
 
 namespace shrew {
 namespace {
-
-/// Removes one of CRAM's integers from `bytes`. The leading ones of its first byte count the bytes to follow.
-/// Values of 2^28 and more come back inexact, but no smaller than that.
-uint64_t take_integer(std::string_view& bytes, int most_following = 4) {
-  const uint8_t first = bytes.empty() ? 0 : bytes[0];
-  const size_t following = std::min(std::countl_one(first), most_following);
-  if (bytes.size() <= following) throw Malformed("the CRAM header is truncated");
-  uint64_t value = first & (0x7f >> following);
-  for (const uint8_t byte : bytes.substr(1, following)) value = value << 8 | byte;
-  bytes.remove_prefix(1 + following);
-  return value;
-}
-
-void skip(std::string_view& bytes, size_t count) { bytes.remove_prefix(std::min(count, bytes.size())); }
-
-/// The unpacked size of the header's block, from the first bytes of a file.
-uint64_t header_bytes(std::string_view start) {
-  constexpr size_t kFileDefinitionBytes = 26;
-  const int version = start.size() > kFileDefinitionBytes ? start[4] : 0;
-  if (version != 2 && version != 3) throw Malformed("it is truncated, or not CRAM 2 or 3");
-  skip(start, kFileDefinitionBytes + sizeof(uint32_t));
-  for (int field = 0; field < 4; ++field) take_integer(start);     // Contig, start, span and records.
-  for (int field = 0; field < 2; ++field) take_integer(start, 8);  // Record counter and bases.
-  take_integer(start);                                             // Blocks.
-  for (uint64_t landmarks = take_integer(start); landmarks > 0; --landmarks) take_integer(start);
-  skip(start, (version == 3 ? sizeof(uint32_t) : 0) + 2);  // The checksum, and the block's method and type.
-  take_integer(start);                                     // The block's ID.
-  const uint64_t packed = take_integer(start);
-  return std::max(packed, take_integer(start));
-}
-
-struct Container {
-  uint64_t records;
-  uint64_t decoding_bytes;  ///< Of one slice. Measured with htslib 1.16 on short reads, with a margin.
-};
-
-Container container_at(std::string_view bytes, bool has_newer_codecs) {
-  skip(bytes, sizeof(uint32_t));
-  for (int field = 0; field < 3; ++field) take_integer(bytes);  // Contig, start and span.
-  const uint64_t records = take_integer(bytes);
-  take_integer(bytes, 8);  // Record counter.
-  const uint64_t bases = std::min(take_integer(bytes, 8), kGiB * kGiB);
-  take_integer(bytes);  // Blocks.
-  const uint64_t slices = std::max<uint64_t>(1, take_integer(bytes));
-  // The profiles that have larger slices also use those codecs, with their large models.
-  const uint64_t model_bytes = has_newer_codecs && records / slices > 10'000 ? 80 * kMiB : 0;
-  return {records, (400 * records + bases / 2 * 9) / slices + model_bytes};
-}
 
 class CramParser final : public BinaryParser {
  public:
@@ -80,8 +34,7 @@ class CramParser final : public BinaryParser {
 
  private:
   void open() {
-    header_bytes_ = header_bytes(bytes_.start());
-    has_newer_codecs_ = bytes_.start()[4] == 3 && bytes_.start()[5] > 0;
+    header_bytes_ = cram_header_bytes(bytes_.start());
     if (header_bytes_ > kMaxCramHeaderBytes)
       throw Malformed(
           "its header exceeds the limit of {} for CRAM. Pipe it in: write <(samtools view -u FILE) in place "
@@ -108,23 +61,43 @@ class CramParser final : public BinaryParser {
       }
     }
     hts_set_opt(cram_.get(), CRAM_OPT_DECODE_MD, 0);
+    hts_set_opt(cram_.get(), HTS_OPT_BLOCK_SIZE, static_cast<int>(buffer_bytes_));
   }
 
-  /// htslib decodes a whole slice before it gives a record, so each container is judged by its header first.
-  /// The first sets the memory that the plan allows for.
+  /// htslib decodes a whole slice before it gives a record, so each container is judged first. The first sets
+  /// the memory that the plan allows for.
   void check_next_container() {
-    std::array<char, 64> start{};  // What the file lacks reads as zeros, and htslib will report that.
-    if (hpeek(bytes_.stream(), start.data(), start.size()) < 0) return;
-    const Container container = container_at({start.data(), start.size()}, has_newer_codecs_);
-    records_left_ = container.records;
-    if (std::exchange(at_start_, false))
-      decoding_bytes_ = std::max(decoding_bytes_, std::min(container.decoding_bytes / 4 * 5, most_bytes_));
-    if (container.decoding_bytes <= decoding_bytes_) return;
+    constexpr size_t kHeaderBytes = 64;  // Enough but for the landmarks.
+    std::string start = peek(kHeaderBytes);
+    start.resize(kHeaderBytes);  // What the file lacks reads as zeros, and htslib will report that.
+    const CramContainer container(start, bytes_.start());
+    records_left_ = container.records();
+    const bool is_first = std::exchange(at_start_, false);
+    const uint64_t allowed = is_first ? std::max(decoding_bytes_, most_bytes_) : decoding_bytes_;
+    // The stream's buffer grows to hold the container, and stays so.
+    const uint64_t buffer_bytes = std::max(buffer_bytes_, container.most_file_bytes());
+    uint64_t needed = std::max(container.least_decoding_bytes(), buffer_bytes) + buffer_bytes;
+    if (needed <= allowed) {
+      if (std::exchange(buffer_bytes_, buffer_bytes) < buffer_bytes)
+        hts_set_opt(cram_.get(), HTS_OPT_BLOCK_SIZE, static_cast<int>(buffer_bytes));
+      needed += container.further_decoding_bytes(peek(container.most_file_bytes()));
+    }
+    if (is_first) decoding_bytes_ = std::clamp(needed / 4 * 5, decoding_bytes_, allowed);
+    if (needed <= decoding_bytes_) return;
     start_record();
     throw Malformed(
         "its container takes about {} to decode, where the budget leaves {}. Pipe it in: write "
         "<(samtools view -u FILE) in place of the file",
-        format_size(container.decoding_bytes), format_size(decoding_bytes_));
+        format_size(needed), format_size(decoding_bytes_));
+  }
+
+  /// Fewer bytes only at the end of the file.
+  [[nodiscard]] std::string peek(size_t count) const {
+    std::string bytes(count, '\0');
+    const ssize_t peeked = hpeek(bytes_.stream(), bytes.data(), count);
+    if (peeked < 0) throw_system_error("read", bytes_.name(), errno);
+    bytes.resize(peeked);
+    return bytes;
   }
 
   bool next_stored(StoredRecord& stored) override {
@@ -162,7 +135,7 @@ class CramParser final : public BinaryParser {
   uint64_t decoding_bytes_ = 26 * kMiB;  ///< At least what the usual slice of 10,000 reads or 5 Mb takes.
   uint64_t records_left_ = 0;            ///< In this container.
   bool at_start_ = true;
-  bool has_newer_codecs_ = false;
+  uint64_t buffer_bytes_ = 64 * kKiB;
   uint64_t header_bytes_ = 0;
   bool has_contigs_ = false;
 };

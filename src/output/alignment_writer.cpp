@@ -11,6 +11,7 @@
 #include "output/bam_indexer.hpp"
 #include "output/bam_sink.hpp"
 #include "output/cram_sink.hpp"
+#include "output/cram_tag_kinds.hpp"
 #include "output/mate_tagger.hpp"
 #include "output/record_sorter.hpp"
 #include "output/sam_sink.hpp"
@@ -149,7 +150,7 @@ struct AlignmentWriter::State {
     if (format == Format::kSam) {
       sink = make_sam_sink(*file, sorter ? &contigs : nullptr);
     } else if (format == Format::kCram) {
-      sink = make_cram_sink(*file, index.get());
+      sink = make_cram_sink(*file, index.get(), header->sorted());
     } else {
       sink = make_bam_sink(*file, index.get(), threads,
                            sorter ? BgzfWriter::Helpers::kOwn : BgzfWriter::Helpers::kCallers);
@@ -167,6 +168,7 @@ struct AlignmentWriter::State {
   std::unique_ptr<PendingFile> index;
   std::optional<RecordSorter> sorter;
   std::optional<MateTagger> tagger;
+  CramTagKinds waiting_tag_kinds;       ///< So that the refusal does not come after all the work.
   std::unique_ptr<AlignmentSink> sink;  ///< With a sorter, only during complete().
   bool is_complete = false;
 };
@@ -297,6 +299,7 @@ void AlignmentWriter::write(std::string_view encoded) {
   if (!state.sorter) return state.sink->write(encoded);
   while (!encoded.empty()) {
     const BamRecord record = BamRecord::take(encoded);
+    if (state.format == Format::kCram) state.waiting_tag_kinds.add(record);
     state.tagger ? state.tagger->add(record) : state.sorter->add(record);
   }
 }

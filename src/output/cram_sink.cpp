@@ -2,13 +2,12 @@
 
 #include <htslib/hfile.h>
 
-#include <algorithm>
-#include <array>
-#include <bit>
 #include <cerrno>
 #include <cstdlib>
 
 #include "core/error.hpp"
+#include "output/cram_slices.hpp"
+#include "output/cram_tag_kinds.hpp"
 #include "sam/bam_record.hpp"
 #include "sam/contig_names.hpp"
 #include "sam/htslib_handles.hpp"
@@ -16,44 +15,18 @@
 namespace shrew {
 namespace {
 
-constexpr int kSliceRecords = 1000;
-constexpr int kSliceBytes = 1 * kMiB;
-constexpr size_t kRecordBufferBytes = 8 * kMiB;
-
-/// Decides where slices end so that htslib's memory is bounded. By itself it counts only records and bases,
-/// and it keeps for each place in a slice a buffer as large as the largest record that ever stood there.
-class SlicePlan {
- public:
-  /// Places the next record. True if it has to start a new slice before htslib would start one.
-  bool place(size_t record_bytes) {
-    if (place_ == kSliceRecords) place_ = slice_bytes_ = 0;
-    const size_t buffer = std::bit_ceil(record_bytes);
-    const bool starts_early = slice_bytes_ > kSliceBytes ||
-                              (place_ > 0 && buffer > kAlwaysAffordable && buffer > buffers_[place_] &&
-                               buffer_bytes_ + buffer > kRecordBufferBytes);
-    if (starts_early) place_ = slice_bytes_ = 0;
-    buffer_bytes_ += buffer - std::min(buffer, buffers_[place_]);
-    buffers_[place_] = std::max(buffer, buffers_[place_]);
-    slice_bytes_ += record_bytes;
-    ++place_;
-    return starts_early;
-  }
-
- private:
-  static constexpr size_t kAlwaysAffordable = 1 * kKiB;
-
-  std::array<size_t, kSliceRecords> buffers_{};
-  size_t buffer_bytes_ = 0;
-  size_t slice_bytes_ = 0;
-  size_t place_ = 0;
-};
+/// From 1.17 on, a container keeps the options that held when it was started. Before, they are read when it
+/// is encoded, which is during the write that starts the next.
+bool containers_keep_options() { return !std::string_view(hts_version()).starts_with("1.16"); }
 
 class CramSink final : public AlignmentSink {
  public:
-  CramSink(PendingFile& file, PendingFile* index)
+  CramSink(PendingFile& file, PendingFile* index, bool sorted)
       : name_(file.name()),
         index_path_(index != nullptr ? index->present_path() : ""),
-        header_(sam_hdr_init()) {
+        sorted_(sorted),
+        header_(sam_hdr_init()),
+        slices_(sorted) {
     hts_set_log_level(HTS_LOG_OFF);
     hFILE* const stream = hdopen(file.duplicate_descriptor(), "w");
     check(stream != nullptr);
@@ -62,12 +35,10 @@ class CramSink final : public AlignmentSink {
     if (!cram_) hclose_abruptly(stream);
     check(cram_ && header_);
     check(hts_set_opt(cram_.get(), CRAM_OPT_VERSION, "3.0") == 0);
-    set(CRAM_OPT_NO_REF, 1);
+    choose(CramSlices::Reference::kNone);
     set(CRAM_OPT_STORE_MD, 1);
     set(CRAM_OPT_STORE_NM, 1);
-    if (index == nullptr) set(CRAM_OPT_MULTI_SEQ_PER_SLICE, 1);
-    set(CRAM_OPT_SEQS_PER_SLICE, kSliceRecords);
-    set(CRAM_OPT_BASES_PER_SLICE, kSliceBytes);
+    set(CRAM_OPT_SEQS_PER_SLICE, CramSlices::kMostRecords);
   }
 
   /// Hands over the text unparsed: the CRAM encoder parses a copy of its own.
@@ -83,7 +54,7 @@ class CramSink final : public AlignmentSink {
   }
 
   void write(std::string_view encoded) override {
-    while (!encoded.empty()) write_record(to_htslib(BamRecord::take(encoded)));
+    while (!encoded.empty()) write_record(BamRecord::take(encoded));
   }
 
   void finish() override {
@@ -123,20 +94,37 @@ class CramSink final : public AlignmentSink {
     return bam;
   }
 
-  void write_record(const bam1_t& bam) {
-    const bool starts_slice = slices_.place(bam.l_data);
-    if (starts_slice) set(CRAM_OPT_BASES_PER_SLICE, 0);
+  void choose(CramSlices::Reference reference) const {
+    constexpr int kBuiltFromRecords = 2;
+    const bool embeds = reference == CramSlices::Reference::kEmbedded;
+    set(CRAM_OPT_NO_REF, embeds ? 0 : 1);
+    set(CRAM_OPT_EMBED_REF, embeds ? kBuiltFromRecords : 0);
+  }
+
+  void write_record(const BamRecord& record) {
+    tag_kinds_.add(record);
+    const std::optional<CramSlices::Reference> new_slice = slices_.place(record);
+    if (new_slice) {
+      set(CRAM_OPT_BASES_PER_SLICE, 0);
+      set(CRAM_OPT_MULTI_SEQ_PER_SLICE, !sorted_ && new_slice == CramSlices::Reference::kNone ? 1 : 0);
+      if (containers_keep_options()) choose(*new_slice);
+    }
+    const bam1_t bam = to_htslib(record);
     errno = 0;
     check(sam_write1(cram_.get(), header_.get(), &bam) >= 0);
-    if (starts_slice) set(CRAM_OPT_BASES_PER_SLICE, kSliceBytes);
+    if (!new_slice) return;
+    set(CRAM_OPT_BASES_PER_SLICE, CramSlices::kMostBytes);
+    choose(*new_slice);
   }
 
   std::string name_;
   std::string index_path_;
+  const bool sorted_;
   HtslibHandle<sam_hdr_t> header_;
   HtslibHandle<htsFile> cram_;
   std::string aligned_data_;
-  SlicePlan slices_;
+  CramSlices slices_;
+  CramTagKinds tag_kinds_;
 };
 
 }  // namespace
@@ -147,13 +135,14 @@ uint64_t cram_sink_memory(const HeaderOptions& header) {
   constexpr uint64_t kBytesPerContig = 700;
   constexpr uint64_t kCopiesOfEachName = 7;
   constexpr uint64_t kBytesPerAddedByte = 24;
-  return kEncoderBytes + kRecordBufferBytes + kBytesPerContig * header.contig_count +
+  return kEncoderBytes + CramSlices::kRecordBufferBytes + CramTagKinds::kEncoderBytes +
+         (header.sorted ? CramSlices::kSpanBytes : 0) + kBytesPerContig * header.contig_count +
          kCopiesOfEachName * ContigNames::name_bytes(header) +
          kBytesPerAddedByte * SamHeader::most_added_bytes(header);
 }
 
-std::unique_ptr<AlignmentSink> make_cram_sink(PendingFile& file, PendingFile* index) {
-  return std::make_unique<CramSink>(file, index);
+std::unique_ptr<AlignmentSink> make_cram_sink(PendingFile& file, PendingFile* index, bool sorted) {
+  return std::make_unique<CramSink>(file, index, sorted);
 }
 
 }  // namespace shrew

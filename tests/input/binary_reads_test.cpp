@@ -107,6 +107,20 @@ TEST_F(BinaryInput, ALargeContainerInCramIsAllowedForOrRefused) {
               HasSubstr("record 9: its container takes"));
 }
 
+TEST_F(BinaryInput, BulkyTagsInCramAreAllowedForOrRefused) {
+  constexpr size_t kReads = 1000;
+  constexpr size_t kTagBytes = 20'000;
+  std::string sam = "@HD\tVN:1.6\n";
+  for (size_t read = 0; read < kReads; ++read)
+    sam += unaligned("r", 4, "AC\tII\tCO:Z:" + std::string(kTagBytes, 'x'));
+  dir_.write("in.sam", sam);
+  shell("samtools view -C -o in.cram in.sam");
+  // htslib holds the tags' block and the decoded tags at once.
+  EXPECT_GT(ReadSource({.reads = dir_ / "in.cram"}, *this).memory_bytes(), 2 * kReads * kTagBytes);
+  EXPECT_THAT(refusal_of([&] { read_all({.reads = dir_ / "in.cram", .most_decoding_bytes = 30 * kMiB}); }),
+              HasSubstr("record 1: its container takes"));
+}
+
 TEST_F(BinaryInput, AHistoryBeyondTheLimitIsCutWithAWarning) {
   dir_.write("in.sam",
              "@CO\t" + std::string(kMaxHeaderLinesBytes, 'x') + "\n@PG\tID:a\n" + unaligned("a", 4));
