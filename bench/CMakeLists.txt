@@ -12,3 +12,6 @@ target_link_libraries(kernels PRIVATE shrew_map benchmark::benchmark)
 
 add_executable(grow_genome grow_genome.cpp)
 add_executable(design_schemes design_schemes.cpp)
+
+add_executable(htslib_choices htslib_choices.cpp)
+target_link_libraries(htslib_choices PRIVATE shrew_input shrew_output benchmark::benchmark)

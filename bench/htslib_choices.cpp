@@ -54,21 +54,17 @@ struct Sample {
       return HeaderContig{sam_hdr_tid2name(reader.header.get(), static_cast<int>(contig)), 1, {}};
     };
     contigs = ContigNames(options, ContigNames::Lookup::kByNameToo);
-    kstring_t line = KS_INITIALIZE;
+    HtslibString line;
     for (SamLineParser parser; lines.size() < kSampleRecords && reader.next();) {
       require(sam_format1(reader.header.get(), reader.record.get(), &line) >= 0);
-      const OutputRecord record = parser.parse(lines.emplace_back(line.s), contigs);
-      tags.emplace_back(record.tags);
-      append_bam_record(record, encoded);
+      append_bam_record(parser.parse(lines.emplace_back(line.s), contigs), encoded);
     }
-    ks_free(&line);
   }
 
   HtslibReader reader;
   HeaderOptions options;
   ContigNames contigs;
   std::vector<std::string> lines;
-  std::vector<std::string> tags;
   std::string encoded;
 };
 
@@ -92,23 +88,6 @@ void time_text(const Sample& sample) {
       require(sam_parse1(&text, sample.reader.header.get(), sample.reader.record.get()) == 0);
     }
   });
-  time_job("format tags/shrew", sample.tags.size(), [&] {
-    std::string text;
-    for (const std::string& tags : sample.tags) {
-      text.resize(most_sam_text(tags));
-      benchmark::DoNotOptimize(put_sam_tags(tags, text.data()));
-    }
-  });
-  time_job("format tags/htslib", sample.tags.size(), [&] {
-    kstring_t text = KS_INITIALIZE;
-    for (const std::string& tags : sample.tags) {
-      text.l = 0;
-      const auto* tag = reinterpret_cast<const uint8_t*>(tags.data());
-      for (const uint8_t* const end = tag + tags.size(); tag != nullptr && tag < end;)
-        tag = sam_format_aux1(tag, tag[2], tag + 3, end, &text);
-    }
-    ks_free(&text);
-  });
 }
 
 /// As -C and a BAM input may give them.
@@ -124,7 +103,8 @@ void time_many_tags() {
     });
     time_job(fmt::format("add {} tags/htslib", count).c_str(), 1, [=] {
       thread_local const HtslibHandle<bam1_t> record(bam_init1());
-      record->l_data = 0;
+      require(bam_set1(record.get(), 1, "r", BAM_FUNMAP, -1, -1, 0, 0, nullptr, -1, -1, 0, 0, nullptr,
+                       nullptr, 0) >= 0);
       for (size_t number = 0; number < count; ++number)
         require(bam_aux_update_int(record.get(), keys[number].c_str(), static_cast<int64_t>(number)) == 0);
     });

@@ -33,8 +33,7 @@ void pack(const OutputRecord& record, std::string& bytes) {
   bytes.resize(start + sizeof(PackedRecord));
   append_cigar_text(record.cigar, bytes);
   const size_t tags_start = bytes.size();
-  bytes.resize(tags_start + most_sam_text(record.tags));
-  bytes.resize(put_sam_tags(record.tags, &bytes[tags_start]) - bytes.data());
+  append_sam_tags(record.tags, bytes);
   const PackedRecord packed{record.position,
                             record.mate_position,
                             record.template_length,

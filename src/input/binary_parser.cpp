@@ -105,8 +105,7 @@ void BinaryParser::restore(const StoredRecord& stored, ReadRecord& read) {
   }
   if (keep_titles_) {  // The tags become a comment that -C reads back.
     title_ = stored.name;
-    title_.resize(stored.name.size() + most_sam_text(tags_.bytes()));
-    title_.resize(put_sam_tags(tags_.bytes(), &title_[stored.name.size()]) - title_.data());
+    append_sam_tags(tags_.bytes(), title_);
   }
   read = {.name = stored.name,
           .title = title_,

@@ -69,31 +69,6 @@ class CramSink final : public AlignmentSink {
 
   void set(hts_fmt_option option, int value) const { check(hts_set_opt(cram_.get(), option, value) == 0); }
 
-  /// It lasts until the next call.
-  [[nodiscard]] bam1_t to_htslib(const BamRecord& record) {
-    // In memory, the name is padded so that the CIGAR is aligned.
-    const BamRecordStart& start = record.start();
-    aligned_data_ = record.name();
-    aligned_data_.resize(round_up(start.name_bytes, sizeof(uint32_t)));
-    bam1_t bam{};
-    bam.core = {.pos = start.position,
-                .tid = start.contig,
-                .bin = start.bin,
-                .qual = start.mapq,
-                .l_extranul = static_cast<uint8_t>(aligned_data_.size() - start.name_bytes),
-                .flag = start.flag,
-                .l_qname = static_cast<uint16_t>(aligned_data_.size()),
-                .n_cigar = start.cigar_operations,
-                .l_qseq = static_cast<int32_t>(start.bases),
-                .mtid = start.mate_contig,
-                .mpos = start.mate_position,
-                .isize = start.template_length};
-    aligned_data_ += record.after_name();
-    bam.data = reinterpret_cast<uint8_t*>(aligned_data_.data());
-    bam.m_data = bam.l_data = static_cast<int>(aligned_data_.size());
-    return bam;
-  }
-
   void choose(CramSlices::Reference reference) const {
     constexpr int kBuiltFromRecords = 2;
     const bool embeds = reference == CramSlices::Reference::kEmbedded;
@@ -109,7 +84,7 @@ class CramSink final : public AlignmentSink {
       set(CRAM_OPT_MULTI_SEQ_PER_SLICE, !sorted_ && new_slice == CramSlices::Reference::kNone ? 1 : 0);
       if (containers_keep_options()) choose(*new_slice);
     }
-    const bam1_t bam = to_htslib(record);
+    const bam1_t bam = record.to_htslib(aligned_data_);
     errno = 0;
     check(sam_write1(cram_.get(), header_.get(), &bam) >= 0);
     if (!new_slice) return;

@@ -17,7 +17,7 @@ class SamSink final : public AlignmentSink {
     if (contigs_ == nullptr) return file_.write(encoded);
     while (!encoded.empty()) {
       line_.clear();
-      append_sam_line(BamRecord::take(encoded).decode(cigar_, letters_), *contigs_, line_);
+      append_sam_line(BamRecord::take(encoded).to_htslib(storage_), *contigs_, line_);
       file_.write(line_);
     }
   }
@@ -26,8 +26,7 @@ class SamSink final : public AlignmentSink {
  private:
   PendingFile& file_;
   const ContigNames* const contigs_;
-  std::vector<uint32_t> cigar_;
-  std::string letters_;
+  std::string storage_;
   std::string line_;
 };
 

@@ -10,7 +10,17 @@
 namespace shrew {
 namespace {
 
-/// It lasts until this thread's next call.
+void append_wide_start(BamRecordStart start, const OutputRecord& record, std::string& encoded) {
+  start.bytes_after_this_field += sizeof(WideFields);
+  start.position = kWidePosition;
+  start.mate_position = static_cast<int32_t>(record.position);
+  start.template_length = static_cast<int32_t>(record.position >> 32);
+  append_number(start, encoded);
+  append_number(WideFields{record.mate_position, record.template_length}, encoded);
+}
+
+}  // namespace
+
 const bam1_t& to_htslib(const OutputRecord& record) {
   thread_local const HtslibHandle<bam1_t> converted(bam_init1());
   bam1_t* const bam = converted.get();
@@ -25,17 +35,6 @@ const bam1_t& to_htslib(const OutputRecord& record) {
   bam->l_data += static_cast<int>(record.tags.size());
   return *bam;
 }
-
-void append_wide_start(BamRecordStart start, const OutputRecord& record, std::string& encoded) {
-  start.bytes_after_this_field += sizeof(WideFields);
-  start.position = kWidePosition;
-  start.mate_position = static_cast<int32_t>(record.position);
-  start.template_length = static_cast<int32_t>(record.position >> 32);
-  append_number(start, encoded);
-  append_number(WideFields{record.mate_position, record.template_length}, encoded);
-}
-
-}  // namespace
 
 bool fits_bam(const OutputRecord& record) {
   return std::in_range<int32_t>(record.position) && std::in_range<int32_t>(record.mate_position) &&
@@ -75,29 +74,29 @@ int64_t BamRecord::end() const {
   return position_of(start_) + std::max<int64_t>(length, 1);
 }
 
-OutputRecord BamRecord::decode(std::vector<uint32_t>& cigar, std::string& text) const {
-  cigar.resize(start_.cigar_operations);
-  for (size_t number = 0; number < cigar.size(); ++number) cigar[number] = cigar_element(number);
-  text.clear();
-  const auto* const packed = reinterpret_cast<const uint8_t*>(bytes_.data() + bases_offset());
-  for (uint32_t at = 0; at < start_.bases; ++at) text += seq_nt16_str[bam_seqi(packed, at)];
-  if (!qualities().starts_with('\xff'))
-    for (const char quality : qualities()) text += static_cast<char>(quality + '!');
+bam1_t BamRecord::to_htslib(std::string& storage) const {
+  // In memory, the name is padded so that the CIGAR is aligned.
+  storage = name();
+  storage.resize(round_up(start_.name_bytes, sizeof(uint32_t)));
   const WideFields wide = is_wide() ? load_number<WideFields>(&bytes_[sizeof start_])
                                     : WideFields{start_.mate_position, start_.template_length};
-  return {.name = name(),
-          .flag = start_.flag,
-          .contig = start_.contig,
-          .position = position_of(start_),
-          .mapq = start_.mapq,
-          .cigar = cigar,
-          .mate_contig = start_.mate_contig,
-          .mate_position = wide.mate_position,
-          .template_length = wide.template_length,
-          .letters = std::string_view(text).substr(0, start_.bases),
-          .qualities = std::string_view(text).substr(start_.bases),
-          .tags = tags(),
-          .input_tags = {}};
+  bam1_t bam{};
+  bam.core = {.pos = position_of(start_),
+              .tid = start_.contig,
+              .bin = start_.bin,
+              .qual = start_.mapq,
+              .l_extranul = static_cast<uint8_t>(storage.size() - start_.name_bytes),
+              .flag = start_.flag,
+              .l_qname = static_cast<uint16_t>(storage.size()),
+              .n_cigar = start_.cigar_operations,
+              .l_qseq = static_cast<int32_t>(start_.bases),
+              .mtid = start_.mate_contig,
+              .mpos = wide.mate_position,
+              .isize = wide.template_length};
+  storage += bytes_.substr(cigar_offset());
+  bam.data = reinterpret_cast<uint8_t*>(storage.data());
+  bam.m_data = bam.l_data = static_cast<int>(storage.size());
+  return bam;
 }
 
 }  // namespace shrew

@@ -1,8 +1,9 @@
 #pragma once
 
+#include <htslib/sam.h>
+
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include "sam/bam_layout.hpp"
 #include "sam/records.hpp"
@@ -16,6 +17,8 @@ namespace shrew {
 /// `record` is as a file stores it: on the reference's strand, without its hard-clipped bases, and with all
 /// its tags in `tags`.
 void append_bam_record(const OutputRecord& record, std::string& encoded);
+/// For such a record too. The result lasts until this thread's next call.
+[[nodiscard]] const bam1_t& to_htslib(const OutputRecord& record);
 
 /// A view of one record that append_bam_record has made.
 class BamRecord {
@@ -36,16 +39,14 @@ class BamRecord {
   [[nodiscard]] uint32_t cigar_element(size_t number) const {
     return load_number<uint32_t>(&bytes_[cigar_offset() + number * sizeof(uint32_t)]);
   }
-  /// From the CIGAR on.
-  [[nodiscard]] std::string_view after_name() const { return bytes_.substr(cigar_offset()); }
   /// Without an offset. All are 255 if it has none.
   [[nodiscard]] std::string_view qualities() const { return bytes_.substr(qualities_offset(), start_.bases); }
   [[nodiscard]] std::string_view tags() const { return bytes_.substr(qualities_offset() + start_.bases); }
   /// Past its last base on the reference. Without any, it counts as covering one.
   [[nodiscard]] int64_t end() const;
 
-  /// The result refers to this record's bytes and to the other two.
-  [[nodiscard]] OutputRecord decode(std::vector<uint32_t>& cigar, std::string& text) const;
+  /// The result refers to `storage`.
+  [[nodiscard]] bam1_t to_htslib(std::string& storage) const;
 
  private:
   [[nodiscard]] bool is_wide() const { return start_.position == kWidePosition; }

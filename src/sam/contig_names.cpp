@@ -6,11 +6,11 @@
 namespace shrew {
 
 ContigNames::ContigNames(const HeaderOptions& header, Lookup lookup) {
-  text_.reserve(name_bytes(header));
+  text_.reserve(name_bytes(header) + header.contig_count);
   starts_.reserve(header.contig_count + 1);
   starts_.push_back(0);
   for (size_t contig = 0; contig < header.contig_count; ++contig) {
-    text_ += header.contig(contig).name;
+    text_.append(header.contig(contig).name) += '\0';
     starts_.push_back(text_.size());
   }
   if (lookup == Lookup::kByNumber) return;
@@ -26,7 +26,7 @@ uint64_t ContigNames::name_bytes(const HeaderOptions& header) {
 }
 
 uint64_t ContigNames::memory_bytes(const HeaderOptions& header, Lookup lookup) {
-  const uint64_t each = sizeof(uint64_t) + (lookup == Lookup::kByNameToo ? sizeof(int32_t) : 0);
+  const uint64_t each = 1 + sizeof(uint64_t) + (lookup == Lookup::kByNameToo ? sizeof(int32_t) : 0);
   return name_bytes(header) + each * (header.contig_count + 1);
 }
 

@@ -21,10 +21,10 @@ class ContigNames {
   /// The length of all the names together.
   [[nodiscard]] static uint64_t name_bytes(const HeaderOptions& header);
 
-  /// "*" for a negative number.
+  /// "*" for a negative number. A zero follows the name in memory.
   [[nodiscard]] std::string_view name(int32_t number) const {
     if (number < 0) return "*";
-    return {&text_[starts_[number]], starts_[number + 1] - starts_[number]};
+    return {&text_[starts_[number]], starts_[number + 1] - starts_[number] - 1};
   }
   /// -1 for "*", and nothing for an unknown name.
   [[nodiscard]] std::optional<int32_t> number(std::string_view wanted) const;

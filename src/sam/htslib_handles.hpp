@@ -16,4 +16,12 @@ struct HtslibDeleter {
 template <class T>
 using HtslibHandle = std::unique_ptr<T, HtslibDeleter>;
 
+/// A string that htslib can write to.
+struct HtslibString : kstring_t {
+  HtslibString() : kstring_t{} {}
+  HtslibString(const HtslibString&) = delete;
+  HtslibString& operator=(const HtslibString&) = delete;
+  ~HtslibString() { ks_free(this); }
+};
+
 }  // namespace shrew

@@ -2,9 +2,10 @@
 
 #include <htslib/sam.h>
 
-#include <charconv>
+#include <array>
 #include <limits>
 
+#include "sam/htslib_handles.hpp"
 #include "sam/limits.hpp"
 #include "stream/characters.hpp"
 #include "stream/malformed.hpp"
@@ -12,21 +13,7 @@
 namespace shrew {
 namespace {
 
-constexpr size_t kNumberText = 20;
 constexpr std::string_view kCigarLetters = BAM_CIGAR_STR;
-
-char* put_field(std::string_view text, char* out) {
-  if (text.empty()) text = "*";
-  std::memcpy(out, text.data(), text.size());
-  out[text.size()] = '\t';
-  return out + text.size() + 1;
-}
-
-char* put_number(int64_t number, char after, char* out) {
-  out = std::to_chars(out, out + kNumberText, number).ptr;
-  *out = after;
-  return out + 1;
-}
 
 template <class Number>
 Number take_number(std::string_view& line, std::string_view column) {
@@ -57,34 +44,23 @@ int32_t contig_number(std::string_view name, const ContigNames& contigs) {
 
 }  // namespace
 
-void append_sam_line(const OutputRecord& record, const ContigNames& contigs, std::string& text) {
-  constexpr size_t kNumbersAndTabs = 96;
-  constexpr size_t kCigarOperationText = 10;
-  const std::string_view contig = contigs.name(record.contig);
-  const std::string_view mate_contig =
-      record.mate_contig >= 0 && record.mate_contig == record.contig ? "=" : contigs.name(record.mate_contig);
-  const size_t before = text.size();
-  text.resize(before + kNumbersAndTabs + record.name.size() + contig.size() + mate_contig.size() +
-              kCigarOperationText * record.cigar.size() + record.letters.size() + record.qualities.size() +
-              most_sam_text(record.tags));
+void append_sam_line(bam1_t record, const ContigNames& contigs, std::string& text) {
+  // htslib gets a header of just this record's two contigs.
+  std::array names = {const_cast<char*>(contigs.name(record.core.tid).data()),
+                      const_cast<char*>(contigs.name(record.core.mtid).data())};
+  sam_hdr_t header{};
+  header.n_targets = names.size();
+  header.target_name = names.data();
+  if (record.core.mtid >= 0) record.core.mtid = record.core.mtid == record.core.tid ? 0 : 1;
+  if (record.core.tid >= 0) record.core.tid = 0;
+  const std::string_view tags(reinterpret_cast<const char*>(bam_get_aux(&record)), bam_get_l_aux(&record));
+  record.l_data -= static_cast<int>(tags.size());
 
-  char* out = put_field(record.name, &text[before]);
-  out = put_number(record.flag, '\t', out);
-  out = put_field(contig, out);
-  out = put_number(record.position + 1, '\t', out);
-  out = put_number(record.mapq, '\t', out);
-  for (const uint32_t operation : record.cigar)
-    out = put_number(bam_cigar_oplen(operation), bam_cigar_opchr(operation), out);
-  if (record.cigar.empty()) *out++ = '*';
-  *out++ = '\t';
-  out = put_field(mate_contig, out);
-  out = put_number(record.mate_position + 1, '\t', out);
-  out = put_number(record.template_length, '\t', out);
-  out = put_field(record.letters, out);
-  out = put_field(record.qualities, out);
-  out = put_sam_tags(record.tags, out - 1);
-  *out++ = '\n';
-  text.resize(out - text.data());
+  thread_local HtslibString columns;
+  if (sam_format1(&header, &record, &columns) < 0) throw std::bad_alloc();
+  text.append(columns.s, columns.l);
+  append_sam_tags(tags, text);
+  text += '\n';
 }
 
 OutputRecord SamLineParser::parse(std::string_view line, const ContigNames& contigs) {

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "core/hash.hpp"
+#include "sam/htslib_handles.hpp"
 #include "stream/characters.hpp"
 
 namespace shrew {
@@ -16,8 +17,6 @@ namespace {
 /// A tag is its key, a type letter and its value. An array's value is a type letter, a count and the numbers.
 constexpr size_t kValueOffset = 3;
 constexpr size_t kArrayOffset = 8;
-/// Room for any 32-bit number as text.
-constexpr size_t kArrayNumberText = 16;
 
 constexpr std::array<std::string_view, 9> kOwnKeys = {"AS", "MC", "MD", "MQ", "NM", "SA", "XA", "XS", "ZP"};
 constexpr std::array<std::string_view, 23> kOtherMappersKeys = {
@@ -73,14 +72,17 @@ bool fits_sam(std::string_view tag) {
   return tag[2] != 'Z' || !has_control_characters(text_of(tag));
 }
 
-char* put_numbers(char type, std::string_view numbers, char separator, char* out) {
-  visit_number_type(type, [&]<class Number>(Number) {
-    for (size_t at = 0; at < numbers.size(); at += sizeof(Number)) {
-      *out++ = separator;
-      out = std::to_chars(out, out + kArrayNumberText, load_number<Number>(&numbers[at])).ptr;
-    }
-  });
-  return out;
+/// htslib would round them to six digits.
+void append_float_tag(std::string_view tag, std::string& text) {
+  const bool is_array = tag[2] == 'B';
+  text.append(key_of(tag)).append(is_array ? ":B:f" : ":f");
+  std::array<char, 16> digits{};
+  for (size_t at = is_array ? kArrayOffset : kValueOffset; at < tag.size(); at += sizeof(float)) {
+    text += is_array ? ',' : ':';
+    text.append(
+        digits.data(),
+        std::to_chars(digits.data(), digits.data() + digits.size(), load_number<float>(&tag[at])).ptr);
+  }
 }
 
 uint32_t group_hash(std::string_view id) {
@@ -259,23 +261,20 @@ void TagBuffer::add_missing(std::string_view tags) {
   }
 }
 
-char* put_sam_tags(std::string_view tags, char* out) {
+void append_sam_tags(std::string_view tags, std::string& text) {
+  thread_local HtslibString field;
   for (std::string_view tag; !(tag = take_tag(tags)).empty();) {
-    const char type = tag[2];
-    out = std::ranges::copy(std::array{'\t', tag[0], tag[1], ':'}, out).out;
-    if (type == 'Z' || type == 'H' || type == 'A') {
-      *out++ = type;
-      *out++ = ':';
-      out = std::ranges::copy(type == 'A' ? tag.substr(kValueOffset) : text_of(tag), out).out;
-    } else if (type == 'B') {
-      out = std::ranges::copy(std::array{'B', ':', tag[3]}, out).out;
-      out = put_numbers(tag[3], tag.substr(kArrayOffset), ',', out);
-    } else {
-      *out++ = type == 'f' ? 'f' : 'i';
-      out = put_numbers(type, tag.substr(kValueOffset), ':', out);
+    text += '\t';
+    if (tag[2] == 'f' || tag.substr(2, 2) == "Bf") {
+      append_float_tag(tag, text);
+      continue;
     }
+    const auto* const bytes = reinterpret_cast<const uint8_t*>(tag.data());
+    if (sam_format_aux1(bytes, bytes[2], bytes + kValueOffset, bytes + tag.size(), ks_clear(&field)) ==
+        nullptr)
+      throw std::bad_alloc();
+    text.append(field.s, field.l);
   }
-  return out;
 }
 
 }  // namespace shrew

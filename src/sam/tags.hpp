@@ -72,7 +72,7 @@ class TagBuffer {
 /// A bound on the length of the SAM text for `tags`.
 constexpr size_t most_sam_text(std::string_view tags) { return 5 * tags.size(); }
 
-/// Writes well-formed binary `tags` as SAM text, with a tab before each. Returns the end of the text.
-char* put_sam_tags(std::string_view tags, char* out);
+/// Appends well-formed binary `tags` as SAM text, with a tab before each.
+void append_sam_tags(std::string_view tags, std::string& text);
 
 }  // namespace shrew

@@ -45,10 +45,11 @@ void parse_record(std::string_view line) {
   add_tags_for_part(record.tags, {length, length / 3, length - length / 4, true}, record.letters, cut);
   if (!TagBuffer().add_read_tags(cut.bytes(), Dropped::kOwn)) std::abort();
   std::string text;
-  append_sam_line(record, contigs, text);
+  append_sam_line(to_htslib(record), contigs, text);
   std::string again;
   try {
-    append_sam_line(parser.parse(std::string_view(text).substr(0, text.size() - 1), contigs), contigs, again);
+    append_sam_line(to_htslib(parser.parse(std::string_view(text).substr(0, text.size() - 1), contigs)),
+                    contigs, again);
   } catch (const Error&) {
     std::abort();
   }

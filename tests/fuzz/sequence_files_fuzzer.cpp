@@ -24,8 +24,9 @@ void check(const ReadRecord& read) {
   require(!read.name.empty() && read.name.size() <= kMaxReadNameLength);
   require(is_iupac(read.letters) && read.letters.size() <= kMaxReadLength);
   require(read.qualities.empty() || read.qualities.size() == read.letters.size());
-  std::string text(most_sam_text(read.tags), ' ');
-  require(put_sam_tags(read.tags, text.data()) <= text.data() + text.size());
+  std::string text;
+  append_sam_tags(read.tags, text);
+  require(text.size() <= most_sam_text(read.tags));
   require(text.append(read.title).append(read.qualities).find('\n') == std::string::npos);
 }
 

@@ -148,7 +148,8 @@ TEST_F(TextReads, NoticesAndConvertsPhred64) {
 
 TEST_F(TextReads, CommentsBecomeTagsOrCo) {
   const std::string valid =
-      "BC:Z:AC GT\txa:A:q\txi:i:-40000\txu:i:4294967295\txf:f:1.5\txh:H:1AFF\txb:B:s,-1,2\txe:B:f";
+      "BC:Z:AC GT\txa:A:q\txi:i:-40000\txu:i:4294967295\txf:f:1.5\txh:H:1AFF\txb:B:s,-1,2\txe:B:f\t"
+      "xg:f:0.12345679\txk:B:f,1.2345678,-1e-20\txc:B:c\txz:Z:";
   EXPECT_EQ(tags_of(valid), "\t" + valid);
   EXPECT_EQ(tags_of(""), "");
   EXPECT_EQ(tags_of("NM:i:3\tBC:Z:A"), "\tBC:Z:A");
