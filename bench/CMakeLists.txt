@@ -5,10 +5,10 @@ find_path(WFA2_INCLUDE_DIR bindings/cpp/WFAligner.hpp PATH_SUFFIXES wfa2lib REQU
 
 add_executable(design_choices design_choices.cpp)
 target_include_directories(design_choices SYSTEM PRIVATE ${WFA2_INCLUDE_DIR})
-target_link_libraries(design_choices PRIVATE shrew_map benchmark::benchmark ${PARASAIL_LIBRARY} ${WFA2_LIBRARY})
+target_link_libraries(design_choices PRIVATE shrew_job benchmark::benchmark ${PARASAIL_LIBRARY} ${WFA2_LIBRARY})
 
 add_executable(kernels kernels.cpp)
-target_link_libraries(kernels PRIVATE shrew_map benchmark::benchmark)
+target_link_libraries(kernels PRIVATE shrew_job benchmark::benchmark)
 
 add_executable(grow_genome grow_genome.cpp)
 add_executable(design_schemes design_schemes.cpp)

@@ -34,10 +34,10 @@ for target in "$@"; do
   # Zig would switch off the 512-bit registers, even for code that is chosen at run time.
   [[ $target == x86_64-* ]] && cpu=baseline+evex512 || cpu=baseline
   # As in the usual build, a folder is one translation unit, but for the files that include themselves.
-  mapfile -t apart < <(grep -l foreach_target src/*/*.cpp)
+  mapfile -t apart < <(grep -l foreach_target src/*/*.cpp src/modes/*/*.cpp)
   files+=("${apart[@]}" examples/*/*.cpp tests/fuzz/*.cpp bench/*.cpp)
-  for folder in src/*/ tests/*/; do
-    [[ $folder != tests/@(data|fuzz|system)/ ]] || continue
+  for folder in src/*/ src/modes/*/ tests/*/; do
+    [[ $folder != @(src/modes|tests/@(data|fuzz|system))/ ]] || continue
     files+=("$work/${folder//\//_}.cpp")
     printf '#include "%s"\n' "$folder"*.cpp | grep -vF "$(printf '%s\n' "${apart[@]}")" > "${files[-1]}"
   done

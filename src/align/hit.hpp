@@ -42,6 +42,8 @@ struct Hit {
   [[nodiscard]] int64_t place() const { return (int64_t{strand} << 48) + diagonal; }
   [[nodiscard]] bool precedes_in_place(const Hit& other) const;
 
+  /// How far the text that it is traced in reaches beyond its read at each end.
+  [[nodiscard]] int margin() const { return 2 * band; }
   [[nodiscard]] int bases() const { return end - begin; }
   [[nodiscard]] int64_t first_diagonal() const { return diagonal - drift; }
   [[nodiscard]] int64_t text_begin() const { return first_diagonal() + begin; }
@@ -65,16 +67,20 @@ struct Hit {
 };
 static_assert(sizeof(Hit) == 32);
 
-/// Whether two hits explain mostly the same bases of a read, so that at most one of them is right.
-[[nodiscard]] inline bool compete(const Hit& one, const Hit& other, uint32_t read_length) {
-  const auto [begin, end] = one.as_sequenced(read_length);
-  const auto [other_begin, other_end] = other.as_sequenced(read_length);
-  const int shared = std::min(end, other_end) - std::max(begin, other_begin);
-  return 2 * shared >= std::min(one.bases(), other.bases());
+/// Whether two stretches of a read are mostly the same bases.
+[[nodiscard]] inline bool mostly_overlap(std::pair<int, int> one, std::pair<int, int> other) {
+  const int shared = std::min(one.second, other.second) - std::max(one.first, other.first);
+  return 2 * shared >= std::min(one.second - one.first, other.second - other.first);
 }
 
-/// Orders equal choices at random, but the same in every run.
-[[nodiscard]] inline uint64_t lot_of(const Hit& hit, uint32_t hash) {
+/// Whether two hits explain mostly the same bases of a read, so that at most one of them is right.
+[[nodiscard]] inline bool compete(const Hit& one, const Hit& other, uint32_t read_length) {
+  return mostly_overlap(one.as_sequenced(read_length), other.as_sequenced(read_length));
+}
+
+/// Orders equal choices at random, but the same in every run. It takes the hits of any mode.
+template <class AnyHit>
+[[nodiscard]] uint64_t lot_of(const AnyHit& hit, uint32_t hash) {
   return scramble(scramble(hash) ^ (static_cast<uint64_t>(hit.diagonal) << 1 | hit.strand));
 }
 

@@ -6,7 +6,6 @@
 #include <limits>
 
 #include "align/diagonal_finder.hpp"
-#include "align/edit_distance.hpp"
 #include "align/gapped_aligner.hpp"
 #include "align/ungapped.hpp"
 
@@ -197,26 +196,6 @@ void Verifier::show_each(const std::function<int(const Candidate&)>& margin_of, 
     reference_.decode(span, view.at(reference_.extent_of(span)), text);
     visit(thread, candidate, read, text, span);
   });
-}
-
-void Verifier::find_starts(const std::function<uint32_t(ReadId)>& edit_limit, ByRead<Hit>& hits) {
-  const auto band_of = [&](const Candidate& candidate) {
-    return static_cast<int>(edit_limit(candidate.read));
-  };
-  show_each(band_of,
-            [&](ThreadId thread, const Candidate& candidate, Bases read, Bases text, const TextSpan& span) {
-              const auto band = static_cast<int>(candidate.diagonal - span.begin);
-              const auto strand = static_cast<Strand>(candidate.strand);
-              const EditsByStart by_start = edits_by_start(read, text, band);
-              for (int start = 0; start <= 2 * band; ++start) {
-                const uint8_t own = by_start[start];
-                if (own > band || (start > 0 && by_start[start - 1] < own) ||
-                    (start < 2 * band && by_start[start + 1] < own))
-                  continue;
-                hits.add(thread, {span.begin + start, candidate.read, candidate.contig, -own, 0,
-                                  static_cast<uint16_t>(read.size()), strand, own});
-              }
-            });
 }
 
 }  // namespace shrew

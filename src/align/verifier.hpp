@@ -6,6 +6,7 @@
 #include "align/candidates.hpp"
 #include "align/hit.hpp"
 #include "index/index.hpp"
+#include "index/sweep_needs.hpp"
 #include "sweep/by_read.hpp"
 #include "sweep/sweep.hpp"
 
@@ -26,6 +27,7 @@ class Verifier {
     std::function<int(ReadId)> useless_loss;
   };
   using Sink = std::function<void(ThreadId, const Hit&)>;
+  static constexpr SweepNeeds kNeeds = sweep_of(IndexFile::kText);
 
   Verifier(Engine& engine, const Index& index, const ReadSet& reads);
   ~Verifier();
@@ -36,11 +38,6 @@ class Verifier {
 
   /// Reports each candidate's best alignment.
   void score(const Rules& rules, const Sink& sink);
-
-  /// Reports the starts of end-to-end alignments within each read's `edit_limit`, except those that lose an
-  /// edit by starting one base further on or back. Such a hit's diagonal is its start, and its score is minus
-  /// its edits.
-  void find_starts(const std::function<uint32_t(ReadId)>& edit_limit, ByRead<Hit>& hits);
 
   /// Shows each candidate's read along its strand, and the text that it faces with a margin at both ends.
   using Visitor = std::function<void(ThreadId, const Candidate&, Bases read, Bases text, const TextSpan&)>;

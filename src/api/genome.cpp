@@ -7,7 +7,8 @@
 #include "genome/alt_contigs.hpp"
 #include "genome/find_index.hpp"
 #include "index/index_cursor.hpp"
-#include "map/map_runner.hpp"
+#include "job/map_runner.hpp"
+#include "modes/best/best_mode.hpp"
 #include "query/occurrences.hpp"
 #include "sam/tags.hpp"
 #include "stream/characters.hpp"
@@ -76,14 +77,14 @@ StrandRows rows_of(std::string_view letters, IndexCursor& cursor) {
 }  // namespace
 
 struct Genome::State {
-  std::vector<Record> map(MemoryReads reads, const MapOptions& options) {
+  std::vector<Record> map(MemoryReads reads, const BestOptions& options) {
     std::vector<Record> records;
     RunOutput output;
     output.encode = pack;
     output.write = [&](const OutputText& text) { unpack(text.records, records); };
     Observer silent;
     const std::scoped_lock lock(mapping);
-    (void)run_batches(*index, plan, options, reads, {}, output, silent);
+    (void)run_batches(*index, plan, BestMode(options), reads, {}, output, silent);
     return records;
   }
 
@@ -106,7 +107,8 @@ Genome::Genome(const std::filesystem::path& index, const Budget& budget) : state
   Resources resources = resources_of(budget);
   if (resources.scratch_dir.empty()) resources.scratch_dir = default_scratch_dir({}, directory);
   const std::filesystem::path alt_list = find_alt_list(directory);
-  state_->plan = plan_memory(directory, manifest, mapping_needs(!alt_list.empty()), resources);
+  state_->plan = plan_memory(directory, manifest,
+                             mapping_needs(BestMode().needs(manifest.shape, !alt_list.empty())), resources);
   state_->index = open_index(directory, manifest, state_->plan.fetch, resources);
   Observer silent;
   check_against_fasta(directory, *state_->index, directory != index, silent);
@@ -168,9 +170,7 @@ std::vector<Record> Genome::map(std::span<const Read> reads, std::span<const Rea
                                 std::optional<InsertSize> insert_size) const {
   if (reads.size() != mates.size())
     throw Error("there are {} reads, but {} mates", reads.size(), mates.size());
-  MapOptions options;
-  options.insert_model = model_of(insert_size);
-  return state_->map(MemoryReads(reads, mates), options);
+  return state_->map(MemoryReads(reads, mates), {.insert_model = model_of(insert_size)});
 }
 
 }  // namespace shrew

@@ -1,7 +1,8 @@
 #include <mutex>
 
 #include "api/settings.hpp"
-#include "map/map_files.hpp"
+#include "job/map_files.hpp"
+#include "modes/best/best_mode.hpp"
 #include "output/alignment_writer.hpp"
 
 namespace shrew {
@@ -42,7 +43,7 @@ MapSummary map_files(const MapJob& job, const Budget& budget) {
   request.resume = job.resume;
   request.leftover_prefix = job.unmapped_prefix;
   if (!job.unmapped_prefix.empty()) request.leftovers = Leftovers::kBothUnmapped;
-  request.options.insert_model = model_of(job.insert_size);
+  request.mode = std::make_shared<BestMode>(BestOptions{.insert_model = model_of(job.insert_size)});
 
   JobObserver observer(job);
   const MapReport report = map_files(request, resources_of(budget), observer);

@@ -4,7 +4,7 @@
 
 #include "core/error.hpp"
 #include "core/resources.hpp"
-#include "map/insert_size.hpp"
+#include "inserts/insert_size.hpp"
 #include "os/allowance.hpp"
 
 namespace shrew {

@@ -99,11 +99,11 @@ class BudgetDivider {
            1;
   }
   [[nodiscard]] uint64_t queues(uint64_t batch_bytes) const {
-    return needs_.sets_by_window * windows() + needs_.sets_by_read * blocks(read_bytes(batch_bytes));
+    return needs_.sets.by_window * windows() + needs_.sets.by_read * blocks(read_bytes(batch_bytes));
   }
   /// For each thread. Tasks that wait for a fetch have left their set.
   [[nodiscard]] uint64_t reserve_bytes() const {
-    return (needs_.sets_by_window + needs_.riders + needs_.sets_by_read + plan_.engine.fetchers) *
+    return (needs_.sets.by_window + needs_.sets.riders + needs_.sets.by_read + plan_.engine.fetchers) *
                ChunkQueues::kLeastBytes +
            kBlockReserveBytes;
   }
@@ -117,7 +117,7 @@ class BudgetDivider {
   [[nodiscard]] uint64_t threads_bytes(uint64_t batch_bytes, unsigned threads) const {
     return threads * (kThreadBytes + needs_.thread_bytes + (threads > 1 ? needs_.parallel_bytes : 0) +
                       FileView::kMemoryBytes + reserve_bytes() + cushion_bytes(batch_bytes, threads) +
-                      ChunkQueues::bookkeeping_bytes(queues(batch_bytes) + needs_.riders * windows()));
+                      ChunkQueues::bookkeeping_bytes(queues(batch_bytes) + needs_.sets.riders * windows()));
   }
 
   /// Each window takes a chunk in each set of queues, so a huge index needs larger ones.
@@ -171,17 +171,19 @@ class BudgetDivider {
       }
     }
     plan_.engine = best;
-    plan_backlog();
+    plan_sweep_saving();
   }
 
-  /// A round for the stragglers reads about three times the index. Holding twice its size in results makes
-  /// that a small part of the whole.
-  void plan_backlog() {
+  /// Sweeps that several batches share read about three times the index. Holding twice its size in results
+  /// makes that a small part of the whole.
+  void plan_sweep_saving() {
     const IndexFile most_swept = needs_.swept.front();
-    if (needs_.backlog_bytes == 0 || plan_.engine.queue_bytes < kLeastQueueBytes + 2 * needs_.backlog_bytes ||
+    if (needs_.sweep_saving_bytes == 0 ||
+        plan_.engine.queue_bytes < kLeastQueueBytes + 2 * needs_.sweep_saving_bytes ||
         plan_.resident_bytes[static_cast<size_t>(most_swept)] == size_of(most_swept))
       return;
-    plan_.engine.queue_bytes -= needs_.backlog_bytes;
+    plan_.engine.queue_bytes -= needs_.sweep_saving_bytes;
+    plan_.sweep_saving_bytes = needs_.sweep_saving_bytes;
     plan_.most_held_bytes = 2 * index_.file_bytes();
   }
 
@@ -264,6 +266,19 @@ FetchMode choose_fetch_mode(const IndexFootprint& index, const JobNeeds& needs, 
 
 }  // namespace
 
+void JobNeeds::set_sweeps(const SweepNeeds& needs) {
+  constexpr double kFewLaps = 0.5;
+  swept.clear();
+  seldom_read.clear();
+  for (size_t number = 0; number < kIndexFileCount; ++number) {
+    if (needs.laps[number] == 0) continue;
+    swept.push_back(static_cast<IndexFile>(number));
+    if (needs.laps[number] < kFewLaps) seldom_read.push_back(swept.back());
+  }
+  std::ranges::stable_sort(swept, std::greater{}, [&](IndexFile file) { return needs.laps_of(file); });
+  sets = needs.sets;
+}
+
 MemoryPlan plan_memory(const std::filesystem::path& index, const Manifest& manifest, const JobNeeds& needs,
                        const Resources& resources) {
   return plan_for_footprint(Index::footprint(index, manifest), needs, resources);
@@ -303,10 +318,16 @@ std::unique_ptr<Index> open_index(const std::filesystem::path& index, const Mani
   return std::make_unique<Index>(index, manifest, fetch);
 }
 
+void release_resident(Index& index) {
+  for (size_t number = 0; number < kIndexFileCount; ++number)
+    index.keep_resident(static_cast<IndexFile>(number), 0);
+}
+
 void MemoryPlan::keep_resident(Index& index) const {
-  for (size_t part = 0; part < kIndexFileCount; ++part)
-    index.keep_resident(static_cast<IndexFile>(part), resident_bytes[part],
-                        seldom_read != static_cast<IndexFile>(part));
+  for (size_t number = 0; number < kIndexFileCount; ++number) {
+    const auto file = static_cast<IndexFile>(number);
+    index.keep_resident(file, resident_bytes[number], !is_seldom_read(file));
+  }
 }
 
 }  // namespace shrew

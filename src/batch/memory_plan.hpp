@@ -2,39 +2,42 @@
 
 #include <filesystem>
 #include <memory>
-#include <optional>
 #include <string_view>
 #include <vector>
 
 #include "core/read_set.hpp"
 #include "core/resources.hpp"
 #include "index/index.hpp"
+#include "index/sweep_needs.hpp"
 #include "sweep/engine.hpp"
 
 namespace shrew {
 
 /// What a job that sweeps an index needs, apart from the engine and the index.
 struct JobNeeds {
-  std::string_view job;                  ///< Completes "too small to ...".
-  std::vector<IndexFile> swept;          ///< The one that is swept most often first.
-  std::optional<IndexFile> seldom_read;  ///< One of those that is not worth copying into huge pages.
+  std::string_view job;          ///< Completes "too small to ...".
+  std::vector<IndexFile> swept;  ///< The one that is swept most often first.
+  std::vector<IndexFile>
+      seldom_read;  ///< Those of them that are not worth loading ahead, or into huge pages.
+  QueueSets sets = {.by_window = 4, .by_read = 4};
   uint64_t fixed_bytes = 0;
   uint64_t thread_bytes = 0;
   uint64_t parallel_bytes = 0;    ///< What more each thread needs if there are several.
   uint64_t least_read_bytes = 0;  ///< For the reads of a batch, and all else that grows with their number.
   uint64_t most_read_bytes = UINT64_MAX;
   uint64_t own_batch_bytes = 0;  ///< What more a thread needs to run batches of its own.
-  uint64_t backlog_bytes = 0;    ///< What it needs to put stragglers off, if it can.
-  uint64_t afterwards_bytes =
-      0;                        ///< What it needs later, in place of the threads, the batch and the windows.
+  /// With this much more it could make fewer sweeps. It gets that if the queues can spare it.
+  uint64_t sweep_saving_bytes = 0;
+  /// What it needs later, in place of the threads, the batch and the windows.
+  uint64_t afterwards_bytes = 0;
   bool buffers_output = false;  ///< It has a use for MemoryPlan::output_bytes.
   uint64_t read_percent = 27;   ///< Of a larger batch. Their tasks take the rest.
   uint64_t least_bytes_per_read = ReadSet::kUsualBytesPerRead;  ///< Of those bytes.
-  uint64_t sets_by_window = 4;                                  ///< The most Sweeps that are in use at once.
-  uint64_t riders = 0;          ///< How many more ride along with them. They have no claim to open chunks.
-  uint64_t sets_by_read = 4;    ///< The most ByRead or ByBlock that are in use at once.
   bool shares_batches = false;  ///< All threads run one batch even if the index is resident.
   bool small_input = false;     ///< So few reads that loading the index would take longer than they do.
+
+  /// Sets `swept`, `seldom_read` and `sets`.
+  void set_sweeps(const SweepNeeds& needs);
 };
 
 /// How a budget is spent.
@@ -45,16 +48,20 @@ struct JobNeeds {
 struct MemoryPlan {
   FetchMode fetch;
   std::array<uint64_t, kIndexFileCount> resident_bytes{};
-  std::optional<IndexFile> seldom_read;
+  std::vector<IndexFile> seldom_read;
   bool resident = false;
   unsigned engines = 1;
   EngineOptions engine;
   uint64_t read_bytes = 0;  ///< For each engine: see JobNeeds::least_read_bytes.
   uint64_t output_bytes = 0;
-  uint64_t afterwards_bytes = 0;  ///< At least that of JobNeeds.
-  uint64_t most_held_bytes = 0;   ///< Of results that may wait in scratch for stragglers.
+  uint64_t afterwards_bytes = 0;    ///< At least that of JobNeeds.
+  uint64_t sweep_saving_bytes = 0;  ///< That of JobNeeds, or 0.
+  uint64_t most_held_bytes = 0;     ///< Of results that may wait in scratch, if that saves sweeps.
 
   [[nodiscard]] unsigned threads() const { return engines * engine.threads; }
+  [[nodiscard]] bool is_seldom_read(IndexFile file) const {
+    return std::ranges::count(seldom_read, file) > 0;
+  }
   void keep_resident(Index& index) const;
 };
 
@@ -77,5 +84,7 @@ using Planner = std::function<MemoryPlan(const IndexFootprint&, const JobNeeds&,
 
 [[nodiscard]] std::unique_ptr<Index> open_index(const std::filesystem::path& index, const Manifest& manifest,
                                                 FetchMode fetch, const Resources& resources);
+/// Gives back the memory of whatever was resident.
+void release_resident(Index& index);
 
 }  // namespace shrew

@@ -5,7 +5,7 @@
 namespace shrew {
 
 void OutputText::clear() {
-  for (std::string* text : {&records, &reads, &gaps, &stragglers}) text->clear();
+  for (std::string* text : {&records, &reads, &gaps}) text->clear();
 }
 
 void OrderedOutput::write_and_clear(OutputText& text) {

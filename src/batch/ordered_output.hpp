@@ -13,14 +13,11 @@ namespace shrew {
 
 /// The encoded output of a block of reads, or of part of one.
 struct OutputText {
-  std::string records;     ///< Or what a Backlog keeps in their place.
-  std::string reads;       ///< FASTQ.
-  std::string gaps;        ///< Where another mapper's records belong among `records`: see hand_over.cpp.
-  std::string stragglers;  ///< Reads that are not finished yet: see backlog.cpp.
+  std::string records;  ///< Of the reads that are finished.
+  std::string reads;    ///< Those that are set aside.
+  std::string gaps;     ///< Where another mapper's records belong among `records`: see hand_over.cpp.
 
-  [[nodiscard]] size_t size() const {
-    return records.size() + reads.size() + gaps.size() + stragglers.size();
-  }
+  [[nodiscard]] size_t size() const { return records.size() + reads.size() + gaps.size(); }
   void clear();
 };
 

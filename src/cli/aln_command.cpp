@@ -4,6 +4,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/mapping_options.hpp"
+#include "modes/aln/aln_mode.hpp"
 
 namespace shrew {
 namespace {
@@ -27,7 +28,9 @@ class AlnCommand final : public Command {
     MapRequest& request = mapping_.request;
     if (!request.input.color_qualities[1].empty() && request.input.mates.empty())
       throw UsageError("--mate-quals needs MATES");
-    request.options.aln = options_;
+    options_.scheme = mapping_.scheme.value_or(options_.scheme);
+    options_.insert_model = mapping_.insert_model;
+    request.mode = std::make_shared<AlnMode>(options_);
     const Resources resources = mapping_.start(console, "aln");
     if (!without_effect_.empty())
       console.note(fmt::format("these options only tune bwa's own algorithm, and have no effect here: {}",
@@ -70,7 +73,7 @@ class AlnCommand final : public Command {
                      options_.most_listed, 0, 2000);
     mapping_.declare_insert_size(arguments);
     arguments.flag("-s,--no-rescue", "Do not look for a read beside its mate",
-                   [this] { mapping_.request.options.most_rescues = 0; });
+                   [this] { options_.rescues = false; });
   }
 
   void declare_effort(Arguments& arguments) {

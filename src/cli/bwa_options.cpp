@@ -2,8 +2,6 @@
 
 #include <fmt/ranges.h>
 
-#include <fmt/ranges.h>
-
 namespace shrew {
 namespace {
 
@@ -25,7 +23,7 @@ void BwaOptions::declare(Arguments& arguments) {
 }
 
 void BwaOptions::declare_scoring(Arguments& arguments) {
-  MapOptions& options = request_.options;
+  PlaceOptions& options = options_.place;
   // Pipelines give bwa a huge penalty to forbid something, for which the kernel's largest does as well.
   const int64_t most = spelling_ == Spelling::kBwa ? Arguments::kHuge : Scoring::kMostPenalty;
   const auto penalties = [&](const std::string& name, const std::string& help, Penalties& into, int least) {
@@ -55,7 +53,7 @@ void BwaOptions::declare_scoring(Arguments& arguments) {
 }
 
 void BwaOptions::declare_pairing(Arguments& arguments) {
-  MapOptions& options = request_.options;
+  PlaceOptions& options = options_.place;
   arguments.section("Pairs, as in bwa mem");
   arguments.flag("-S,--no-rescue", "Do not look for a read beside its mate", skips_rescue_);
   arguments.flag("-P,--no-pairing", "Place each read on its own, and flag no pair as proper", skips_pairing_);
@@ -66,16 +64,16 @@ void BwaOptions::declare_pairing(Arguments& arguments) {
 }
 
 void BwaOptions::declare_records(Arguments& arguments) {
-  ReportOptions& report = request_.options.report;
+  ReportOptions& report = options_.place.report;
   arguments.section("Records, as in bwa mem");
   arguments.flag("-5,--five-prime",
                  "The part of a chimeric read nearest its 5' end is the primary; implies -q",
                  report.five_prime_primary);
   arguments.flag("-q,--keep-mapq", "Do not cap the MAPQ of a supplementary record by the primary's",
                  report.uncapped_supplementary);
-  arguments.flag("-Y,--soft-clip", "Soft-clip supplementary records", report.soft_clip_supplementary);
+  arguments.flag("-Y,--soft-clip", "Soft-clip supplementary records", options_.style.soft_clip_supplementary);
   arguments.flag("-M,--mark-secondary", "Flag supplementary records as secondary",
-                 report.supplementary_as_secondary);
+                 options_.style.supplementary_as_secondary);
   arguments.flag("-a,--secondary",
                  "Write the other hits of a read outside a proper pair as records, and no XA",
                  report.secondary_records);
@@ -91,26 +89,25 @@ void BwaOptions::declare_records(Arguments& arguments) {
       });
   arguments.option("-z", "SHARE", "What hits in XA need of the best score [0.8]",
                    [&report](const std::string& text) { report.list_share = Arguments::parse_real(text); });
-  arguments.flag("-u", "Write XB, with scores, in place of XA", report.list_scores);
+  arguments.flag("-u", "Write XB, with scores, in place of XA", options_.style.list_scores);
   arguments.flag("-V", "Write the comment of a contig's FASTA title as XR", request_.wants_comments);
 }
 
 void BwaOptions::declare_effort(Arguments& arguments) {
   arguments.section("Accepted for bwa mem's sake, with no effect");
   arguments.option("-K", "N", "Batch size; the output is always deterministic", [](const std::string&) {});
-  for (const auto& [name, help] :
-       {std::pair<std::string, std::string>("-c", "Occurrences of a seed; see --text-switch"),
-        {"-w", "Band; gaps of up to 100 bases are found"},
-        {"-d", "Z-drop"},
-        {"-r", "Reseeding"},
-        {"-s", "Reseeding"},
-        {"-y", "Reseeding"},
-        {"-W", "Chaining"},
-        {"-G", "Chaining"},
-        {"-N", "Chaining"},
-        {"-X", "The overlap from which hits compete; it is a half"},
-        {"-Q", "The MAPQ formula"},
-        {"-F", "Debugging"}}) {
+  for (const auto& [name, help] : {std::pair<std::string, std::string>("-c", "Occurrences of a seed"),
+                                   {"-w", "Band; gaps of up to 100 bases are found"},
+                                   {"-d", "Z-drop"},
+                                   {"-r", "Reseeding"},
+                                   {"-s", "Reseeding"},
+                                   {"-y", "Reseeding"},
+                                   {"-W", "Chaining"},
+                                   {"-G", "Chaining"},
+                                   {"-N", "Chaining"},
+                                   {"-X", "The overlap from which hits compete; it is a half"},
+                                   {"-Q", "The MAPQ formula"},
+                                   {"-F", "Debugging"}}) {
     arguments.option(name, "N", help, [this, option = name](const std::string& text) {
       (void)Arguments::parse_real(text);  // Or a file name could go missing here.
       without_effect_.insert(option);
@@ -128,12 +125,12 @@ void BwaOptions::apply_preset() {
     unless_given(mismatch_, 1);
     unless_given(gap_open_, std::pair(1, 1));
     unless_given(clip_, std::pair(0, 0));
-    unless_given(request_.options.least_match, preset_ == "ont2d" ? 14U : 17U);
+    unless_given(options_.place.least_match, preset_ == "ont2d" ? 14U : 17U);
   }
 }
 
 void BwaOptions::apply(Console& console) {
-  MapOptions& options = request_.options;
+  PlaceOptions& options = options_.place;
   if (!preset_.empty()) apply_preset();
   Scoring& scoring = options.scoring;
   const int scale = preset_.empty() ? scoring.match : 1;
@@ -150,9 +147,6 @@ void BwaOptions::apply(Console& console) {
   if (skips_rescue_) options.most_rescues = 0;
   options.report.uncapped_supplementary |= options.report.five_prime_primary;
 
-  if (options.all && options.least_score) throw UsageError("-T does not apply to --all, whose limit is -e");
-  if (options.all && (options.report.secondary_records || options.least_match))
-    throw UsageError("-a and -k do not apply to --all, which reports every hit within -e");
   if (!without_effect_.empty())
     console.note(fmt::format("these options only tune bwa's own algorithm, and have no effect here: {}",
                              fmt::join(without_effect_, " ")));

@@ -4,14 +4,16 @@
 
 #include "cli/arguments.hpp"
 #include "cli/console.hpp"
-#include "map/map_files.hpp"
+#include "job/map_request.hpp"
+#include "modes/best/best_options.hpp"
 
 namespace shrew {
 
 /// The options that `map` and `mem` take from `bwa mem`, and that `filter` lacks.
 class BwaOptions {
  public:
-  BwaOptions(MapRequest& request, Spelling spelling) : request_(request), spelling_(spelling) {}
+  BwaOptions(MapRequest& request, BestOptions& options, Spelling spelling)
+      : request_(request), options_(options), spelling_(spelling) {}
 
   void declare(Arguments& arguments);
   /// Works out what depends on several options, and notes those that have no effect.
@@ -28,6 +30,7 @@ class BwaOptions {
   void apply_preset();
 
   MapRequest& request_;
+  BestOptions& options_;
   const Spelling spelling_;
   std::string preset_;
   std::optional<int> mismatch_;

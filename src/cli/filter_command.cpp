@@ -4,6 +4,7 @@
 #include "cli/commands.hpp"
 #include "cli/mapping_options.hpp"
 #include "filter/hand_over.hpp"
+#include "filter/settling.hpp"
 
 namespace shrew {
 namespace {
@@ -45,7 +46,7 @@ class FilterCommand final : public Command {
       throw UsageError("--then-index and --then-args need --then");
     if (request.leftover_prefix == "-" && (request.output.empty() || request.output == "-"))
       throw UsageError("--rest - needs -o, since the alignments would go to standard output too");
-    request.options.filter = true;
+    request.mode = make_settling_mode({.insert_model = mapping_.insert_model, .search = mapping_.search});
     other_.ignores_alts = request.ignores_alts;
     request.leftovers = Leftovers::kUnsettled;
 

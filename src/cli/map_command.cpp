@@ -1,6 +1,8 @@
 #include "cli/bwa_options.hpp"
 #include "cli/commands.hpp"
 #include "cli/mapping_options.hpp"
+#include "modes/all/all_mode.hpp"
+#include "modes/best/best_mode.hpp"
 
 namespace shrew {
 namespace {
@@ -8,17 +10,16 @@ namespace {
 class MapCommand final : public Command {
  public:
   explicit MapCommand(Spelling spelling)
-      : spelling_(spelling), mapping_(spelling), bwa_(mapping_.request, spelling) {}
+      : spelling_(spelling), mapping_(spelling), bwa_(mapping_.request, options_, spelling) {}
 
   void declare(Arguments& arguments) override {
-    MapRequest& request = mapping_.request;
     if (spelling_ == Spelling::kBwa) arguments.free_short_help();
     mapping_.declare_files(arguments);
     mapping_.declare_unmapped(arguments);
     mapping_.declare_search(arguments,
                             "The most edits of the pruning search [3, or by read length with --all]",
                             "200, or 0 with --all");
-    arguments.flag("--all", "Report every end-to-end alignment within the edit limit", request.options.all);
+    arguments.flag("--all", "Report every end-to-end alignment within the edit limit", reports_all_);
     mapping_.declare_scheme(arguments);
     bwa_.declare(arguments);
     mapping_.declare_shared(arguments);
@@ -27,15 +28,35 @@ class MapCommand final : public Command {
   void run(Console& console) override {
     const Resources resources = mapping_.start(console, "map");
     bwa_.apply(console);
-    if (mapping_.request.options.scheme && !mapping_.request.options.all)
-      throw UsageError("--scheme needs --all");
+    mapping_.request.mode = reports_all_ ? all_mode() : best_mode();
     console.conclude(summary_of(map_files(mapping_.request, resources, console)));
   }
 
  private:
+  [[nodiscard]] std::shared_ptr<const Mode> best_mode() {
+    if (mapping_.scheme) throw UsageError("--scheme needs --all");
+    options_.search = mapping_.search;
+    options_.insert_model = mapping_.insert_model;
+    return std::make_shared<BestMode>(options_);
+  }
+
+  [[nodiscard]] std::shared_ptr<const Mode> all_mode() const {
+    const PlaceOptions& place = options_.place;
+    if (place.least_score) throw UsageError("-T does not apply to --all, whose limit is -e");
+    if (place.report.secondary_records || place.least_match)
+      throw UsageError("-a and -k do not apply to --all, which reports every hit within -e");
+    return std::make_shared<AllMode>(AllOptions{.search = mapping_.search,
+                                                .scheme = mapping_.scheme,
+                                                .scoring = place.scoring,
+                                                .insert_model = mapping_.insert_model,
+                                                .pairs_up = place.pairs_up});
+  }
+
   const Spelling spelling_;
   MappingOptions mapping_;
+  BestOptions options_;
   BwaOptions bwa_;
+  bool reports_all_ = false;
 };
 
 }  // namespace

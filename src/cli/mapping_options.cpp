@@ -40,7 +40,7 @@ nlohmann::ordered_json details_of(const MapReport& report) {
                                     {"index_bytes_read", report.index_bytes_read},
                                     {"spilled_bytes", report.spilled_bytes},
                                     {"batches", report.batches},
-                                    {"stragglers", report.stragglers},
+                                    {"stragglers", counts.put_off},
                                     {"resumed_reads", report.resumed_reads},
                                     {"reads", counts.reads},
                                     {"mapped", counts.mapped},
@@ -130,39 +130,37 @@ void MappingOptions::declare_scheme(Arguments& arguments) {
                    [this](const std::string& name) {
                      if (name != "segmented" && name != "even" && name != "uneven")
                        throw UsageError("'{}' is not segmented, even or uneven", name);
-                     request.options.scheme = name == "segmented" ? SchemeKind::kSegmented
-                                              : name == "even"    ? SchemeKind::kEven
-                                                                  : SchemeKind::kUneven;
+                     scheme = name == "segmented" ? SchemeKind::kSegmented
+                              : name == "even"    ? SchemeKind::kEven
+                                                  : SchemeKind::kUneven;
                    });
 }
 
 void MappingOptions::declare_insert_size(Arguments& arguments) {
-  arguments.option(
-      spelling_ == Spelling::kAln ? "--insert-size" : "-I,--insert-size", "MEAN[,SD[,MAX[,MIN]]]",
-      "The insert size of inward-facing pairs [estimated]",
-      [this](const std::string& text) { request.options.insert_model = parse_insert_size(text); });
+  arguments.option(spelling_ == Spelling::kAln ? "--insert-size" : "-I,--insert-size",
+                   "MEAN[,SD[,MAX[,MIN]]]", "The insert size of inward-facing pairs [estimated]",
+                   [this](const std::string& text) { insert_model = parse_insert_size(text); });
 }
 
 void MappingOptions::declare_search(Arguments& arguments, const std::string& edits_help,
                                     const std::string& default_partials) {
-  MapOptions& options = request.options;
   arguments.section("Search");
-  arguments.number("-e,--edits", edits_help, options.edits, 0, kMaxEdits);
+  arguments.number("-e,--edits", edits_help, search.edits, 0, kMaxEdits);
   arguments.number("--max-partials",
                    fmt::format("Branches per read and number of edits; 0: no limit [{}]", default_partials),
-                   options.max_partials, 0, 1'000'000'000);
+                   search.max_partials, 0, 1'000'000'000);
   arguments.number("--text-switch", "Verify in the text at this many occurrences or fewer; 0: never [8]",
-                   options.text_switch, 0, 1000);
+                   search.text_switch, 0, 1000);
   declare_insert_size(arguments);
 }
 
 Resources MappingOptions::start(Console& console, std::string_view command) {
   if (unmapped_if_ && request.leftover_prefix.empty()) throw UsageError("--unmapped-if needs --unmapped");
-  if (!request.options.filter && request.leftover_prefix == "-" &&
-      (request.output.empty() || request.output == "-"))
-    throw UsageError("--unmapped - needs -o, since the alignments would go to standard output too");
-  if (!request.options.filter && !request.leftover_prefix.empty())
+  if (request.leftovers == Leftovers::kNone && !request.leftover_prefix.empty()) {
+    if (request.leftover_prefix == "-" && (request.output.empty() || request.output == "-"))
+      throw UsageError("--unmapped - needs -o, since the alignments would go to standard output too");
     request.leftovers = unmapped_if_.value_or(Leftovers::kBothUnmapped);
+  }
 
   if (spelling_ != Spelling::kBwa) AlignmentWriter::require_known_format(request.output);
   request.on_alts = [this, &console](size_t count, const std::filesystem::path& list) {
@@ -190,9 +188,10 @@ Resources MappingOptions::start(Console& console, std::string_view command) {
 
 void MappingOptions::finish(Console& console, std::string_view command, const MapReport& report) {
   shared_.finish(console, command, details_of(report));
+  const Mode::Traits traits = request.mode->traits();
   const ReadCounts& counts = report.counts;
   if (const std::optional<InsertModel>& model = report.insert_model;
-      model && counts.reads > counts.single && request.options.pairs_up)
+      model && counts.reads > counts.single && traits.flags_proper_pairs)
     console.note(fmt::format(
         "proper pairs are {} and {} to {} bases long{}", name_of(model->orientation), model->shortest,
         model->longest,
@@ -200,14 +199,14 @@ void MappingOptions::finish(Console& console, std::string_view command, const Ma
                              : ""));
   if (!report.uniform_inserts)
     console.note("the input holds pairs of other sizes or orientations too, which were modelled separately");
-  if (!report.insert_model && request.options.insert_model)
-    console.warning("-I has no effect on single reads");
+  if (!report.insert_model && traits.given_inserts) console.warning("-I has no effect on single reads");
   if (counts.too_short > 0)
     console.note(fmt::format("{} reads are shorter than {} bases, and were left unmapped", counts.too_short,
-                             request.options.shortest_read()));
+                             traits.shortest_read));
   if (counts.too_long > 0)
     console.warning(fmt::format("{} reads are longer than {} bases, and were {}", counts.too_long,
-                                kLongestMappedRead, request.options.filter ? "handed on" : "left unmapped"));
+                                kLongestMappedRead,
+                                request.leftovers == Leftovers::kUnsettled ? "handed on" : "left unmapped"));
   if (request.input.interleaved && counts.single > 0 && counts.single == counts.reads) {
     console.warning("-p found no neighbours with one name, so all reads were mapped as single");
   } else if (report.insert_model && counts.single > 0) {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cli/shared_options.hpp"
-#include "map/map_files.hpp"
+#include "job/map_files.hpp"
 
 namespace shrew {
 
@@ -12,6 +12,10 @@ class MappingOptions {
   explicit MappingOptions(Spelling spelling) : spelling_(spelling) {}
 
   MapRequest request;
+  /// These go into the options of whichever mode the command gives `request`.
+  SearchOptions search;
+  std::optional<SchemeKind> scheme;
+  std::optional<InsertModel> insert_model;
 
   void declare_files(Arguments& arguments);
   void declare_unmapped(Arguments& arguments);
@@ -22,6 +26,7 @@ class MappingOptions {
                       const std::string& default_partials);
   void declare_shared(Arguments& arguments) { shared_.declare(arguments, spelling_); }
 
+  /// The request gets its mode afterwards.
   [[nodiscard]] Resources start(Console& console, std::string_view command);
 
  private:

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "map/map_options.hpp"
+#include "place/place_options.hpp"
 #include "stream/characters.hpp"
 
 namespace shrew {

@@ -4,7 +4,7 @@
 
 #include <string>
 
-#include "map/insert_size.hpp"
+#include "inserts/insert_size.hpp"
 #include "stream/spool.hpp"
 
 namespace shrew {

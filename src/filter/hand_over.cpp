@@ -7,7 +7,7 @@
 #include <future>
 
 #include "core/error.hpp"
-#include "map/map_session.hpp"
+#include "job/map_session.hpp"
 #include "os/child_process.hpp"
 #include "output/fastq_writer.hpp"
 #include "sam/base_tags.hpp"

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "filter/other_mapper.hpp"
-#include "map/map_files.hpp"
+#include "job/map_files.hpp"
 
 namespace shrew {
 

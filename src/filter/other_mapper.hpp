@@ -8,7 +8,7 @@
 #include "core/observer.hpp"
 #include "filter/bowtie2_reads.hpp"
 #include "index/index.hpp"
-#include "map/insert_size.hpp"
+#include "inserts/insert_size.hpp"
 
 namespace shrew {
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/read_set.hpp"
+#include "index/format.hpp"
 
 namespace shrew {
 
@@ -12,6 +13,11 @@ class Locus {
   static constexpr uint8_t kTelling = 128;
   /// The seed() of a telling match that was found another way.
   static constexpr uint8_t kNoSeed = 255;
+
+  /// A walk takes an offset at most a sampling step below 0.
+  static constexpr int kLeastOffset = -1024;
+  static constexpr unsigned kOffsetBits = 14;
+  static constexpr int kMostOffset = kLeastOffset + (1 << kOffsetBits) - 1;
 
   Locus() = default;
   /// `position` is that of the read's base number `offset`.
@@ -37,11 +43,11 @@ class Locus {
   bool operator<(const Locus& other) const { return key_ < other.key_; }
 
  private:
-  static constexpr unsigned kSeedShift = 14;
+  static constexpr unsigned kSeedShift = kOffsetBits;
   static constexpr unsigned kDiagonalShift = kSeedShift + 8;
-  /// A walk takes an offset at most a sampling step below 0, and no offset is much above a read's length.
-  static constexpr int kLeastOffset = -1024;
   static constexpr int64_t kLeastDiagonal = -(1 << 16);
+  static_assert(kMostOffset <= -kLeastDiagonal && -kLeastOffset >= kMaxSaStep);
+  static_assert(kCoordinateBits < 63 - kDiagonalShift);
 
   uint64_t key_;
 };

@@ -30,7 +30,7 @@ QuerySession::QuerySession(const Context& context, const Needs& needs)
       std::max(4 * kMiB, needs.cost(kAlwaysFittingBases) * 100 / (100 - needs.work_percent));
   job.read_percent = 85;
   job.least_bytes_per_read = sizeof(Stretch) + needs.cost(0);
-  job.sets_by_read = needs.work_percent > 0 ? 0 : 1;
+  job.sets.by_read = needs.work_percent > 0 ? 0 : 1;
   job.shares_batches = true;
   const MemoryPlan plan =
       is_run_index(context.files.index) ? open_runs(context, job, needs.positions) : open_plain(context, job);

@@ -30,8 +30,7 @@ JobNeeds RunsBudget::needs_for(uint64_t least_bytes) const {
                       SymbolStream::kMemoryBytes + FmdWriter::kMemoryBytes;
   needs.least_read_bytes = least_bytes + kRoundingBytes;
   needs.read_percent = 92;
-  needs.sets_by_window = 2;
-  needs.sets_by_read = 0;
+  needs.sets = {.by_window = 2};
   needs.shares_batches = true;
   return needs;
 }

@@ -7,6 +7,7 @@ namespace shrew {
 /// Seeds that grow to the left until they are rare, for reads from repeats.
 class AdaptiveSeeds {
  public:
+  static constexpr SweepNeeds kNeeds = rider_of(IndexFile::kForwardBwt);
   /// The most that is worth locating for one seed. A read that can afford this has too few seeds for them to
   /// make up for each other, so they lose no occurrence on the way.
   static constexpr uint64_t kMostRows = 100;

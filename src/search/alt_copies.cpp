@@ -9,13 +9,13 @@ namespace shrew {
 AltCopyCounter::AltCopyCounter(Engine& engine, const Index& index, ByRead<SeedMatch>& matches)
     : index_(index.forward()),
       reference_(index.reference()),
-      is_wanted_(reference_.alt_contigs() > 0),
       matches_(matches),
       rows_(engine, index_.bwt_file()),
       samples_(engine, index_.sa_file()) {}
 
 void AltCopyCounter::queue(ThreadId thread, const SeedMatch& match) {
-  if (match.walk_steps == 0) return queue_samples(thread, {match, {match.first, match.count}});
+  if (match.kind == SeedMatch::Kind::kSamples)
+    return queue_samples(thread, {match, {match.first, match.count}});
   rows_.add(thread, FmIndex::offset_of(match.first), match);
 }
 
@@ -25,7 +25,6 @@ void AltCopyCounter::queue_samples(ThreadId thread, const Task& task) {
 }
 
 void AltCopyCounter::run() {
-  if (!is_wanted_) return;
   rows_.run(
       [](const SeedMatch& match) {
         return FmIndex::needs({match.first, match.count});
@@ -43,17 +42,18 @@ void AltCopyCounter::run() {
 }
 
 void AltCopyCounter::note(ThreadId thread, SeedMatch match, uint64_t samples_elsewhere) {
-  const uint64_t elsewhere = samples_elsewhere * (match.walk_steps == 0 ? 1 : index_.sampling_step());
+  const uint64_t elsewhere =
+      samples_elsewhere * (match.kind == SeedMatch::Kind::kSamples ? 1 : index_.sampling_step());
   if (elsewhere >= match.count) return;
   match.count -= elsewhere;
-  match.walk_steps = SeedMatch::kAltCopies;
+  match.kind = SeedMatch::Kind::kAltCopies;
   matches_.add(thread, match);
 }
 
 uint32_t mean_alt_copies(std::span<const SeedMatch> matches, uint32_t seeds) {
   uint32_t copies = 0;
   for (const SeedMatch& match : matches)
-    copies += match.walk_steps == SeedMatch::kAltCopies ? match.count : 0;
+    copies += match.kind == SeedMatch::Kind::kAltCopies ? match.count : 0;
   return copies == 0 ? 0 : copies / seeds;
 }
 

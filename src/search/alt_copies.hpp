@@ -7,12 +7,15 @@ namespace shrew {
 /// Counts how many occurrences of a seed lie on ALT contigs, so that limits can apply to the others alone.
 class AltCopyCounter {
  public:
+  static constexpr SweepNeeds kNeeds =
+      together({sweep_of(IndexFile::kForwardBwt), sweep_of(IndexFile::kForwardSa)});
+
   /// Its notes go to `matches`.
   AltCopyCounter(Engine& engine, const Index& index, ByRead<SeedMatch>& matches);
 
   /// `match` comes from an interval of so many `rows`.
   void add(ThreadId thread, const SeedMatch& match, uint64_t rows) {
-    if (is_wanted_ && rows > kFewRows && rows <= kMostRows) queue(thread, match);
+    if (rows > kFewRows && rows <= kMostRows) queue(thread, match);
   }
   void run();
 
@@ -33,7 +36,6 @@ class AltCopyCounter {
 
   const FmIndex& index_;
   const Reference& reference_;
-  const bool is_wanted_;
   ByRead<SeedMatch>& matches_;
   Sweep<SeedMatch> rows_;
   Sweep<Task> samples_;

@@ -2,6 +2,7 @@
 
 #include "index/index.hpp"
 #include "index/locus.hpp"
+#include "index/sweep_needs.hpp"
 #include "sweep/by_read.hpp"
 #include "sweep/sweep.hpp"
 
@@ -19,6 +20,9 @@ struct LocusLabel {
 /// the SA file then reads all samples.
 class Locator {
  public:
+  static constexpr SweepNeeds kNeeds =
+      together({sweep_of(IndexFile::kForwardBwt, 2), sweep_of(IndexFile::kForwardSa)});
+
   Locator(Engine& engine, const Index& index);
 
   void add_samples(ThreadId thread, Interval samples, const LocusLabel& label);
@@ -46,7 +50,7 @@ class Locator {
       return {new_first, new_members, read, strand, offset, seed, steps};
     }
   };
-  static_assert(sizeof(Task) == 16);
+  static_assert(sizeof(Task) == 16 && Locus::kMostOffset <= INT16_MAX && kMaxSaStep <= UINT8_MAX);
 
   template <class OnLocus>
   void locate(const OnLocus& on_locus);

@@ -25,7 +25,7 @@ class SeedsByCost {
         seeds_[count_++] = {0, 0, i, i};
       Seed& seed = seeds_[count_ - 1];
       ++seed.end;
-      if (match.walk_steps == SeedMatch::kAltCopies) {
+      if (match.kind == SeedMatch::Kind::kAltCopies) {
         seed.cost -= match.count * cost_of_one(matches[i - 1]);
         seed.alt_copies += match.count;
       } else {
@@ -60,9 +60,9 @@ class SeedsByCost {
             static_cast<uint8_t>(match.seed |
                                  (telling_cost > 0 && seed.cost <= telling_cost ? Locus::kTelling : 0)),
             static_cast<int32_t>(layout.end(match.seed) - layout.length + match.unmatched)};
-        if (match.walk_steps == 0) {
+        if (match.kind == SeedMatch::Kind::kSamples) {
           locator.add_samples(thread, {match.first, match.count}, label);
-        } else if (match.walk_steps != SeedMatch::kAltCopies) {
+        } else if (match.kind == SeedMatch::Kind::kRows) {
           locator.add_rows(thread, {match.first, match.count}, divide_up(match.walk_steps, share), label);
         }
       }
@@ -71,7 +71,9 @@ class SeedsByCost {
 
  private:
   /// A row that has to walk costs a few steps more than a sample, and deepens the batch by whole sweeps.
-  [[nodiscard]] static uint32_t cost_of_one(const SeedMatch& match) { return match.walk_steps > 0 ? 2 : 1; }
+  [[nodiscard]] static uint32_t cost_of_one(const SeedMatch& match) {
+    return match.kind == SeedMatch::Kind::kRows ? 2 : 1;
+  }
 
   std::span<const SeedMatch> matches_;
   std::array<Seed, 2 * kMaxSeeds> seeds_;
@@ -101,7 +103,7 @@ void locate_rarest_seeds(std::span<const SeedMatch> matches, const SeedLayout& l
   seeds.locate_followed(layout, kTellingCost, kThoroughCost, locator, thread);
   for (const SeedsByCost::Seed seed : seeds.unfollowed()) {
     const SeedMatch& match = matches[seed.begin];
-    const bool has_rows = match.walk_steps > 0 && match.count < SeedMatch::kMostCount;
+    const bool has_rows = match.kind == SeedMatch::Kind::kRows && match.count < SeedMatch::kMostCount;
     adaptive.add(thread, {match.read, match.strand, match.seed, static_cast<int32_t>(layout.end(match.seed))},
                  layout.length, has_rows ? std::optional(Interval{match.first, match.count}) : std::nullopt,
                  std::min(AdaptiveSeeds::kMostRows, divide_up(adaptive_rows, seeds.unfollowed().size())));
@@ -123,7 +125,8 @@ void PartialMatchChoice::locate(std::span<const PartialMatch> matches, Locator& 
       proven_ = std::min(proven_, match.edits - 1);
     rows_left_ -= taken;
 
-    locator.add_some_rows(thread, match.rows, taken, hash_, {match.read, match.strand, seed_, match.offset});
+    locator.add_some_rows(thread, match.rows, taken, hash_,
+                          {match.read, match.strand, Locus::kNoSeed, match.offset});
   }
 }
 

@@ -12,7 +12,7 @@ namespace shrew {
 /// How many positions one read may have located. Each costs a look at the text later on.
 struct LocateLimits {
   uint64_t per_seed;
-  uint64_t per_read;
+  uint64_t per_read = UINT64_MAX;
 };
 
 /// Positions on ALT contigs count against this limit alone.
@@ -34,14 +34,17 @@ void locate_rarest_seeds(std::span<const SeedMatch> matches, const SeedLayout& l
 /// Locates what the pruning search found for one read, the fewest edits first.
 class PartialMatchChoice {
  public:
-  /// `edits` is what the search allowed. Of an interval beyond `most_rows`, `hash` picks a part.
-  /// The loci are labelled with `seed`.
-  PartialMatchChoice(uint32_t edits, uint64_t most_rows, uint32_t hash, uint8_t seed)
-      : proven_(static_cast<int>(edits)),
-        overflow_(edits + 1),
-        rows_left_(most_rows),
-        hash_(hash),
-        seed_(seed) {}
+  struct Rules {
+    uint32_t edits;                       ///< What the search allowed.
+    uint64_t most_rows = UINT64_MAX / 2;  ///< For all of the read's matches.
+    uint32_t hash = 0;                    ///< Picks the rows of an interval that has too many.
+  };
+
+  explicit PartialMatchChoice(const Rules& rules)
+      : proven_(static_cast<int>(rules.edits)),
+        overflow_(rules.edits + 1),
+        rows_left_(rules.most_rows),
+        hash_(rules.hash) {}
 
   /// Takes the read's matches in sorted order, in as many calls as it needs.
   void locate(std::span<const PartialMatch> matches, Locator& locator, ThreadId thread);
@@ -53,7 +56,6 @@ class PartialMatchChoice {
   uint32_t overflow_;
   uint64_t rows_left_;
   uint32_t hash_;
-  uint8_t seed_;
 };
 
 }  // namespace shrew

@@ -321,6 +321,7 @@ PruningSearch::PruningSearch(Engine& engine, const Index& index, const ReadSet& 
       reads_(reads),
       options_(options),
       plan_bytes_(plan_bytes),
+      claim_(engine, nullptr),
       requests_(engine.pool(), engine.threads(), 1, sizeof(SearchRequest)) {}
 
 void PruningSearch::add(ThreadId thread, const SearchRequest& request) {

@@ -5,6 +5,7 @@
 
 #include "core/gap_rules.hpp"
 #include "index/index.hpp"
+#include "index/sweep_needs.hpp"
 #include "search/search_schemes.hpp"
 #include "sweep/by_read.hpp"
 #include "sweep/sweep.hpp"
@@ -82,6 +83,11 @@ struct PartialMatch {
 /// dropping the matches from there on is complete, and does not depend on the order of the sweep.
 class PruningSearch {
  public:
+  /// While it waits for its turn, and while it runs.
+  static constexpr SweepNeeds kWaitingNeeds = sets_by_read(1);
+  static constexpr SweepNeeds kNeeds =
+      together({kWaitingNeeds, sweep_of(IndexFile::kForwardBwt, 4), sweep_of(IndexFile::kReverseBwt, 4)});
+
   /// Requests are run in groups whose plans fit `plan_bytes`.
   PruningSearch(Engine& engine, const Index& index, const ReadSet& reads, const PruningOptions& options,
                 uint64_t plan_bytes);
@@ -97,6 +103,7 @@ class PruningSearch {
   const ReadSet& reads_;
   const PruningOptions options_;
   const uint64_t plan_bytes_;
+  const Engine::Claim claim_;
   ChunkQueues requests_;
 };
 

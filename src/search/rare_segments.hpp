@@ -7,6 +7,7 @@ namespace shrew {
 /// Cuts a read from a repeat into segments of uneven length, each rare enough to be located in full.
 class RareSegments {
  public:
+  static constexpr SweepNeeds kNeeds = rider_of(IndexFile::kForwardBwt);
   /// Hears how many were found. They do not overlap, hold no N, and have at least kLeastSegmentSeed bases, or
   /// SeedLengths::least_segment_seed() if they occur at all.
   using OnStrand = std::function<void(ReadId, Strand, uint8_t found)>;

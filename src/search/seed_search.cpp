@@ -62,8 +62,9 @@ class SeedSearch {
         most_occurrences_(most_occurrences),
         matches_(matches),
         lookups_(engine, index.file(IndexFile::kKmers)),
-        steps_(engine, forward_.bwt_file()),
-        alt_copies_(engine, index, matches) {}
+        steps_(engine, forward_.bwt_file()) {
+    if (index.reference().alt_contigs() > 0) alt_copies_.emplace(engine, index, matches);
+  }
 
   void add(ThreadId thread, const ReadSet& reads, ReadId read, const SeedLayout& layout) {
     const uint32_t carried = layout.length - std::min(layout.length, kmer_length_);
@@ -86,7 +87,7 @@ class SeedSearch {
         if (layout.skips(offset, strand)) continue;
         if (layout.length < kmer_length_) {
           const SeedTask task(0, read, strand, seed, 0, 1);
-          report(thread, task, task.rows(), sampling_step_);
+          report_rows(thread, task, task.rows(), sampling_step_);
         } else if (const std::optional<uint64_t> word = reads.word(read, strand, offset, layout.length)) {
           if (repeats_a_seed(seed, strand, *word)) continue;
           const uint64_t kmer = *word & low_bits(2 * kmer_length_);
@@ -112,13 +113,14 @@ class SeedSearch {
         },
         [&](ThreadId thread, SeedTask task, FileView& kmers) {
           const KmerEntry entry = kmers.element<KmerEntry>(task.rows().first);
-          if (entry.count == KmerEntry::kSaturated) return report(thread, task, task.rows(), sampling_step_);
+          if (entry.count == KmerEntry::kSaturated)
+            return report_rows(thread, task, task.rows(), sampling_step_);
           go_on(thread, task, {entry.first, entry.count});
         });
     steps_.run([](const SeedTask& task) { return FmIndex::needs(task.rows()); },
                [&](ThreadId thread, const SeedTask& task, FileView& bwt) { step(thread, task, bwt); },
                [](const SeedTask&) {}, laps);
-    if (laps == Laps::kUntilEmpty) alt_copies_.run();
+    if (laps == Laps::kUntilEmpty && alt_copies_) alt_copies_->run();
   }
 
  private:
@@ -131,7 +133,7 @@ class SeedSearch {
     Interval rows;
     if (notes_samples(task)) {
       const FmIndex::Extension extension = forward_.extend(bwt, task.rows(), task.next_base());
-      if (extension.samples.count > 0) report(thread, task, extension.samples, 0);
+      if (extension.samples.count > 0) report(thread, task, SeedMatch::Kind::kSamples, extension.samples, 0);
       const int noted = std::max(task.noted(), 0) + 1;
       if (noted == sampling_step_ || extension.samples.count == task.rows().count) return;
       task.add_to_noted(noted - task.noted());
@@ -150,21 +152,21 @@ class SeedSearch {
     if (!task.has_bases()) [[unlikely]] {
       // The whole seed has matched. If one more look does not finish the job, the rows have to walk.
       const int steps_missing = sampling_step_ - std::max(task.noted(), 0);
-      if (steps_missing > 1 || !notes_samples(task)) return report(thread, task, rows, steps_missing);
+      if (steps_missing > 1 || !notes_samples(task)) return report_rows(thread, task, rows, steps_missing);
     }
     steps_.add(thread, FmIndex::offset_of(rows.first), task);
   }
 
-  void report(ThreadId thread, SeedTask task, Interval interval, int walk_steps) {
-    const SeedMatch match{interval.first,
-                          interval.count,
-                          task.read(),
-                          task.strand(),
-                          task.seed(),
-                          task.bases_left(),
-                          static_cast<uint8_t>(walk_steps)};
+  void report_rows(ThreadId thread, SeedTask task, Interval rows, int walk_steps) {
+    report(thread, task, SeedMatch::Kind::kRows, rows, walk_steps);
+  }
+
+  void report(ThreadId thread, SeedTask task, SeedMatch::Kind kind, Interval interval, int walk_steps) {
+    const SeedMatch match{
+        interval.first, interval.count, task.read(),       task.strand(),
+        kind,           task.seed(),    task.bases_left(), static_cast<uint8_t>(walk_steps)};
     matches_.add(thread, match);
-    alt_copies_.add(thread, match, task.rows().count);
+    if (alt_copies_) alt_copies_->add(thread, match, task.rows().count);
   }
 
   const FmIndex& forward_;
@@ -175,10 +177,15 @@ class SeedSearch {
   ByRead<SeedMatch>& matches_;
   Sweep<SeedTask> lookups_;
   Sweep<SeedTask> steps_;
-  AltCopyCounter alt_copies_;
+  std::optional<AltCopyCounter> alt_copies_;
 };
 
 }  // namespace
+
+SweepNeeds needs_to_find_seeds(bool with_alts) {
+  return together({sweep_of(IndexFile::kKmers), sweep_of(IndexFile::kForwardBwt, 4),
+                   with_alts ? AltCopyCounter::kNeeds : SweepNeeds{}});
+}
 
 void find_seeds(Engine& engine, const Index& index, const ReadSet& reads,
                 const std::function<SeedLayout(ReadId)>& layout_of, uint32_t most_occurrences,

@@ -3,6 +3,7 @@
 #include <functional>
 
 #include "index/index.hpp"
+#include "index/sweep_needs.hpp"
 #include "search/seed_layout.hpp"
 #include "sweep/by_read.hpp"
 
@@ -12,21 +13,28 @@ namespace shrew {
 struct SeedMatch {
   /// Stands for any larger count as well.
   static constexpr uint64_t kMostCount = KmerEntry::kSaturated;
-  /// The `walk_steps` of a note that follows a match: `count` of that one's occurrences lie on ALT contigs.
-  static constexpr uint8_t kAltCopies = 255;
+
+  enum class Kind : uint8_t {
+    kSamples,    ///< `first` and `count` are SA samples.
+    kRows,       ///< They are rows, for Locator::add_rows.
+    kAltCopies,  ///< A note that follows a match: `count` of that match's occurrences lie on ALT contigs.
+  };
 
   uint64_t first : kCoordinateBits;
   uint64_t count : 64 - kCoordinateBits;
   ReadId read;
-  Strand strand;
+  Strand strand : 1;
+  Kind kind : 7;
   uint8_t seed;
   uint8_t unmatched;   ///< The seed's first bases that this match says nothing about.
-  uint8_t walk_steps;  ///< 0: `first` and `count` are SA samples. Otherwise rows, for Locator::add_rows.
+  uint8_t walk_steps;  ///< The most that rows have to walk.
 
   bool operator<(const SeedMatch& other) const { return order() < other.order(); }
 
  private:
-  [[nodiscard]] uint32_t order() const { return strand << 24 | seed << 16 | unmatched << 8 | walk_steps; }
+  [[nodiscard]] uint32_t order() const {
+    return strand << 24 | seed << 16 | unmatched << 8 | static_cast<uint32_t>(kind);
+  }
 };
 
 /// Finds exact seeds on both strands: one look at the k-mer table, then backward search.
@@ -41,5 +49,7 @@ struct SeedMatch {
 void find_seeds(Engine& engine, const Index& index, const ReadSet& reads,
                 const std::function<SeedLayout(ReadId)>& layout_of, uint32_t most_occurrences,
                 ByRead<SeedMatch>& matches);
+/// What find_seeds() needs beside `matches`.
+[[nodiscard]] SweepNeeds needs_to_find_seeds(bool with_alts);
 
 }  // namespace shrew

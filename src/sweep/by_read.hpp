@@ -23,7 +23,8 @@ template <class Record>
 class ByBlock {
  public:
   ByBlock(Engine& engine, size_t blocks)
-      : queues_(engine.pool(), engine.threads(), std::max<size_t>(1, blocks), sizeof(Record)) {}
+      : claim_(engine, nullptr),
+        queues_(engine.pool(), engine.threads(), std::max<size_t>(1, blocks), sizeof(Record)) {}
 
   void add(ThreadId thread, const Record& record) {
     std::memcpy(queues_.append<sizeof(Record)>(thread, record.read / kBlockReads), &record, sizeof(Record));
@@ -32,6 +33,7 @@ class ByBlock {
   class Block;
 
  private:
+  const Engine::Claim claim_;
   ChunkQueues queues_;
 };
 

@@ -7,6 +7,7 @@
 #include <bit>
 #include <deque>
 #include <optional>
+#include <stdexcept>
 
 namespace shrew {
 namespace {
@@ -195,6 +196,18 @@ class Engine::WindowLoop {
   size_t next_place_ = 0;     ///< In `order_`.
   size_t leader_window_ = 0;  ///< Where a task of the leader was last seen.
 };
+
+Engine::Claim::Claim(Engine& engine, const PagedFile* swept)
+    : count_(swept != nullptr ? engine.sweeps_ : engine.sets_by_read_) {
+  if (const std::optional<Allowance>& allowance = engine.allowance_) {
+    const auto& [files, sets] = *allowance;
+    if (swept != nullptr && std::ranges::count(files, swept) == 0)
+      throw std::logic_error("a file is swept that the plan of memory does not know of");
+    if (count_ >= (swept != nullptr ? sets.by_window + sets.riders : sets.by_read))
+      throw std::logic_error("more sets of queues are in use than the plan of memory allows for");
+  }
+  ++count_;
+}
 
 Engine::Engine(const EngineOptions& options)
     : options_(options),

@@ -2,11 +2,13 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "os/workers.hpp"
 #include "sweep/chunk_queues.hpp"
 #include "sweep/fetcher.hpp"
+#include "sweep/queue_sets.hpp"
 
 namespace shrew {
 
@@ -46,7 +48,30 @@ class Engine {
     TaskKind kind;
   };
 
+  /// What a plan of memory has allowed for.
+  struct Allowance {
+    std::vector<const PagedFile*> files;
+    QueueSets sets;
+  };
+
+  /// Counts a set of queues for as long as it exists. Throws a logic_error if it goes beyond the Allowance.
+  /// That does not depend on what the queues get to hold, so any test shows a wrong declaration.
+  class Claim {
+   public:
+    /// `swept` is null for a set that is by read.
+    Claim(Engine& engine, const PagedFile* swept);
+    Claim(const Claim&) = delete;
+    Claim& operator=(const Claim&) = delete;
+    ~Claim() { --count_; }
+
+   private:
+    uint32_t& count_;
+  };
+
   explicit Engine(const EngineOptions& options);
+
+  /// Without one, any sweep is allowed.
+  void set_allowance(Allowance allowance) { allowance_ = std::move(allowance); }
 
   /// A scattered set of pages serves about this many queues at most. Their tasks leave the queues early, so
   /// each fetcher may hold that many part-filled chunks of each thread.
@@ -73,6 +98,9 @@ class Engine {
   ChunkPool pool_;
   std::vector<std::unique_ptr<Fetcher>> fetchers_;
   std::vector<TaskSet*> riders_;
+  std::optional<Allowance> allowance_;
+  uint32_t sweeps_ = 0;
+  uint32_t sets_by_read_ = 0;
 };
 
 }  // namespace shrew

@@ -14,6 +14,7 @@ class Sweep {
  public:
   Sweep(Engine& engine, const PagedFile& file)
       : engine_(engine),
+        claim_(engine, &file),
         shift_(engine.window_shift(file)),
         last_window_((std::max<uint64_t>(file.padded_bytes(), 1) - 1) >> shift_),
         queues_(engine.pool(), engine.threads(), last_window_ + 1, sizeof(Task), Reuse::kOften),
@@ -102,6 +103,7 @@ class Sweep {
   }
 
   Engine& engine_;
+  const Engine::Claim claim_;
   const unsigned shift_;
   const uint64_t last_window_;
   ChunkQueues queues_;

@@ -30,7 +30,8 @@ TEST(IndexQueries, MatchThePublishedExample) {
 TEST(IndexQueries, AreReadWhereTheFileSystemCannotMap) {
   const TinyGenome genome(Sequences{{"a", "GATGCGAGAGATG"}});
   const auto plan = [&](IoMode io) {
-    return plan_memory(genome.dir / "index", Manifest::read(genome.dir / "index"), mapping_needs(),
+    const Manifest manifest = Manifest::read(genome.dir / "index");
+    return plan_memory(genome.dir / "index", manifest, mapping_needs(BestMode().needs(manifest.shape, false)),
                        {.io = io});
   };
   EXPECT_TRUE(plan(IoMode::kAuto).fetch.mapped);

@@ -82,6 +82,20 @@ class SweepTest : public ::testing::Test {
   uint64_t spilled_bytes = 0;
 };
 
+TEST_F(SweepTest, EngineRefusesWhatThePlanHasNotAllowedFor) {
+  const PagedFile file(dir / "cells", info, {});
+  const PagedFile other(dir / "cells", info, {});
+  Engine engine(options);
+  engine.set_allowance({{&file}, {.by_window = 1, .by_read = 1}});
+  EXPECT_THROW(Sweep<Chase>(engine, other), std::logic_error);
+  for (int stage = 0; stage < 2; ++stage) {
+    const Sweep<Chase> sweep(engine, file);
+    const ByBlock<Chase> results(engine, 1);
+    EXPECT_THROW(Sweep<Chase>(engine, file), std::logic_error);
+    EXPECT_THROW(ByBlock<Chase>(engine, 1), std::logic_error);
+  }
+}
+
 TEST_F(SweepTest, EveryWayOfFetchingGivesTheSameResults) {
   for (const bool mapped : {false, true})
     for (const Caching caching : {Caching::kCached, Caching::kBypass})

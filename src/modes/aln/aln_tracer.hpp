@@ -1,0 +1,32 @@
+#pragma once
+
+#include "align/color_decoder.hpp"
+#include "modes/aln/aln_hit.hpp"
+#include "modes/aln/aln_options.hpp"
+#include "records/results_tracer.hpp"
+
+namespace shrew {
+
+/// Works out the hits of `aln` base by base, and gives them bwa's tags.
+class AlnTracer final : public ResultsTracer<AlnPlacement> {
+ public:
+  AlnTracer(Results<AlnPlacement>& results, size_t block, const AlnOptions& options)
+      : ResultsTracer(results, block, {}),
+        space_(results.reference().space()),
+        searched_(options.gaps_in(space_), options.seed_in(space_)),
+        rescued_(options.rescue_gaps_in(space_), kNoSeedRule) {}
+
+ private:
+  void align(const AlnPlacement& placement, const Facing& facing, Aligned& into) override;
+  void add_tags(const AlnPlacement& placement, Aligned& to) override;
+  void decode_colors(const Facing& facing, Aligned& into);
+
+  const Space space_;
+  LimitedAligner searched_;
+  LimitedAligner rescued_;
+  LimitedAligner::Result result_{};  ///< Of the last alignment.
+  ColorDecoder decoder_;
+  std::vector<Base> colors_;
+};
+
+}  // namespace shrew

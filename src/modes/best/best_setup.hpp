@@ -1,0 +1,21 @@
+#pragma once
+
+#include "modes/best/aim.hpp"
+
+namespace shrew {
+
+/// What stays the same for all batches of a run.
+struct BestSetup {
+  BestSetup(const BestOptions& its_options, const Aim& its_aim, const Index& index)
+      : options(its_options),
+        aim(its_aim),
+        seeder(make_seeder(index.shape(), options.effort)),
+        bound(options.place.scoring, index.reference()) {}
+
+  const BestOptions& options;
+  const Aim& aim;
+  const std::unique_ptr<Seeder> seeder;
+  const ScoreBound bound;
+};
+
+}  // namespace shrew

@@ -1,0 +1,73 @@
+#include "modes/best/aim.hpp"
+
+namespace shrew {
+namespace {
+
+bool has_competitor_from(const Pairing& pairing, int mate, int score) {
+  const Hit* const next = pairing.best_competitor(mate, *pairing.chosen(mate));
+  return next != nullptr && next->score >= score;
+}
+
+/// A read that shows no sign of a repeat vouches for its mate, unless the pair fits badly.
+bool pair_is_sure(const Pairing& pairing) {
+  if (!pairing.vouch_for_each_other()) return false;
+  const Scoring& scoring = pairing.scoring();
+  const int wanted_margin = kWantedMargin * scoring.mismatch_loss();
+  if (pairing.proven_margin(0) + pairing.proven_margin(1) >= wanted_margin) return true;
+  const auto stands_alone = [&](int mate) {
+    return pairing.read(mate).repeats.overall() == Repeats::kNone &&
+           !has_competitor_from(pairing, mate, pairing.chosen(mate)->score - 2 * wanted_margin);
+  };
+  const bool fits = 4 * (pairing.loss(0) + pairing.loss(1)) <
+                    scoring.perfect(pairing.read(0).length + pairing.read(1).length);
+  return fits && (stands_alone(0) || stands_alone(1));
+}
+
+bool read_is_sure(const Pairing& pairing, int mate) {
+  // One more place that is as good changes nothing for a single read that has two already.
+  const bool tied = pairing.mates() == 1 && has_competitor_from(pairing, mate, pairing.chosen(mate)->score);
+  return pairing.proven_margin(mate) >= (tied ? 0 : kWantedMargin * pairing.scoring().mismatch_loss());
+}
+
+/// The pruning search only helps where the first round has left segments or loci out.
+int8_t search_edits(const SeedReport& read, int wanted) {
+  wanted = std::min(wanted, read.seeds - 1);
+  const bool left_much_out = read.repeats.overall() != Repeats::kNone || read.proof.edits < read.seeds - 2;
+  return static_cast<int8_t>(left_much_out && wanted > read.proof.edits ? wanted : -1);
+}
+
+class MappingAim final : public Aim {
+ public:
+  [[nodiscard]] std::string_view name() const override { return "map"; }
+
+  [[nodiscard]] SecondRound plan_second_round(const Standing& standing, int mate) const override {
+    const Pairing& pairing = standing.pairing;
+    const SeedReport& read = standing.reads[mate];
+    const uint32_t length = pairing.read(mate).length;
+    const Hit* const best = pairing.chosen(mate);
+    SecondRound plan;
+    plan.short_seeds = best == nullptr || std::max<int>(best->begin, length - best->end) >= kLeastOtherPart;
+    if (best != nullptr && (pair_is_sure(pairing) || read_is_sure(pairing, mate))) {
+      plan.set_explained(best->as_sequenced(length), length);
+      return plan;
+    }
+    const int wanted = best != nullptr ? standing.edits_of(mate) + 1 : static_cast<int>(kMaxSegments);
+    plan.search_edits =
+        search_edits(read, std::min<int>(wanted, standing.options.search.edits.value_or(kUsualSearchEdits)));
+    plan.rare_segments = standing.rare_segments(mate, wanted + 1);
+    plan.beyond_proof = wanted >= read.seeds;
+    plan.short_seeds = plan.short_seeds || wanted > std::max<int>(plan.search_edits, read.proof.broken - 1);
+    if (!plan.short_seeds)
+      plan.set_useless_loss(pairing.loss(mate) + kUselessMargin * pairing.scoring().mismatch_loss());
+    return plan;
+  }
+};
+
+}  // namespace
+
+const Aim& mapping_aim() {
+  static const MappingAim aim;
+  return aim;
+}
+
+}  // namespace shrew

@@ -1,0 +1,62 @@
+#include "place/proof.hpp"
+
+#include "sam/limits.hpp"
+#include "search/seed_layout.hpp"
+
+namespace shrew {
+namespace {
+
+/// A run of Ns is cheap at its ends only, as a segment within it loses all its matches. No alignment reaches
+/// both ends of a long run.
+int most_broken_by_ns(std::span<const AmbiguousRun> runs, uint64_t span) {
+  const auto cheap_breaks = [&](const AmbiguousRun& run) {
+    const uint64_t length = run.end() - run.begin;
+    return length > 1 && length < span ? 2 : 1;
+  };
+  int most = 0;
+  int within = 0;
+  auto first = runs.begin();
+  for (const AmbiguousRun& run : runs) {
+    for (; first->end() + span <= run.begin; ++first) within -= cheap_breaks(*first);
+    within += cheap_breaks(run);
+    most = std::max(most, within);
+  }
+  return most;
+}
+
+}  // namespace
+
+ScoreBound::ScoreBound(const Scoring& scoring, const Reference& reference)
+    : scoring_(scoring), segment_loss_(scoring.break_loss(kLeastSegmentSeed)) {
+  static_assert(kLongestMappedRead + kWideBand <= kShortestSpan
+                                                      << (std::tuple_size_v<decltype(broken_by_ns_)> - 1));
+  for (ContigId contig = 0; contig < reference.contigs(); ++contig) {
+    const auto runs = reference.ambiguous_runs(reference.begin(contig), reference.end(contig));
+    for (size_t doublings = 0; doublings < broken_by_ns_.size(); ++doublings)
+      broken_by_ns_[doublings] =
+          std::max(broken_by_ns_[doublings], most_broken_by_ns(runs, kShortestSpan << doublings));
+  }
+}
+
+// Here and below an insertion is not charged for the matches that it loses, as its bases may be Ns.
+int ScoreBound::band_for(Proof proof) const {
+  const int loss = proof.broken * segment_loss_;
+  return std::clamp(std::max((loss - 1 - scoring_.deletion_open) / scoring_.deletion_extend,
+                             (loss - 1 - scoring_.insertion_open) / scoring_.insertion_extend),
+                    kNarrowBand, kWideBand);
+}
+
+int ScoreBound::least_loss(Proof proof, uint32_t ns_in_read) const {
+  return scoring_.perfect(ns_in_read) +
+         std::min({proof.broken * segment_loss_,
+                   scoring_.deletion_open + (kWideBand + 1) * scoring_.deletion_extend,
+                   scoring_.insertion_open + (kWideBand + 1) * scoring_.insertion_extend});
+}
+
+int ScoreBound::allowance_for_ns(Proof proof, uint32_t read_length) const {
+  const int runs = broken_by_ns_[std::bit_width((read_length + kWideBand - 1) / kShortestSpan)];
+  return std::min<int>(runs, proof.broken) *
+         std::max(0, segment_loss_ - scoring_.match - Scoring::kAmbiguousPenalty);
+}
+
+}  // namespace shrew
