@@ -68,7 +68,7 @@ uint64_t CramContainer::least_decoding_bytes() const {
 
 uint64_t CramContainer::further_decoding_bytes(std::string_view whole) const {
   constexpr char kSliceHeader = 2;
-  constexpr uint64_t kBytesPerBlock = 1 * kKiB;  // With its codec.
+  constexpr uint64_t kBytesPerBlock = 4 * kKiB;  // With its codec.
   constexpr uint64_t kKeyAndTypeBytes = 3;
   uint64_t slice_bytes = 0;
   uint64_t most_slice_bytes = 0;

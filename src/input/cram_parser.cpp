@@ -86,7 +86,7 @@ class CramParser final : public BinaryParser {
     if (needed <= decoding_bytes_) return;
     start_record();
     throw Malformed(
-        "its container takes about {} to decode, where the budget leaves {}. Pipe it in: write "
+        "its container takes about {} or more to decode, where the budget leaves {}. Pipe it in: write "
         "<(samtools view -u FILE) in place of the file",
         format_size(needed), format_size(decoding_bytes_));
   }

@@ -23,9 +23,9 @@ class CramSlices {
   /// A slice ends with the record that takes it past this.
   static constexpr int kMostBytes = 1 * kMiB;
   /// What htslib's copies of the records take.
-  static constexpr uint64_t kRecordBufferBytes = 8 * kMiB;
+  static constexpr uint64_t kRecordBufferBytes = 4 * kMiB;
   /// The longest stretch that several records share, and what htslib takes to build it.
-  static constexpr int64_t kMostSpan = 256 * kKiB;
+  static constexpr int64_t kMostSpan = 128 * kKiB;
   static constexpr uint64_t kSpanBytes = 32 * kMostSpan;
 
   explicit CramSlices(bool sorted) : sorted_(sorted) {}
