@@ -48,7 +48,8 @@ TEST_F(CramBudget, TheSmallestIsKeptWithManyDifferentTags) {
 
 TEST_F(CramBudget, BulkyTagsInTheInputAreRefusedOrAllowedFor) {
   write_reads(1500, "CO:Z:" + std::string(20'000, 'x'));
-  output_of("shrew index ref.fa; samtools import -T CO -0 tagged.fq -o in.cram");
+  output_of(
+      "shrew index ref.fa; samtools import -T CO -0 tagged.fq -O cram,bases_per_slice=100000000 -o in.cram");
   expect_refusal("shrew map ref.fa in.cram -o out.bam --memory 64M", "its container takes about");
   expect_budget_kept("shrew map ref.fa in.cram -o out.bam --memory 256M");
 }

@@ -114,7 +114,7 @@ TEST_F(BinaryInput, BulkyTagsInCramAreAllowedForOrRefused) {
   for (size_t read = 0; read < kReads; ++read)
     sam += unaligned("r", 4, "AC\tII\tCO:Z:" + std::string(kTagBytes, 'x'));
   dir_.write("in.sam", sam);
-  shell("samtools view -C -o in.cram in.sam");
+  shell("samtools view -O cram,bases_per_slice=100000000 -o in.cram in.sam");
   // htslib holds the tags' block and the decoded tags at once.
   EXPECT_GT(ReadSource({.reads = dir_ / "in.cram"}, *this).memory_bytes(), 2 * kReads * kTagBytes);
   EXPECT_THAT(refusal_of([&] { read_all({.reads = dir_ / "in.cram", .most_decoding_bytes = 30 * kMiB}); }),
