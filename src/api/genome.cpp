@@ -106,7 +106,7 @@ Genome::Genome(const std::filesystem::path& index, const Budget& budget) : state
   const Manifest manifest = Manifest::read(directory);
   Resources resources = resources_of(budget);
   if (resources.scratch_dir.empty()) resources.scratch_dir = default_scratch_dir({}, directory);
-  const std::filesystem::path alt_list = find_alt_list(directory);
+  const std::filesystem::path alt_list = find_alt_list(index, directory);
   state_->plan = plan_memory(directory, manifest,
                              mapping_needs(BestMode().needs(manifest.shape, !alt_list.empty())), resources);
   state_->index = open_index(directory, manifest, state_->plan.fetch, resources);

@@ -79,7 +79,7 @@ class BudgetDivider {
   }
 
  private:
-  [[nodiscard]] uint64_t size_of(IndexFile part) const { return index_[part]; }
+  [[nodiscard]] uint64_t size_of(IndexFile file) const { return index_[file]; }
   [[nodiscard]] uint64_t least_batch_bytes() const { return needs_.least_read_bytes + kLeastQueueBytes; }
   [[nodiscard]] uint64_t fetch_bytes() const {
     // Planning a scattered fetch lists the pages of a few tasks for each page of a window.
@@ -129,13 +129,13 @@ class BudgetDivider {
 
   bool plan_resident() {
     uint64_t needed = fixed_bytes_;
-    for (const IndexFile part : needs_.swept) needed += size_of(part) * page_cost_;
+    for (const IndexFile file : needs_.swept) needed += size_of(file) * page_cost_;
     const uint64_t reserve = reserve_bytes();
     const uint64_t per_thread = kThreadBytes + needs_.thread_bytes + needs_.parallel_bytes +
                                 needs_.own_batch_bytes + needs_.least_read_bytes + kResidentQueueBytes +
                                 reserve;
     if (needed + resources_.threads * per_thread > resources_.memory) return false;
-    for (const IndexFile part : needs_.swept) plan_.resident_bytes[static_cast<size_t>(part)] = size_of(part);
+    for (const IndexFile file : needs_.swept) plan_.resident_bytes[static_cast<size_t>(file)] = size_of(file);
     plan_.resident = true;
     plan_.engines = resources_.threads;
     plan_.engine.queue_bytes = kResidentQueueBytes;
@@ -206,9 +206,9 @@ class BudgetDivider {
     constexpr double kBatchBytesPerRead = 200;
     constexpr double kSecondsPerWindow = 50e-6;
     double swept_bytes = 0;
-    for (const IndexFile part : needs_.swept)
-      swept_bytes += (part == needs_.swept.front() ? 10.0 : 1.5) *
-                     static_cast<double>(size_of(part) - plan_.resident_bytes[static_cast<size_t>(part)]);
+    for (const IndexFile file : needs_.swept)
+      swept_bytes += (file == needs_.swept.front() ? 10.0 : 1.5) *
+                     static_cast<double>(size_of(file) - plan_.resident_bytes[static_cast<size_t>(file)]);
     const double batch_seconds =
         swept_bytes *
         (1 / disk_bytes_per_second_ + kSecondsPerWindow / static_cast<double>(plan_.engine.window_bytes));
@@ -222,17 +222,17 @@ class BudgetDivider {
         threads_bytes(std::clamp(room, least_batch_bytes(), std::max(least_batch_bytes(), kMostBatchBytes)),
                       resources_.threads);
     uint64_t spent = 0;
-    for (const IndexFile part : needs_.swept) {
+    for (const IndexFile file : needs_.swept) {
       const uint64_t left = room - std::min(room, spent + for_threads);
-      const uint64_t cost = size_of(part) * page_cost_;
+      const uint64_t cost = size_of(file) * page_cost_;
       const bool whole = left >= cost + std::max({cost / 2, 32 * kMiB, least_batch_bytes()});
       const uint64_t spare =
           (left - std::min(left, std::max(kMostBatchBytes, least_batch_bytes()))) / page_cost_;
       const uint64_t kept =
-          whole ? size_of(part) : std::min(size_of(part), round_down(spare, 4 * smallest_window()));
-      plan_.resident_bytes[static_cast<size_t>(part)] = kept;
+          whole ? size_of(file) : std::min(size_of(file), round_down(spare, 4 * smallest_window()));
+      plan_.resident_bytes[static_cast<size_t>(file)] = kept;
       spent += kept * page_cost_;
-      if (kept < size_of(part)) break;
+      if (kept < size_of(file)) break;
     }
     return spent;
   }
@@ -250,7 +250,7 @@ class BudgetDivider {
 /// faster, and they spare the cache a pointless churn.
 FetchMode choose_fetch_mode(const IndexFootprint& index, const JobNeeds& needs, const Resources& resources) {
   uint64_t swept_bytes = 0;
-  for (const IndexFile part : needs.swept) swept_bytes += index[part];
+  for (const IndexFile file : needs.swept) swept_bytes += index[file];
   const bool cache_helps = !resources.drop_cache && swept_bytes < available_memory() / 4 * 3;
   const auto can_map = [&] {
     if (swept_bytes == 0) return false;

@@ -1,8 +1,10 @@
 #include "genome/alt_contigs.hpp"
 
+#include <algorithm>
 #include <set>
 
 #include "index/index.hpp"
+#include "os/symbolic_links.hpp"
 #include "sam/limits.hpp"
 #include "stream/malformed.hpp"
 #include "stream/text_buffer.hpp"
@@ -31,12 +33,19 @@ bool is_named_like_alt(std::string_view name) {
 
 }  // namespace
 
-std::filesystem::path find_alt_list(const std::filesystem::path& directory) {
-  // GATK's bundle has bwa's files under PREFIX.64.
-  for (const std::string_view suffix : {".alt", ".64.alt"}) {
-    std::filesystem::path list = prefix_of(directory) += suffix;
-    std::error_code ignored;
-    if (std::filesystem::exists(std::filesystem::symlink_status(list, ignored))) return list;
+std::filesystem::path find_alt_list(const std::filesystem::path& reference,
+                                    const std::filesystem::path& index) {
+  std::vector<std::filesystem::path> prefixes;
+  if (reference != index) prefixes = names_along_links(reference);
+  prefixes.erase(std::ranges::find(prefixes, prefix_of(index)), prefixes.end());
+  prefixes.push_back(prefix_of(index));
+  for (const std::filesystem::path& prefix : prefixes) {
+    // GATK's bundle has bwa's files under PREFIX.64.
+    for (const std::string_view suffix : {".alt", ".64.alt"}) {
+      std::filesystem::path list = prefix.string().append(suffix);
+      std::error_code ignored;
+      if (std::filesystem::exists(std::filesystem::symlink_status(list, ignored))) return list;
+    }
   }
   return {};
 }

@@ -7,8 +7,10 @@
 
 namespace shrew {
 
-/// The list of ALT contigs that lies beside the index in `directory`. Empty if there is none.
-[[nodiscard]] std::filesystem::path find_alt_list(const std::filesystem::path& directory);
+/// The list of ALT contigs beside `index`, or beside a symbolic link by which `reference` led to that
+/// index. Empty if there is none.
+[[nodiscard]] std::filesystem::path find_alt_list(const std::filesystem::path& reference,
+                                                  const std::filesystem::path& index);
 
 /// Marks the contigs that the first column of `list` names. As in bwa, lines that start with @ and names that
 /// the reference lacks are passed over.

@@ -55,7 +55,7 @@ Space space_of(const MapRequest& request) {
 /// Empty if there is none.
 std::filesystem::path alt_list_of(const MapRequest& request, const std::filesystem::path& directory) {
   if (request.ignores_alts) return {};
-  return request.alt_list.empty() ? find_alt_list(directory) : request.alt_list;
+  return request.alt_list.empty() ? find_alt_list(request.reference, directory) : request.alt_list;
 }
 
 void warn_of_odd_names(const Reference& reference, Observer& observer) {

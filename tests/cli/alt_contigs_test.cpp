@@ -36,6 +36,13 @@ class AltContigs : public ProgramTest {
   const std::string chromosome = random_letters(random, 40'000);
 };
 
+TEST_F(AltContigs, ListMayLieBesideASymbolicLinkOrBesideItsTarget) {
+  write_reference(copies(1, 2000));
+  const std::string marked = "; shrew map own/link.fa 1.fq | grep -c 'AH:\\*'";
+  EXPECT_EQ(output_of("shrew index ref.fa; mkdir own; ln -s ../ref.fa own/link.fa" + marked), "1\n");
+  EXPECT_EQ(output_of("mv ref.fa.alt own/link.fa.alt" + marked), "1\n");
+}
+
 TEST_F(AltContigs, GiveTheRecordsOfBwa) {
   Sequences alts = copies(3, 6000);
   alts[1].letters.insert(3000, random_letters(random, 800));
