@@ -41,6 +41,7 @@ set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 # GCC would take each included source file for a header.
 add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
 
+include(cmake/records_digest.cmake)
 add_subdirectory(src)
 include(cmake/install.cmake)
 if(BUILD_TESTING AND PROJECT_IS_TOP_LEVEL)

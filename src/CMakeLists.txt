@@ -87,6 +87,7 @@ shrew_layer(modes/aln shrew_modes_common shrew_place)
 shrew_layer(modes/all shrew_modes_common)
 # It links no mode, so it cannot name one.
 shrew_layer(job shrew_modes_common shrew_output)
+shrew_define_records_digest(shrew_job)
 shrew_layer(query shrew_batch shrew_genome shrew_search shrew_runs)
 shrew_layer(runs_build shrew_batch shrew_construct shrew_runs)
 shrew_layer(filter shrew_job shrew_modes_best)

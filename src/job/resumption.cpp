@@ -5,6 +5,7 @@
 #include "core/error.hpp"
 #include "core/hash.hpp"
 #include "job/map_report.hpp"
+#include "job/records_digest.hpp"
 #include "os/input_file.hpp"
 #include "output/alignment_writer.hpp"
 #include "stream/fields.hpp"
@@ -34,7 +35,7 @@ Journal::Identity identity_of(const MapRequest& request, const Manifest& manifes
   options.add(input.interleaved, input.comments_as_tags, input.phred64, request.leftovers,
               request.leftover_prefix.empty(), request.shard.number, request.shard.count,
               request.wants_comments, header.sorted);
-  return {{"shrew's version", fmt::format("{} {}", SHREW_VERSION, sizeof(MapReport))},
+  return {{"shrew's version", fmt::format("{} {} {}", SHREW_VERSION, records_digest(), sizeof(MapReport))},
           {"an index file", manifest.to_text()},
           {"the input", files.text()},
           {"an option", options.text()},
