@@ -17,7 +17,11 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 
-option(BUILD_TESTING "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+set(has_own_tests OFF)
+if(PROJECT_IS_TOP_LEVEL AND EXISTS ${PROJECT_SOURCE_DIR}/tests/CMakeLists.txt)  # A source package may leave them out.
+  set(has_own_tests ON)
+endif()
+option(BUILD_TESTING "Build the tests" ${has_own_tests})
 option(SHREW_POSIX_ONLY "Use no call that only Linux has, as on any other system" OFF)
 option(SHREW_STATIC "Link the program statically, and leave out the library, as tools/release.sh does" OFF)
 option(SHREW_BENCHMARKS "Build the programs in bench" OFF)
