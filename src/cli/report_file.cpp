@@ -24,18 +24,21 @@ struct Section {
   std::string plot_type;
   Json settings;
   Json data;
+  Json headers{};  ///< Of a table.
 
   [[nodiscard]] Json for_sample(const std::string& sample) const {
     Json plot = settings;
     plot.update({{"id", "shrew_" + id + "_plot"}, {"title", "shrew: " + title}});
-    return {{"id", "shrew_" + id},
-            {"parent_id", "shrew"},
-            {"parent_name", "shrew"},
-            {"section_name", title},
-            {"description", description},
-            {"plot_type", plot_type},
-            {"pconfig", plot},
-            {"data", Json::object({{sample, data}})}};
+    Json section = {{"id", "shrew_" + id},
+                    {"parent_id", "shrew"},
+                    {"parent_name", "shrew"},
+                    {"section_name", title},
+                    {"description", description},
+                    {"plot_type", plot_type},
+                    {"pconfig", plot},
+                    {"data", Json::object({{sample, data}})}};
+    if (!headers.is_null()) section["headers"] = headers;
+    return section;
   }
 };
 
@@ -43,19 +46,22 @@ Section summary_of(const Json& report) {
   const auto percent = [&](const char* key) {
     return 100 * report[key].get<double>() / std::max(1.0, report["reads"].get<double>());
   };
-  Json row = {{"Million reads", report["reads"].get<double>() / 1e6}, {"Mapped, %", percent("mapped")}};
-  if (report.contains("insert_size"))
-    row.update(
-        {{"Properly paired, %", percent("properly_paired")}, {"Mean insert", report["insert_size"]["mean"]}});
-  row.update({{"CPU, s", report["cpu_seconds"]},
-              {"Peak memory, MiB", report["peak_memory_bytes"].get<double>() / kMiB},
-              {"Index read, GB", report["index_bytes_read"].get<double>() / 1e9}});
-  return {"summary",
-          "Summary",
-          "Reads, and what mapping them took.",
-          "table",
-          {{"namespace", "shrew"}, {"format", "{:,.2f}"}},
-          row};
+  const bool has_pairs = report.contains("insert_size");
+  const Json columns = {{"Million reads", report["reads"].get<double>() / 1e6},
+                        {"Mapped, %", percent("mapped")},
+                        {"Properly paired, %", has_pairs ? Json(percent("properly_paired")) : Json()},
+                        {"Mean insert", has_pairs ? report["insert_size"]["mean"] : Json()},
+                        {"CPU, s", report["cpu_seconds"]},
+                        {"Peak memory, MiB", report["peak_memory_bytes"].get<double>() / kMiB},
+                        {"Index read, GB", report["index_bytes_read"].get<double>() / 1e9}};
+  Section table{"summary", "Summary", "Reads, and what mapping them took.", "table", {{"namespace", "shrew"}},
+                {}};
+  // MultiQC takes the headers of all samples from one file.
+  for (const auto& [name, value] : columns.items()) {
+    table.headers[name] = {{"title", name}, {"format", "{:,.2f}"}};
+    if (!value.is_null()) table.data[name] = value;
+  }
+  return table;
 }
 
 /// From 1.23 on, MultiQC sorts the keys as text, so they are padded to one width. Older releases take no
