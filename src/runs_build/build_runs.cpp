@@ -68,7 +68,8 @@ class RunsBuild {
 
   void build(SymbolStream& stream) {
     const uint64_t old_rows = old_ ? old_->rows() : 0;
-    budget_.require_enough(old_rows + stream.size(), (old_ ? old_->strings() : 0) + stream.strings());
+    budget_.require_enough(RunsBudget::most_block_bytes(old_rows + stream.size()),
+                           (old_ ? old_->strings() : 0) + stream.strings());
     const uint32_t shift = sample_shift();
     workspace_.adopt(fmt::format("shrew {}\nruns of {} symbols, {:016x}\nappended to {:016x}\n",
                                  SHREW_VERSION, stream.size(), stream.digest(),

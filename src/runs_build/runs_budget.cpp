@@ -35,10 +35,13 @@ JobNeeds RunsBudget::needs_for(uint64_t least_bytes) const {
   return needs;
 }
 
-/// Plans for a BWT that does not compress at all, fetched in the way that takes the most memory.
-bool RunsBudget::is_enough(uint64_t memory, uint64_t rows, uint64_t strings) const {
-  const uint64_t file_bytes =
-      round_up(rows / kLeastRowsInFmdBlock * FmdHeader::kBlockBytes, kPageBytes) + kPageBytes;
+uint64_t RunsBudget::most_block_bytes(uint64_t rows) {
+  return rows / kLeastRowsInFmdBlock * FmdHeader::kBlockBytes;
+}
+
+/// Plans for the way of fetching that takes the most memory.
+bool RunsBudget::is_enough(uint64_t memory, uint64_t block_bytes, uint64_t strings) const {
+  const uint64_t file_bytes = round_up(block_bytes, kPageBytes) + kPageBytes;
   IndexFootprint footprint{{}, RunBwt::most_directory_bytes(file_bytes, memory)};
   footprint[IndexFile::kForwardBwt] = file_bytes;
   Resources resources = resources_;
@@ -54,12 +57,12 @@ bool RunsBudget::is_enough(uint64_t memory, uint64_t rows, uint64_t strings) con
   return true;
 }
 
-void RunsBudget::require_enough(uint64_t rows, uint64_t strings) const {
-  if (is_enough(resources_.memory, rows, strings)) return;
+void RunsBudget::require_enough(uint64_t block_bytes, uint64_t strings) const {
+  if (is_enough(resources_.memory, block_bytes, strings)) return;
   // The directory grows with the budget, so the answer has to be searched for.
   uint64_t too_little = round_down(resources_.memory, kMiB);
   for (uint64_t step = kMiB << 30; step >= kMiB; step /= 2)
-    if (!is_enough(too_little + step, rows, strings)) too_little += step;
+    if (!is_enough(too_little + step, block_bytes, strings)) too_little += step;
   require_memory(resources_, too_little + kMiB, job_);
 }
 

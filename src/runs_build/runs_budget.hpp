@@ -22,8 +22,10 @@ class RunsBudget {
 
   /// Whether it is too small whatever the input.
   [[nodiscard]] bool is_hopeless() const { return !is_enough(resources_.memory, 0, 0); }
-  /// Throws an Error that names a budget, unless this one does for each step of any BWT of that size.
-  void require_enough(uint64_t rows, uint64_t strings) const;
+  /// What the blocks of a BWT take if it does not compress at all.
+  [[nodiscard]] static uint64_t most_block_bytes(uint64_t rows);
+  /// Throws an Error that names a budget, unless this one does for each step of any BWT up to that size.
+  void require_enough(uint64_t block_bytes, uint64_t strings) const;
 
   /// With an empty `path`, there is no BWT yet.
   [[nodiscard]] std::unique_ptr<RunsStep> open_for_adding(const std::filesystem::path& path,
@@ -33,7 +35,7 @@ class RunsBudget {
 
  private:
   [[nodiscard]] JobNeeds needs_for(uint64_t least_bytes) const;
-  [[nodiscard]] bool is_enough(uint64_t memory, uint64_t rows, uint64_t strings) const;
+  [[nodiscard]] bool is_enough(uint64_t memory, uint64_t block_bytes, uint64_t strings) const;
   [[nodiscard]] std::unique_ptr<RunsStep> open(const std::filesystem::path& path, RunBwt::Origin origin,
                                                uint64_t least_bytes) const;
 

@@ -19,6 +19,7 @@ TEST_F(RunsCommands, AnswerAsOnAPlainIndex) {
   for (const std::string job : {"smem $index 1.fq -p 1000", "count $index 2.fq --memory 64M --drop-cache",
                                 "extract $index b:70001-70300 a:1-10 b"})
     EXPECT_EQ(output_of("index=x.fmd; shrew " + job), output_of("index=plain; shrew " + job)) << job;
+  EXPECT_THAT(run("shrew verify x.fmd").err, HasSubstr("x.fmd is whole"));
   EXPECT_EQ(output_of("zcat x.fmd.len.gz | cut -f 1"), "a\nb\n");
   EXPECT_THAT(output_of("shrew info x.fmd"), ::testing::ContainsRegex("contig_count +2"));
 }
