@@ -38,10 +38,11 @@ start_holder() {
   holder=$!
   exec 3> reads
   cat ../1.fq >&3
-  until [ -e out.bam.partial/shrew.runs ]; do
-    kill -0 "$holder" || fail "$(cat holder.log)"
-    sleep 0.02
+  for _ in {1..600}; do
+    [ ! -e out.bam.partial/shrew.output-0 ] || return 0
+    sleep 0.1
   done
+  fail "the run has not started: $(cat holder.log)"
 }
 
 simulate 12000
