@@ -14,8 +14,9 @@ InsertModel parse_insert_size(const std::string& text) {
   std::vector<double> numbers;
   for (const std::string_view part : Arguments::split_numbers(text)) {
     const double number = numbers.emplace_back(whole_real(part).value_or(-1));
-    if (!(number >= 0 && number <= InsertModel::kLongest) || numbers.size() > 4)
-      throw UsageError("'{}' is not MEAN[,SD[,MAX[,MIN]]] with each at most {}", text, InsertModel::kLongest);
+    if (!(number >= 0 && number <= InsertModel::kLongestGiven) || numbers.size() > 4)
+      throw UsageError("'{}' is not MEAN[,SD[,MAX[,MIN]]] with each at most {}", text,
+                       InsertModel::kLongestGiven);
   }
   const auto limit = [&](size_t i) {
     return i < numbers.size() ? std::optional<int64_t>(numbers[i]) : std::nullopt;
@@ -137,9 +138,22 @@ void MappingOptions::declare_scheme(Arguments& arguments) {
 }
 
 void MappingOptions::declare_insert_size(Arguments& arguments) {
+  const auto give = [this](const char* option, const InsertModel& model) {
+    if (insert_model && insert_option_ != option)
+      throw UsageError("give this or {}, not both", insert_option_);
+    insert_model = model;
+    insert_option_ = option;
+  };
   arguments.option(spelling_ == Spelling::kAln ? "--insert-size" : "-I,--insert-size",
                    "MEAN[,SD[,MAX[,MIN]]]", "The insert size of inward-facing pairs [estimated]",
-                   [this](const std::string& text) { insert_model = parse_insert_size(text); });
+                   [this, give](const std::string& text) {
+                     give(spelling_ == Spelling::kAln ? "--insert-size" : "-I", parse_insert_size(text));
+                   });
+  arguments.option(
+      "--max-insert", "N", "In place of that, call every inward-facing pair of up to N bases proper",
+      [give](const std::string& text) {
+        give("--max-insert", {.longest = Arguments::parse_number(text, 1, InsertModel::kLongestGiven)});
+      });
 }
 
 void MappingOptions::declare_search(Arguments& arguments, const std::string& edits_help,
@@ -161,6 +175,8 @@ Resources MappingOptions::start(Console& console, std::string_view command) {
       throw UsageError("--unmapped - needs -o, since the alignments would go to standard output too");
     request.leftovers = unmapped_if_.value_or(Leftovers::kBothUnmapped);
   }
+
+  request.input.runs_commands = request.header.read_group_may_have_gaps = spelling_ == Spelling::kBwa;
 
   if (spelling_ != Spelling::kBwa) AlignmentWriter::require_known_format(request.output);
   request.on_alts = [this, &console](size_t count, const std::filesystem::path& list) {
@@ -199,7 +215,8 @@ void MappingOptions::finish(Console& console, std::string_view command, const Ma
                              : ""));
   if (!report.uniform_inserts)
     console.note("the input holds pairs of other sizes or orientations too, which were modelled separately");
-  if (!report.insert_model && traits.given_inserts) console.warning("-I has no effect on single reads");
+  if (!report.insert_model && traits.given_inserts)
+    console.warning(fmt::format("{} has no effect on single reads", insert_option_));
   if (counts.too_short > 0)
     console.note(fmt::format("{} reads are shorter than {} bases, and were left unmapped", counts.too_short,
                              traits.shortest_read));

@@ -36,6 +36,7 @@ class MappingOptions {
   const Spelling spelling_;
   SharedOptions shared_;
   std::optional<Leftovers> unmapped_if_;
+  std::string insert_option_;  ///< The option that gave insert_model.
 };
 
 /// How many reads there were, and how they were mapped.

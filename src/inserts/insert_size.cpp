@@ -39,7 +39,7 @@ InsertModel InsertModel::normal(double mean, double deviation, std::optional<int
                                 std::optional<int64_t> shortest) {
   const double spread = 4 * deviation;
   return {Orientation::kFR, std::max<int64_t>(1, shortest.value_or(std::llround(mean - spread))),
-          std::min(kLongest, longest.value_or(std::llround(mean + spread))), mean, deviation};
+          std::min(kLongestGiven, longest.value_or(std::llround(mean + spread))), mean, deviation};
 }
 
 InsertModel::MateRange InsertModel::range_beside(FivePrimeEnd end, int mate, uint32_t other_length) const {
@@ -49,9 +49,11 @@ InsertModel::MateRange InsertModel::range_beside(FivePrimeEnd end, int mate, uin
   const auto strand = static_cast<Strand>(same_strand ? end.strand : 1 - end.strand);
   const int64_t origin = end.position - (strand == kReverseStrand ? other_length : 0);
   // Inward pairs may be fragments that are shorter than their reads.
-  const int64_t least = orientation == Orientation::kFR && shortest < 1000 ? 1 : shortest;
-  if (other_is_ahead == (end.strand == kForwardStrand)) return {strand, origin + least, origin + longest};
-  return {strand, origin - longest, origin - least};
+  int64_t least = orientation == Orientation::kFR && shortest < 1000 ? 1 : shortest;
+  least = std::max(least, std::min<int64_t>(std::llround(mean) - kLongest / 2, longest - kLongest + 1));
+  const int64_t most = std::min(longest, least + kLongest - 1);
+  if (other_is_ahead == (end.strand == kForwardStrand)) return {strand, origin + least, origin + most};
+  return {strand, origin - most, origin - least};
 }
 
 PairModel::PairModel(const InsertModel& only, bool given) : given_(given) { add(only, 1); }

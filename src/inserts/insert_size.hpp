@@ -43,7 +43,9 @@ struct Insert {
 
 /// The sizes of the proper pairs of one orientation.
 struct InsertModel {
+  /// The longest size that is estimated, and the most sizes among which a mate is looked for.
   static constexpr int64_t kLongest = 40'000;
+  static constexpr int64_t kLongestGiven = INT32_MAX;
 
   Orientation orientation = Orientation::kFR;
   int64_t shortest = 1;
@@ -55,7 +57,8 @@ struct InsertModel {
   [[nodiscard]] static InsertModel normal(double mean, double deviation, std::optional<int64_t> longest = {},
                                           std::optional<int64_t> shortest = {});
 
-  /// Where the other read of a proper pair lies, if it has no gaps.
+  /// Where the other read of a proper pair lies, if it has no gaps. Of a very wide range of sizes, only the
+  /// kLongest around the mean count.
   struct MateRange {
     Strand strand;
     int64_t first_diagonal;

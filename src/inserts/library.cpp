@@ -37,7 +37,7 @@ InsertModel fit_sizes(std::span<const SurePair> pairs) {
   InsertModel model = InsertModel::normal(mean, deviation);
   model.orientation = pairs[0].orientation;
   model.shortest = std::clamp<int64_t>(lower - 3 * spread, 1, model.shortest);
-  model.longest = std::clamp(upper + 3 * spread, model.longest, InsertModel::kLongest);
+  model.longest = std::min(std::max(upper + 3 * spread, model.longest), InsertModel::kLongest);
   return model;
 }
 

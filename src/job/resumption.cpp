@@ -71,7 +71,8 @@ bool Resumption::catch_up(ReadSource& source) {
   if (state.empty()) return true;
   const auto mark = take_number<TrackedReads::Mark>(state);
   const auto can_reopen = [](const std::filesystem::path& path) {
-    return path.empty() || (path != "-" && !PendingFile::is_written_in_place(path) && path != "/dev/stdin");
+    return path.empty() || (path != "-" && input_size(path) && !PendingFile::is_written_in_place(path) &&
+                            path != "/dev/stdin");
   };
   const bool is_pipe = !can_reopen(request_.input.reads) || !can_reopen(request_.input.mates);
   std::optional<Spool> spool;
