@@ -9,21 +9,21 @@ namespace shrew {
 std::vector<CommandEntry> bwa_commands() {
   std::vector<CommandEntry> commands;
   commands.push_back({"index", "Build shrew's index of a reference", make_bwa_index_command()});
-  commands.push_back({"mem", "Map reads with shrew", make_mem_command()});
+  commands.push_back({"mem", "Map reads with shrew", make_bwa_mem_command()});
   return commands;
 }
 
 std::string bwa_usage() {
-  // The number in front is that of the bwa whose options are all taken, which is what pipelines test for.
   // nf-core's modules take all that lies between "Version: " and "Contact:".
-  return "\n"
-         "Program: bwa (shrew, started through a link of that name)\n"
-         "Version: 0.7.18-shrew-" SHREW_VERSION
-         "\n"
-         "Contact: the maintainers of shrew, not those of bwa\n\n"
-         "Usage:   bwa index [-p PREFIX] REF.fa\n"
-         "         bwa mem [options] PREFIX READS [MATES]\n\n"
-         "'bwa mem --help' lists the options, and 'shrew --help' the other commands.\n";
+  return fmt::format(
+      "\n"
+      "Program: bwa (shrew, started through a link of that name)\n"
+      "Version: {}\n"
+      "Contact: the maintainers of shrew, not those of bwa\n\n"
+      "Usage:   bwa index [-p PREFIX] REF.fa\n"
+      "         bwa mem [options] PREFIX READS [MATES]\n\n"
+      "'bwa mem --help' lists the options, and 'shrew --help' the other commands.\n",
+      kVersionAsBwa);
 }
 
 void refuse_other_bwa_command(std::string_view name) {

@@ -16,13 +16,14 @@ bool looks_like_bowtie2(std::span<const std::string> words) {
     return false;
   const auto has = [&](std::string_view word) { return std::ranges::find(words, word) != words.end(); };
   const auto is_bowtie2s = [&](const std::string& word) {
-    return std::ranges::any_of(kStarts, [&](std::string_view start) { return word.starts_with(start); });
+    return (word.starts_with("-X") && words[0] != "mem") ||
+           std::ranges::any_of(kStarts, [&](std::string_view start) { return word.starts_with(start); });
   };
   const auto index = std::ranges::find(words, "-x");
   const bool names_index = index != words.end() && index + 1 != words.end() && index[1] != "intractg" &&
                            index[1] != "pacbio" && index[1] != "pbref" && index[1] != "ont2d";
   return has("-2") || (names_index && (has("-1") || has("-U") || has("--interleaved"))) ||
-         (has("-X") && words[0] == "filter") || std::ranges::any_of(words, is_bowtie2s);
+         std::ranges::any_of(words, is_bowtie2s);
 }
 
 }  // namespace shrew

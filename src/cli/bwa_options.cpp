@@ -2,6 +2,8 @@
 
 #include <fmt/ranges.h>
 
+#include "cli/bowtie2_slips.hpp"
+
 namespace shrew {
 namespace {
 
@@ -109,7 +111,11 @@ void BwaOptions::declare_effort(Arguments& arguments) {
                                    {"-Q", "The MAPQ formula"},
                                    {"-F", "Debugging"}}) {
     arguments.option(name, "N", help, [this, option = name](const std::string& text) {
-      (void)Arguments::parse_real(text);  // Or a file name could go missing here.
+      const double value = Arguments::parse_real(text);  // Or a file name could go missing here.
+      if (option == "-X" && value > 1) {
+        if (spelling_ != Spelling::kBwa) throw UsageError("this is bwa's share of overlap, and at most 1");
+        has_bowtie2s_limit_ = true;
+      }
       without_effect_.insert(option);
     });
   }
@@ -147,6 +153,8 @@ void BwaOptions::apply(Console& console) {
   if (skips_rescue_) options.most_rescues = 0;
   options.report.uncapped_supplementary |= options.report.five_prime_primary;
 
+  if (has_bowtie2s_limit_)
+    console.warning(fmt::format("-X does not limit the insert size. {}", kBowtie2Advice));
   if (!without_effect_.empty())
     console.note(fmt::format("these options only tune bwa's own algorithm, and have no effect here: {}",
                              fmt::join(without_effect_, " ")));

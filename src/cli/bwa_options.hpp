@@ -39,6 +39,7 @@ class BwaOptions {
   Penalties clip_;
   bool skips_rescue_ = false;
   bool skips_pairing_ = false;
+  bool has_bowtie2s_limit_ = false;
   std::set<std::string> without_effect_;
 };
 

@@ -8,6 +8,7 @@ namespace shrew {
 [[nodiscard]] std::unique_ptr<Command> make_bwa_index_command();
 [[nodiscard]] std::unique_ptr<Command> make_map_command();
 [[nodiscard]] std::unique_ptr<Command> make_mem_command();
+[[nodiscard]] std::unique_ptr<Command> make_bwa_mem_command();
 [[nodiscard]] std::unique_ptr<Command> make_aln_command();
 [[nodiscard]] std::unique_ptr<Command> make_filter_command();
 [[nodiscard]] std::unique_ptr<Command> make_count_command();

@@ -1,3 +1,4 @@
+#include "cli/as_bwa.hpp"
 #include "cli/bwa_options.hpp"
 #include "cli/commands.hpp"
 #include "cli/mapping_options.hpp"
@@ -9,8 +10,10 @@ namespace {
 
 class MapCommand final : public Command {
  public:
-  explicit MapCommand(Spelling spelling)
-      : spelling_(spelling), mapping_(spelling), bwa_(mapping_.request, options_, spelling) {}
+  explicit MapCommand(Spelling spelling, const HeaderDialect& dialect = {})
+      : spelling_(spelling), mapping_(spelling), bwa_(mapping_.request, options_, spelling) {
+    mapping_.request.header.dialect = dialect;
+  }
 
   void declare(Arguments& arguments) override {
     if (spelling_ == Spelling::kBwa) arguments.free_short_help();
@@ -63,5 +66,8 @@ class MapCommand final : public Command {
 
 std::unique_ptr<Command> make_map_command() { return std::make_unique<MapCommand>(Spelling::kShrew); }
 std::unique_ptr<Command> make_mem_command() { return std::make_unique<MapCommand>(Spelling::kBwa); }
+std::unique_ptr<Command> make_bwa_mem_command() {
+  return std::make_unique<MapCommand>(Spelling::kBwa, kBwaHeader);
+}
 
 }  // namespace shrew

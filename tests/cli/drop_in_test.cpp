@@ -41,6 +41,68 @@ TEST_F(DropIn, TheLinkIndexesAndMaps) {
   EXPECT_THAT(outcome.err, HasSubstr("\n[M::bwa_idx_load_from_disk] read 0 ALT contigs\n"));
 }
 
+TEST_F(DropIn, TheLinkWritesTheHeaderOfBwa) {
+  output_of(R"(bwa index -p real ref.fa; link/bwa index -p own ref.fa; echo two | tee own.alt > real.alt
+               samtools dict ref.fa | grep ^@SQ > full.dict; cut -f 1-3 full.dict > plain.dict)");
+  for (const std::string options :
+       {"", R"(-R '@RG\tID:a\tSM:b' -H '@CO\tc' -H '@PG\tID:x')", "-H plain.dict", "-H full.dict"}) {
+    // Only bwa's later releases write an @HD line.
+    const std::string header = R"( 1.fq | grep ^@ | grep -v ^@HD | sed 's/\tVN:[^\t]*\tCL:.*//')";
+    EXPECT_EQ(output_of(fmt::format("link/bwa mem {} own{}", options, header)),
+              output_of(fmt::format("bwa mem {} real{}", options, header)));
+  }
+  EXPECT_THAT(output_of("link/bwa mem own 1.fq"), HasSubstr("\tPN:bwa\tVN:0.7.18-shrew-"));
+  EXPECT_THAT(output_of("shrew mem own 1.fq"), HasSubstr("\tM5:"));
+  EXPECT_TRUE(records_of("link/bwa mem own 1.fq --sort -o out.cram; samtools view out.cram") ==
+              records_of("shrew mem own 1.fq --sort -o own.cram; samtools view own.cram"));
+}
+
+TEST_F(DropIn, PipelinesFindTheVersion) {
+  // As nf-core's modules do.
+  EXPECT_THAT(output_of("echo $(link/bwa 2>&1) | sed 's/^.*Version: //; s/Contact:.*$//'"),
+              ::testing::MatchesRegex("0\\.7\\.18-shrew-[0-9.]+ \n"));
+}
+
+TEST_F(DropIn, AReadGroupMayHaveEmptyFields) {
+  output_of("bwa index ref.fa");
+  for (const std::string group : {R"(@RG\tID:a\tSM:\tPL:x\tLB:)", R"(@RG\tID:\tSM:b)"}) {
+    const std::string arguments =
+        fmt::format(" mem -R '{}' ref.fa 1.fq | grep -oP '^@RG.*|RG:Z:\\S*'", group);
+    EXPECT_EQ(output_of("link/bwa" + arguments), output_of("bwa" + arguments));
+    expect_refusal("shrew map ref.fa 1.fq -R '" + group + "'", "not a valid header line", 2);
+  }
+  for (const std::string name : {"a.sam", "a.bam", "a.cram"})
+    EXPECT_EQ(output_of(fmt::format(R"(shrew mem -R '@RG\tID:a\t\tSM:\t' ref.fa 1.fq -o {0}
+                                       samtools view -H {0} | grep ^@RG)",
+                                    name)),
+              "@RG\tID:a\tSM:\n");
+}
+
+TEST_F(DropIn, ReadsMayComeFromCommands) {
+  const std::vector<SamRecord> expected = records_of("shrew mem ref.fa 1.fq 2.fq");
+  EXPECT_TRUE(records_of("link/bwa mem ref.fa '<cat 1.fq' ' < gzip -c 2.f? | cat'") == expected);
+  EXPECT_TRUE(records_of("shrew mem ref.fa '<cat' 2.fq < 1.fq") == expected);
+  for (const std::string format : {"bam", "cram"})
+    EXPECT_TRUE(records_of("shrew mem ref.fa '<samtools import -1 1.fq -2 2.fq -O " + format + "'") ==
+                expected);
+  for (const std::string command :
+       {"map ref.fa", "aln ref.fa", "filter --rest r ref.fa", "count ref.fa", "mem ref.fa 1.fq -H"})
+    expect_refusal("shrew " + command + " '<touch ran'", "No such file");
+  EXPECT_FALSE(std::filesystem::exists(dir / "ran"));
+}
+
+TEST_F(DropIn, ACommandThatFailsFailsTheRun) {
+  const std::string mem = "link/bwa mem -o out.bam ref.fa ";
+  expect_refusal(mem + "'<cat 1.fq; exit 3'", "'<cat 1.fq; exit 3' exited with status 3");
+  expect_refusal(mem + "1.fq '<cat 2.fq; exit 3' --sort --resume", "exited with status 3");
+  expect_refusal(mem + "1.fq '<head -40 2.fq; kill -9 $$'", "was killed by signal 9");
+  expect_refusal(mem + "'<cat absent.fq'", "cat: absent.fq: No such file");
+  expect_refusal(mem + "'<no-such-program'", "exited with status 127");
+  expect_refusal(mem + "'<head -c 5050 1.fq; exit 3'", "'<head -c 5050 1.fq; exit 3'");
+  expect_refusal(mem + "'<yes'", "'<yes'");
+  expect_refusal(mem + "'<'", "holds no command", 2);
+}
+
 TEST_F(DropIn, TheLinkSparesARealIndex) {
   EXPECT_EQ(run("bwa index ref.fa; md5sum ref.fa.* > sums; link/bwa index ref.fa; md5sum -c sums").status, 0);
 }
