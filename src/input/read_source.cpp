@@ -255,7 +255,7 @@ uint32_t ReadSource::next(ReadRecord& read, ReadRecord& mate) {
   return state_->mates ? state_->next_from_two_files(read, mate) : state_->next_from_one_file(read, mate);
 }
 
-std::string_view ReadSource::read_group_lines() const { return state_->header_lines; }
+std::string_view ReadSource::header_lines() const { return state_->header_lines; }
 
 double ReadSource::fraction_read() const { return state_->reads.bytes().fraction_read(); }
 

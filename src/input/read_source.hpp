@@ -41,7 +41,7 @@ class ReadSource final : public ReadStream {
   [[nodiscard]] double fraction_read() const override;
 
   /// The @RG, @PG and @CO lines of a BAM or CRAM input, each ending in a line feed.
-  [[nodiscard]] std::string_view read_group_lines() const;
+  [[nodiscard]] std::string_view header_lines() const;
   /// Roughly. Pipes count for nothing.
   [[nodiscard]] uint64_t expected_bam_bytes() const;
   /// See ByteReader::inflate_ahead.

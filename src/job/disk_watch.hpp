@@ -12,7 +12,7 @@ class DiskWatch {
   DiskWatch(const MapRequest& request, uint64_t expected_bytes, const std::filesystem::path& scratch_dir,
             Observer& observer);
 
-  /// The sorted runs take so much by now.
+  /// The sorted piles take so much by now.
   void check(uint64_t run_bytes);
 
  private:

@@ -96,7 +96,7 @@ MapSession::MapSession(const MapRequest& request, const Resources& resources, ui
   const std::vector<std::filesystem::path> outputs = outputs_of(request, source_->may_pair());
   refuse_to_overwrite(outputs, inputs_of(request));
   read_header_files(header_);
-  header_.input_read_groups = source_->read_group_lines();
+  header_.input_lines = source_->header_lines();
 
   Resources for_build = resources;
   if (resources.memory > kProcessBytes)  // A refusal should quote a hopeless budget as it was given.

@@ -86,7 +86,7 @@ void read_header_files(HeaderOptions& options) {
 SamHeader::SamHeader(const HeaderOptions& options)
     : options_(options), first_line_(options.dialect.first_line) {
   if (options.read_group.empty()) {
-    for (std::string_view rest = options.input_read_groups; !rest.empty();)
+    for (std::string_view rest = options.input_lines; !rest.empty();)
       if (const std::string_view line = take_field(rest, '\n'); line.starts_with("@RG"))
         last_lines_.append(line) += '\n';
   }
@@ -112,7 +112,7 @@ uint64_t SamHeader::most_added_bytes(const HeaderOptions& options) {
   constexpr uint64_t kOwnText = 256;
   constexpr uint64_t kLongestEscape = 4;
   constexpr uint64_t kForEachInputLine = 64;  // For finding its place in the chain.
-  const std::string& input = options.input_read_groups;
+  const std::string& input = options.input_lines;
   uint64_t bytes =
       options.read_group.size() + input.size() + kForEachInputLine * std::ranges::count(input, '\n') +
       ProgramLines::most_chains(input) *
@@ -174,7 +174,7 @@ std::string_view SamHeader::line_with_id(std::string_view type, std::string_view
 }
 
 void SamHeader::add_programs() {
-  ProgramLines programs(options_.input_read_groups, last_lines_);
+  ProgramLines programs(options_.input_lines, last_lines_);
   std::string own =
       fmt::format("@PG\tID:{0}\tPN:{0}\tVN:{1}", options_.dialect.program, options_.dialect.version);
   if (!options_.command_line.empty()) own += "\tCL:" + escaped(options_.command_line);

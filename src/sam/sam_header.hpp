@@ -37,7 +37,7 @@ struct HeaderOptions {
   size_t contig_count = 0;
   std::function<HeaderContig(size_t)> contig;
   std::string read_group;                 ///< The user's @RG line, with "\t" or real tabs. Empty for none.
-  std::string input_read_groups;          ///< @RG, @PG and @CO lines carried over from the input.
+  std::string input_lines;                ///< @RG, @PG and @CO lines carried over from the input.
   std::vector<std::string> extra_lines;   ///< Each a header line, or the name of a file of them.
   bool read_group_may_have_gaps = false;  ///< Its fields may be empty, as bwa allows.
   std::string command_line;

@@ -23,7 +23,7 @@ void parse_header_lines(const std::string& text) {
   options.command_line = text;
   if (text.starts_with("@RG")) options.read_group = text;
   if (text.starts_with("@PG")) options.other_program = text;
-  if (text.starts_with("@CO")) options.input_read_groups = text;
+  if (text.starts_with("@CO")) options.input_lines = text;
   if (!text.starts_with("@CO") || text.size() % 2 == 0) options.extra_lines = {text};
   std::string header;
   SamHeader(options).emit_text([&](std::string_view part) { header += part; });

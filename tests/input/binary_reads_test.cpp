@@ -30,7 +30,7 @@ TEST_P(BinaryReads, PairsByFlagsAndKeepsTagsAndReadGroups) {
                                  unaligned("b", 77))),
               ElementsAre("a ACG ABC\txb:B:C,1,2\tRG:Z:g", "a  ", "b AC II", "b TT "));
   ReadSource source({.reads = dir_ / "reads", .keep_titles = true}, *this);
-  EXPECT_THAT(split(source.read_group_lines(), '\n'),
+  EXPECT_THAT(split(source.header_lines(), '\n'),
               testing::UnorderedElementsAre("@CO\t@RG", "@RG\tID:g\tSM:s"));
   ReadRecord read, mate;
   ASSERT_TRUE(source.next(read, mate));
@@ -60,7 +60,7 @@ TEST_P(BinaryReads, KeepsTheHistoryOfBothFiles) {
   };
   const ReadSource source({.reads = file("1", "@CO\t@PG\tID:two\n"), .mates = file("2", "@PG\tID:two\n")},
                           *this);
-  EXPECT_EQ(source.read_group_lines(), "@PG\tID:both\n@CO\t@PG\tID:two\n@PG\tID:two\n");
+  EXPECT_EQ(source.header_lines(), "@PG\tID:both\n@CO\t@PG\tID:two\n@PG\tID:two\n");
 }
 
 TEST_P(BinaryReads, RefusesBrokenPairs) {
@@ -125,7 +125,7 @@ TEST_F(BinaryInput, AHistoryBeyondTheLimitIsCutWithAWarning) {
   dir_.write("in.sam",
              "@CO\t" + std::string(kMaxHeaderLinesBytes, 'x') + "\n@PG\tID:a\n" + unaligned("a", 4));
   shell("samtools view --no-PG -o in.bam in.sam");
-  EXPECT_EQ(ReadSource({.reads = dir_ / "in.bam"}, *this).read_group_lines(), "@PG\tID:a\n");
+  EXPECT_EQ(ReadSource({.reads = dir_ / "in.bam"}, *this).header_lines(), "@PG\tID:a\n");
   EXPECT_THAT(warnings_, ElementsAre(HasSubstr("some are left out")));
 }
 

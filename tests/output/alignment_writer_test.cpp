@@ -89,7 +89,7 @@ TEST_P(EveryFormat, SamtoolsReadsBackWhatWasWritten) {
 
 TEST_P(EveryFormat, OwnTagsAndTheReadGroupReplaceTheInputs) {
   header_.read_group = "@RG\\tID:new\tSM:s";
-  header_.input_read_groups = "@RG\tID:old\n";
+  header_.input_lines = "@RG\tID:old\n";
   TagBuffer own, input;
   own.add("xx", 1);
   ASSERT_TRUE(input.add_sam_text("RG:Z:old\txx:i:2"));
@@ -169,7 +169,7 @@ TEST_F(Writing, AHugeHeaderRaisesTheSmallestMemoryWhereItIsHeld) {
 }
 
 TEST_F(Writing, TheHeaderHasEveryLineInOrderAndEscaped) {
-  header_.input_read_groups = "@RG\tID:in\n";
+  header_.input_lines = "@RG\tID:in\n";
   header_.extra_lines = {"@CO\\tone\\n@CO\\ttwo", dir_.write("lines", "@PG\tID:shrew\r\n\r\n@RG\tID:in\r\n")};
   header_.command_line = "shrew map 'a\tb\nc\x01'";
   EXPECT_EQ(header_text(), fmt::format("@HD\tVN:1.6\tSO:unsorted\tGO:query\n"
@@ -181,7 +181,7 @@ TEST_F(Writing, TheHeaderHasEveryLineInOrderAndEscaped) {
 
 TEST_F(Writing, EachChainOfEarlierProgramsGoesOn) {
   header_.read_group = "@RG\\tID:new";
-  header_.input_read_groups =
+  header_.input_lines =
       "@PG\tID:a\tPP:lost\n@RG\tID:old\n@CO\tkept\ttoo\n@PG\tID:shrew\tPP:a\n"
       "@PG\tID:a\tCL:bwa -R @RG\tID:x\n@PG\tID:b\tPP:a\n@PG\tno ID\n";
   header_.other_program = "@PG\tID:b\tCL:b";
@@ -198,7 +198,7 @@ TEST_F(Writing, EachChainOfEarlierProgramsGoesOn) {
 }
 
 TEST_F(Writing, RecordsNameProgramsAsTheHeaderDoes) {
-  header_.input_read_groups = "@PG\tID:shrew\n@PG\tID:bwa\tPP:shrew\n";
+  header_.input_lines = "@PG\tID:shrew\n@PG\tID:bwa\tPP:shrew\n";
   header_.other_program = "@PG\tID:bwa";
   const AlignmentWriter writer(dir_ / "out.sam", header_, {});
   TagBuffer own, other;
