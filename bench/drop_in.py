@@ -5,6 +5,7 @@
     bench/drop_in.py secondary LIBRARY      the records that -a adds
     bench/drop_in.py hic LIBRARY            contacts, by pairtools
     bench/drop_in.py alt DATA               overlapping ALT contigs, made up from the `small` tier
+    bench/drop_in.py outputs OWN PEER       two SAM or BAM files, from a pipeline run with the link and with bwa
 
 A LIBRARY is a directory with reads_1.fq.gz, reads_2.fq.gz and ref.fa.gz.
 """
@@ -137,9 +138,18 @@ def compare_alts(shrew: Path, data: Path, copies: int, seed: int, work: Path) ->
           f"{SURE} too; {share_found(on_alts, own, 0xFD0)} ALT supplementaries")
 
 
+def compare_outputs(own: Path, peer: Path) -> None:
+    def primaries(path: Path, least_mapq: int) -> Records:
+        text = subprocess.run(["samtools", "view", "-F", "0x904", "-q", str(least_mapq), path], capture_output=True,
+                              text=True, check=True).stdout
+        return [line.split("\t") for line in text.splitlines()]
+
+    print(f"{share_found(primaries(peer, SURE), primaries(own, 0), 0xD0)} sure primaries")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("comparison", choices=("lines", "secondary", "hic", "alt"))
+    parser.add_argument("comparison", choices=("lines", "secondary", "hic", "alt", "outputs"))
     parser.add_argument("directory", type=Path)
     parser.add_argument("table", type=Path, nargs="?")
     parser.add_argument("--copies", type=int, default=7, help="ALT contigs")
@@ -147,6 +157,8 @@ def main() -> None:
     parser.add_argument("--shrew", type=Path, default=SHREW)
     parser.add_argument("--keep", type=Path, metavar="DIR", help="an empty directory to leave the files in")
     arguments = parser.parse_args()
+    if arguments.comparison == "outputs":
+        return compare_outputs(arguments.directory, arguments.table)
     with tempfile.TemporaryDirectory() as temporary:
         work = arguments.keep or Path(temporary)
         if arguments.comparison == "alt":
