@@ -21,6 +21,9 @@ uint64_t digest_of(HeaderOptions header, const ContigComments& comments) {
   uint64_t digest = comments.digest();
   SamHeader(header).emit_text(
       [&](std::string_view text) { digest = scramble(digest) ^ checksum(std::as_bytes(std::span(text))); });
+  // The user's own @SQ lines need not show which contigs are ALT.
+  for (size_t contig = 0; contig < header.contig_count; ++contig)
+    if (header.contig(contig).is_alt) digest = scramble(digest) ^ (contig + 1);
   return digest;
 }
 

@@ -192,6 +192,15 @@ TEST_F(Resume, ChangeIsNoticed) {
   expect_fresh_start("an index file has changed");
 }
 
+TEST_F(Resume, ChangeOfAltContigsIsNoticedThoughTheHeaderHidesIt) {
+  request.header.extra_lines = {"@SQ\tSN:one\tLN:100000", "@SQ\tSN:gap\tLN:500\tAH:*",
+                                fmt::format("@SQ\tSN:two\tLN:{}\tAH:*", genome.size() - 100'000)};
+  request.alt_list = dir.write("list", "gap\n");
+  stop_after_checkpoints(2);
+  dir.write("list", "two\n");
+  expect_fresh_start("the header or the list of ALT contigs has changed");
+}
+
 TEST_F(Resume, PipeIsReadAgainAndMayHaveChanged) {
   request.input.mates = dir / "pipe";
   ASSERT_EQ(::mkfifo(request.input.mates.c_str(), 0600), 0);
