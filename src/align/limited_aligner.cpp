@@ -25,10 +25,12 @@ StratumReach::StratumReach(const GapRules& rules, Stratum stratum) {
 
 std::optional<LimitedAligner::Result> LimitedAligner::align(Bases read, Strand strand, Bases text,
                                                             Stratum stratum, uint32_t least_edits) {
-  const uint32_t seed_length = read.size() > seed_.length ? seed_.length : 0;
+  const uint32_t seed_length = seed_.limited_bases(read.size());
   seed_begin_ = strand == kForwardStrand ? 0 : read.size() - seed_length;
   seed_end_ = seed_begin_ + seed_length;
   stratum_ = stratum;
+  least_before_ = rules_.least_bases_beyond(strand == kForwardStrand);
+  least_after_ = rules_.least_bases_beyond(strand == kReverseStrand);
 
   std::optional<Path> best = without_gaps(read, text);
   if (best) stratum_.most_penalty = std::max(result_of(*best).penalty, 1U) - 1;
@@ -79,7 +81,6 @@ bool LimitedAligner::widen_gap(Path& path, CigarOp op, uint32_t row, bool in_see
 }
 
 std::optional<LimitedAligner::Path> LimitedAligner::with_gaps(Bases read, Bases text) {
-  const uint32_t distance = std::max(rules_.end_distance, 1U);
   paths_.assign(1, {});
   for (uint32_t row = 0; row < read.size() && !paths_.empty(); ++row) {
     longer_.clear();
@@ -92,8 +93,8 @@ std::optional<LimitedAligner::Path> LimitedAligner::with_gaps(Bases read, Bases 
       path.last = kMatchOp;
       if (differs == 0 || is_allowed(path)) longer_.push_back(path);
     };
-    const bool may_delete = row >= distance && read.size() - row >= distance;
-    const bool may_insert = row >= distance && read.size() - row > distance;
+    const bool may_delete = row >= least_before_ && read.size() - row >= least_after_;
+    const bool may_insert = row >= least_before_ && read.size() - row > least_after_;
     for (const Path& path : paths_) {
       align_base(path);
       for (Path wider = path;
@@ -114,6 +115,33 @@ std::optional<LimitedAligner::Path> LimitedAligner::with_gaps(Bases read, Bases 
   return std::ranges::min(paths_, {}, [&](const Path& path) {
     return std::tuple(result_of(path).penalty, result_of(path).differences, path.gap_bases, path.gaps);
   });
+}
+
+void LimitedAligner::settle_gaps(Bases read, Bases text) {
+  const std::span<Gap> gaps = std::span(best_.gaps).first(best_.gap_count);
+  int drift = 0;  // Before the gap.
+  int first = static_cast<int>(rules_.least_end_distance);
+  for (size_t i = 0; i < gaps.size(); ++i) {
+    Gap& gap = gaps[i];
+    const int inserted = std::max(0, -gap.drift);
+    const int last = (i + 1 < gaps.size() ? gaps[i + 1].after - 1
+                                          : static_cast<int>(read.size() - rules_.least_end_distance)) -
+                     inserted;
+    // Each step to the right gives one more pair of bases to the left of the gap, and takes one from its
+    // right.
+    int mismatches = 0;
+    int fewest = 0;
+    gap.after = first;
+    for (int row = first; row < last; ++row) {
+      mismatches += read[row] != text[row + drift] ? 1 : 0;
+      mismatches -= read[row + inserted] != text[row + inserted + drift + gap.drift] ? 1 : 0;
+      if (mismatches >= fewest) continue;
+      fewest = mismatches;
+      gap.after = row + 1;
+    }
+    first = gap.after + inserted + 1;
+    drift += gap.drift;
+  }
 }
 
 void LimitedAligner::write_cigar(uint32_t read_length, std::vector<uint32_t>& cigar) const {

@@ -32,6 +32,9 @@ class LimitedAligner {
   /// `least_edits`.
   [[nodiscard]] std::optional<Result> align(Bases read, Strand strand, Bases text, Stratum stratum,
                                             uint32_t least_edits = 0);
+  /// Moves each gap of the last one to the leftmost place with the fewest mismatches. As in bwa, the limits
+  /// no longer hold for this, or a gap's place would depend on where its read starts.
+  void settle_gaps(Bases read, Bases text);
   /// Of the last one.
   void write_cigar(uint32_t read_length, std::vector<uint32_t>& cigar) const;
 
@@ -67,6 +70,8 @@ class LimitedAligner {
   Stratum stratum_;
   uint32_t seed_begin_ = 0;
   uint32_t seed_end_ = 0;
+  uint32_t least_before_ = 0;  ///< Bases before a gap, and after it.
+  uint32_t least_after_ = 0;
   Path best_;
   std::vector<Path> paths_;
   std::vector<Path> longer_;

@@ -86,9 +86,10 @@ uint32_t Batch::add(const ReadRecord& record, bool wanted, char*& text) {
   // The name takes part so that identical reads spread over equally good places too.
   const bool too_long = record.letters.size() > kLongestMappedRead;
   const ReadId read =
-      reads_.add(too_long ? "" : record.letters, hash_of(record.name) ^ hash_of(record.letters) * 3);
+      reads_.add(too_long ? "" : record.letters.substr(0, record.letters.size() - record.trimmed),
+                 hash_of(record.name) ^ hash_of(record.letters) * 3);
   const std::string_view letters =
-      too_long || reads_.has_ambiguous(read) ? record.letters : std::string_view();
+      too_long || record.trimmed > 0 || reads_.has_ambiguous(read) ? record.letters : std::string_view();
   const FieldSizes sizes{static_cast<uint32_t>(record.title.size()),
                          static_cast<uint32_t>(record.tags.size()),
                          static_cast<uint32_t>(letters.size()),

@@ -10,6 +10,9 @@ std::vector<CommandEntry> bwa_commands() {
   std::vector<CommandEntry> commands;
   commands.push_back({"index", "Build shrew's index of a reference", make_bwa_index_command()});
   commands.push_back({"mem", "Map reads with shrew", make_bwa_mem_command()});
+  commands.push_back({"aln", "Write the options for samse or sampe to a .sai file", make_bwa_aln_command()});
+  commands.push_back({"samse", "Map single reads end to end with shrew", make_samse_command()});
+  commands.push_back({"sampe", "Map pairs end to end with shrew", make_sampe_command()});
   return commands;
 }
 
@@ -21,7 +24,10 @@ std::string bwa_usage() {
       "Version: {}\n"
       "Contact: the maintainers of shrew, not those of bwa\n\n"
       "Usage:   bwa index [-p PREFIX] REF.fa\n"
-      "         bwa mem [options] PREFIX READS [MATES]\n\n"
+      "         bwa mem [options] PREFIX READS [MATES]\n"
+      "         bwa aln [options] PREFIX READS\n"
+      "         bwa samse [options] PREFIX SAI READS\n"
+      "         bwa sampe [options] PREFIX SAI MATE_SAI READS MATES\n\n"
       "'bwa mem --help' lists the options, and 'shrew --help' the other commands.\n",
       kVersionAsBwa);
 }
@@ -32,7 +38,6 @@ void refuse_other_bwa_command(std::string_view name) {
     std::string_view advice;
   };
   constexpr std::array kAlternatives = {
-      Alternative{" aln samse sampe ", "map in one step with 'bwa mem', or end to end with 'shrew aln'"},
       Alternative{" bwasw bwtsw2 dbwtsw ", "use 'bwa mem', or 'shrew sw' for local alignments"},
       Alternative{" fastmap maxk ", "'shrew smem' finds super-maximal exact matches"},
       Alternative{" shm ", "the index is mapped from disk, and processes share it without that"},

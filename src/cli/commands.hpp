@@ -10,6 +10,9 @@ namespace shrew {
 [[nodiscard]] std::unique_ptr<Command> make_mem_command();
 [[nodiscard]] std::unique_ptr<Command> make_bwa_mem_command();
 [[nodiscard]] std::unique_ptr<Command> make_aln_command();
+[[nodiscard]] std::unique_ptr<Command> make_bwa_aln_command();
+[[nodiscard]] std::unique_ptr<Command> make_samse_command();
+[[nodiscard]] std::unique_ptr<Command> make_sampe_command();
 [[nodiscard]] std::unique_ptr<Command> make_filter_command();
 [[nodiscard]] std::unique_ptr<Command> make_count_command();
 [[nodiscard]] std::unique_ptr<Command> make_smem_command();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 
 namespace shrew {
@@ -11,11 +12,16 @@ struct GapRules {
   uint32_t most_gaps = 1;
   /// If not 0, the gaps may have so many bases in all beyond their first, and those are no differences.
   uint32_t most_extensions = 0;
-  uint32_t end_distance = 5;  ///< The least number of the read's bases before a gap, and after it.
+  uint32_t end_distance = 5;  ///< See least_bases_beyond().
   uint32_t mismatch_penalty = 3;
   uint32_t open_penalty = 11;  ///< For the first base of a gap.
   uint32_t extend_penalty = 4;
+  uint32_t least_end_distance = 1;  ///< What the CIGAR needs, whatever `end_distance` says.
 
+  /// How many of the read's bases must lie between a gap and one end. bwa asks for one fewer at the 5' end.
+  [[nodiscard]] uint32_t least_bases_beyond(bool at_5_prime) const {
+    return std::max(least_end_distance, end_distance - (at_5_prime && end_distance > 0 ? 1 : 0));
+  }
   [[nodiscard]] uint32_t penalty(uint32_t mismatches, uint32_t gaps, uint32_t gap_bases) const {
     return mismatch_penalty * mismatches + open_penalty * gaps + extend_penalty * (gap_bases - gaps);
   }
@@ -31,6 +37,11 @@ struct GapRules {
 struct SeedRule {
   uint32_t length = 32;
   uint32_t most_differences = 2;
+
+  /// How many of a read's first bases that applies to. bwa leaves out the seed's last base.
+  [[nodiscard]] uint32_t limited_bases(uint32_t read_length) const {
+    return read_length > length && length > 0 ? length - 1 : 0;
+  }
 };
 
 inline constexpr SeedRule kNoSeedRule = {0, 0};

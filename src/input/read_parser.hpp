@@ -8,9 +8,6 @@
 
 namespace shrew {
 
-/// What a record says about its own place in a pair.
-enum class MateRole { kUnstated, kSingle, kFirst, kSecond };
-
 struct ParsedRead {
   ReadRecord record;  ///< Its name is as written, and not checked yet.
   MateRole role = MateRole::kUnstated;

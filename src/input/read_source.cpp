@@ -57,6 +57,7 @@ class ReadFile {
  public:
   ReadFile(int mate, const ReadSourceOptions& options, Observer& observer)
       : observer_(observer),
+        preparation_(options.preparations[mate]),
         command_(command_for(mate, options)),
         bytes_(command_ ? ByteReader(command_->open_output(), command_->name())
                         : ByteReader(mate == 0 ? options.reads : options.mates)) {
@@ -75,6 +76,10 @@ class ReadFile {
         parser_ = make_cram_parser(bytes_, options, observer);
         break;
     }
+    // As in bwa. The tags of such a record may describe each of its bases.
+    if (bytes_.content() != ByteReader::Content::kText) preparation_.barcode_bases = 0;
+    if (options.space == Space::kColors && preparation_.barcode_bases > 0)
+      throw UsageError("a barcode cannot be taken from reads in colour space");
     parse_next();
     if (ended_) observer.warning(fmt::format("{} holds no reads", bytes_.name()));
   }
@@ -89,6 +94,7 @@ class ReadFile {
   void put_back() { stays_ = true; }
 
   [[nodiscard]] const ParsedRead& current() const { return current_; }
+  [[nodiscard]] const ReadPreparation& preparation() const { return preparation_; }
   [[nodiscard]] const ByteReader& bytes() const { return bytes_; }
   [[nodiscard]] ByteReader& bytes() { return bytes_; }
   [[nodiscard]] const ReadParser& parser() const { return *parser_; }
@@ -116,11 +122,15 @@ class ReadFile {
 
  private:
   void parse_next() {
-    ended_ = !parser_->next(current_);
+    do {
+      ended_ = !parser_->next(current_);
+    } while (!ended_ && !preparation_.takes(current_.record, current_.role));
+    if (preparation_.unpairs) current_.role = MateRole::kUnstated;
     if (ended_ && command_) command_->finish();
   }
 
   Observer& observer_;
+  ReadPreparation preparation_;
   std::unique_ptr<InputCommand> command_;
   ByteReader bytes_;
   std::unique_ptr<ReadParser> parser_;
@@ -159,8 +169,9 @@ bool is_mate(MateRole role) { return role == MateRole::kFirst || role == MateRol
 }  // namespace
 
 struct ReadSource::State {
-  State(const ReadSourceOptions& options, Observer& observer) : reads(0, options, observer) {
-    if (!options.mates.empty()) mates = std::make_unique<ReadFile>(1, options, observer);
+  State(const ReadSourceOptions& options, Observer& observer)
+      : reads(0, options, observer),
+        mates(options.mates.empty() ? nullptr : std::make_unique<ReadFile>(1, options, observer)) {
     interleaved = options.interleaved;
     paired = mates || interleaved || is_mate(reads.current().role);
     may_pair = paired || reads.current().role != MateRole::kUnstated;
@@ -234,12 +245,15 @@ struct ReadSource::State {
   bool interleaved = false;
   std::string first_mate;
   std::string header_lines;
+  ReadTrimmer trimmer{reads.preparation(), (mates ? *mates : reads).preparation()};
 };
 
 ReadSource::ReadSource(const ReadSourceOptions& options, Observer& observer) {
   if (!options.mates.empty()) {
     if (options.interleaved) throw UsageError("interleaved pairs come in one file, but two were given");
-    if (is_same_input(options.reads, options.mates))
+    const bool is_read_twice = options.preparations[0].roles != options.preparations[1].roles &&
+                               options.reads != "-" && input_size(options.reads);
+    if (!is_read_twice && is_same_input(options.reads, options.mates))
       throw Error("{} is given both as the reads and as their mates", input_name(options.reads));
   }
   state_ = std::make_unique<State>(options, observer);
@@ -252,7 +266,10 @@ bool ReadSource::paired() const { return state_->paired; }
 bool ReadSource::may_pair() const { return state_->may_pair; }
 
 uint32_t ReadSource::next(ReadRecord& read, ReadRecord& mate) {
-  return state_->mates ? state_->next_from_two_files(read, mate) : state_->next_from_one_file(read, mate);
+  const uint32_t count =
+      state_->mates ? state_->next_from_two_files(read, mate) : state_->next_from_one_file(read, mate);
+  if (count > 0) state_->trimmer.trim(read, count == 2 ? &mate : nullptr);
+  return count;
 }
 
 std::string_view ReadSource::header_lines() const { return state_->header_lines; }

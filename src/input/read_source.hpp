@@ -7,6 +7,7 @@
 #include "core/bases.hpp"
 #include "core/observer.hpp"
 #include "core/sizes.hpp"
+#include "input/read_preparation.hpp"
 #include "sam/limits.hpp"
 #include "sam/records.hpp"
 
@@ -21,6 +22,7 @@ struct ReadSourceOptions {
   bool comments_as_tags = false;
   bool keep_titles = false;
   bool phred64 = false;
+  std::array<ReadPreparation, 2> preparations{};  ///< For the two files.
   /// Colours come out as the letters A, C, G and T for 0 to 3, without the primer and the colour after it.
   Space space = Space::kBases;
   /// For the two files, if they are .csfasta. By default, the .qual beside each.

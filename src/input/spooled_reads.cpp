@@ -10,6 +10,7 @@ void SpooledReads::pack(const ReadRecord& read, std::string& packed) {
   append_number(read.failed_quality_checks, packed);
   append_number(read.group_hash, packed);
   append_number(read.most_text_bytes, packed);
+  append_number(read.trimmed, packed);
 }
 
 uint32_t SpooledReads::next(ReadRecord& read, ReadRecord& mate) {
@@ -22,6 +23,7 @@ uint32_t SpooledReads::next(ReadRecord& read, ReadRecord& mate) {
     own.failed_quality_checks = take_number<bool>(rest);
     own.group_hash = take_number<uint32_t>(rest);
     own.most_text_bytes = take_number<uint32_t>(rest);
+    own.trimmed = take_number<uint32_t>(rest);
   }
   return count;
 }

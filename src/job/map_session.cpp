@@ -134,6 +134,7 @@ MapSession::MapSession(const MapRequest& request, const Resources& resources, ui
 void MapSession::open_input() {
   ReadSourceOptions input = request_.input;
   input.keep_titles |= !request_.leftover_prefix.empty();
+  input.keep_titles |= std::ranges::any_of(input.preparations, &ReadPreparation::drops_filtered);
   input.space = space_;
   input.most_decoding_bytes = resources_.memory / 3;
   source_.reset();

@@ -38,6 +38,8 @@ Journal::Identity identity_of(const MapRequest& request, const Manifest& manifes
   options.add(input.interleaved, input.comments_as_tags, input.phred64, request.leftovers,
               request.leftover_prefix.empty(), request.shard.number, request.shard.count,
               request.wants_comments, header.sorted);
+  for (const auto& [roles, unpairs, drops_filtered, barcode_bases, trim_quality] : input.preparations)
+    options.add(roles, unpairs, drops_filtered, barcode_bases, trim_quality);
   return {{"shrew's version", fmt::format("{} {} {}", SHREW_VERSION, records_digest(), sizeof(MapReport))},
           {"an index file", manifest.to_text()},
           {"the input", files.text()},

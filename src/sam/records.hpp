@@ -18,6 +18,8 @@ struct ReadRecord {
   // No option changes these two, so alignments may depend on them.
   uint32_t group_hash = 0;       ///< Of the value of its RG tag. 0 if it has none.
   uint32_t most_text_bytes = 0;  ///< Of its name, title and tags, whether or not they were asked for.
+
+  uint32_t trimmed = 0;  ///< So many of its last bases are not to be aligned.
 };
 
 /// Where the reads of a run come from.

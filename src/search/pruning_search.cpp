@@ -177,7 +177,8 @@ class PruningSearch::Group {
     const uint32_t beyond = branch.leftward ? branch.begin : plans_.length(branch.plan) - branch.end;
     const bool goes_on = branch.last_edit == edit || (branch.last_edit == Edit::kUnknown && branch.gaps > 0);
     branch.gaps += goes_on ? 0 : 1;
-    return beyond >= options_.gap_rules->end_distance && is_within_stratum(branch);
+    const bool at_5_prime = branch.leftward == (branch.strand == kForwardStrand);
+    return beyond >= options_.gap_rules->least_bases_beyond(at_5_prime) && is_within_stratum(branch);
   }
 
   [[nodiscard]] bool is_within_stratum(const Branch& branch) const {

@@ -74,7 +74,7 @@ TEST_F(AlnCommand, TakesReadsFromTwelveBases) {
 
 TEST_F(AlnCommand, WrongUsageHasStatusTwo) {
   for (const std::string options :
-       {"-n 1.5", "-n -1", "-o out.bam", "-f out.sai", "-q 15", "-M 0", "--quals 2.fq"})
+       {"-n 1.5", "-n -1", "-o out.bam", "-f out.sai", "-q -1", "-B 64", "-M 0", "--quals 2.fq"})
     expect_refusal("shrew aln ref.fa 1.fq " + options, "shrew: ", 2);
 }
 

@@ -109,7 +109,7 @@ TEST_F(DropIn, TheLinkSparesARealIndex) {
 
 TEST_F(DropIn, TheLinkSaysWhatItIsAndWhatToUseInstead) {
   expect_refusal("link/bwa", "\nVersion: 0.7.18-shrew-");
-  expect_refusal("link/bwa aln ref.fa 1.fq", "'shrew aln'", 2);
+  expect_refusal("link/bwa bwasw ref.fa 1.fq", "'shrew sw'", 2);
   expect_refusal("link/bwa fastmap ref.fa 1.fq", "shrew smem", 2);
 }
 

@@ -34,8 +34,14 @@ class BruteForce {
     char last;
   };
 
+  /// The seed's last base is not limited.
   [[nodiscard]] bool is_in_seed(size_t row) const {
-    return read_.size() > seed_.length && (reversed_ ? read_.size() - 1 - row : row) < seed_.length;
+    return read_.size() > seed_.length && (reversed_ ? read_.size() - 1 - row : row) + 1 < seed_.length;
+  }
+  /// The 5' end needs one base fewer.
+  [[nodiscard]] bool is_far_from_ends(size_t before, size_t after) const {
+    return before + (reversed_ ? 0 : 1) >= gaps_.end_distance &&
+           after + (reversed_ ? 1 : 0) >= gaps_.end_distance;
   }
 
   void go_on(std::string_view text, State state) {
@@ -56,7 +62,7 @@ class BruteForce {
       int more = op != 'M' || read_[state.row] != text[state.at] ? 1 : 0;
       if (op == 'M') {
         next.penalty += more * static_cast<int>(gaps_.mismatch_penalty);
-      } else if (state.row < gaps_.end_distance || read_.size() - next.row < gaps_.end_distance ||
+      } else if (!is_far_from_ends(state.row, read_.size() - next.row) ||
                  (state.last != op && state.last != 'M')) {
         continue;
       } else {
@@ -93,6 +99,24 @@ class Aln : public ::testing::TestWithParam<AlnOptions> {
     }
   }
 
+  /// On each strand: a gap at each distance from either end, and one mismatch too many around the seed's end.
+  void add_reads_at_the_limits() {
+    const SeedRule seed = GetParam().seed;
+    for (const bool reversed : {false, true}) {
+      const std::string plain = reversed ? reverse_complement(unique) : unique;
+      const auto add = [&](std::string read) {
+        reads.push_back({std::to_string(reads.size()), std::move(read)});
+      };
+      for (const size_t at : {1, 3, 4, 5, 35, 36, 37}) {
+        add(plain.substr(20, at) + plain.substr(21 + at, 40 - at));
+        add(with_mismatch(plain.substr(20, at + 1), at) + plain.substr(20 + at, 40 - at));
+      }
+      std::string full = plain.substr(20, 44);
+      for (size_t at = 0; at < seed.most_differences; ++at) full = with_mismatch(full, 2 + 5 * at);
+      for (size_t at = std::max(seed.length, 2U) - 2; at <= seed.length; ++at) add(with_mismatch(full, at));
+    }
+  }
+
   /// By rank, how many starts have it.
   [[nodiscard]] std::map<BruteForce::Rank, int> scan(const std::string& read) const {
     std::map<BruteForce::Rank, int> found;
@@ -107,7 +131,9 @@ class Aln : public ::testing::TestWithParam<AlnOptions> {
   }
 
   Random random{5};
+  const std::string unique = random_letters(random, 100);
   TinyGenome genome{{{"repeats", genome_with_repeats(random, 9000)},
+                     {"unique", unique},
                      {"tandem", repeated("ACG", 300) + repeated("A", 200)}}};
   Sequences reads;
 };
@@ -115,6 +141,7 @@ class Aln : public ::testing::TestWithParam<AlnOptions> {
 TEST_P(Aln, FindsAndCountsWhatBruteForceDoes) {
   reads.push_back({"tandem", repeated("CGA", 24)});
   reads.push_back({"poly", with_mismatch(repeated("T", 30), 9)});
+  add_reads_at_the_limits();
   const GapRules& rules = GetParam().gaps;
   const std::vector<SamRecord> records = genome.map_with(AlnMode(GetParam()), reads);
   ASSERT_EQ(records.size(), reads.size());

@@ -37,12 +37,12 @@ Mode::Needs AlnMode::needs(const IndexShape& /*shape*/, bool /*with_alts*/) cons
 }
 
 void AlnMode::describe(Description& description) const {
-  const auto& [gaps, seed, differences, missing_share, all_strata, listed, scheme, insert_model, rescues] =
-      options_;
-  const auto& [most_gaps, extensions, end_distance, mismatch, open, extend] = gaps;
+  const auto& [gaps, seed, differences, missing_share, all_strata, listed, scheme, insert_model, rescues,
+               listed_if_discordant, longest] = options_;
+  const auto& [most_gaps, extensions, end_distance, mismatch, open, extend, least_end_distance] = gaps;
   description.add("aln", most_gaps, extensions, end_distance, mismatch, open, extend, seed.length,
                   seed.most_differences, differences, missing_share, all_strata, listed, scheme, insert_model,
-                  rescues);
+                  rescues, listed_if_discordant, longest, least_end_distance);
 }
 
 std::unique_ptr<Mapper> AlnMode::make_mapper(Desk& desk) const {

@@ -18,7 +18,7 @@ Stratum AlnOptions::rescue_stratum(uint32_t read_length) const {
 
 GapRules AlnOptions::gaps_in(Space space) const {
   GapRules rules = gaps;
-  rules.end_distance = std::max(rules.end_distance, space == Space::kColors ? 2U : 1U);
+  rules.least_end_distance = space == Space::kColors ? 2 : 1;
   return rules;
 }
 

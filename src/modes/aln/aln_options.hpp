@@ -12,6 +12,8 @@ namespace shrew {
 
 /// The limits of `shrew aln`. The defaults are those of `bwa aln` and `bwa samse`.
 struct AlnOptions {
+  static constexpr uint32_t kMostListed = 2000;
+
   GapRules gaps;
   SeedRule seed;
   std::optional<uint32_t> most_differences;
@@ -22,7 +24,11 @@ struct AlnOptions {
   SchemeKind scheme = SchemeKind::kUneven;
   std::optional<InsertModel> insert_model;  ///< Estimated if not given.
   bool rescues = true;                      ///< A read is looked for beside its mate.
+  /// If this is more than `most_listed`, it holds for two mapped reads that are no proper pair.
+  uint32_t most_listed_if_discordant = 0;
+  int64_t longest_until_estimated = InsertModel().longest;  ///< Of a proper pair.
 
+  [[nodiscard]] uint32_t most_listed_ever() const { return std::max(most_listed, most_listed_if_discordant); }
   /// All that the limits allow a read of this length, as far as the search reaches.
   [[nodiscard]] Stratum widest_stratum(uint32_t read_length) const;
   /// What a read may have beside its mate, where there is little room for chance.

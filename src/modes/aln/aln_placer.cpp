@@ -154,7 +154,9 @@ class AlnPlacer {
             first, SurePair::of({*reads[0].best(), reads[0].length}, {*reads[1].best(), reads[1].length}));
     });
     models_ = desk_.models_for(observations);
-    if (job_.index.shape().space == Space::kColors) models_.models[0] = any_color_pairs();
+    models_.models[0] = job_.index.shape().space == Space::kColors
+                            ? any_color_pairs()
+                            : PairModel(InsertModel{.longest = options_.longest_until_estimated});
   }
 
   [[nodiscard]] AlnChoice choose(ReadId first, std::span<const AlnEvidence> reads) const {
@@ -203,6 +205,8 @@ class AlnPlacer {
     std::array<uint8_t, 2> alone{};
     for (uint32_t mate = 0; mate < reads.size(); ++mate)
       if (choice.hits[mate] == reads[mate].best()) alone[mate] = reads[mate].mapq_alone();
+    const bool is_discordant = !choice.proper && choice.hits[0] != nullptr && choice.hits[1] != nullptr;
+    const uint32_t most_listed = is_discordant ? options_.most_listed_ever() : options_.most_listed;
     uint32_t order = 0;
     for (uint32_t mate = 0; mate < reads.size(); ++mate) {
       const AlnEvidence& read = reads[mate];
@@ -218,8 +222,7 @@ class AlnPlacer {
                     .mapq_alone = alone[mate],
                     .least_mapq_alone = std::ranges::min(alone),
                     .counts = read.counts});
-      if (uint64_t{read.counts.best} + read.counts.next > options_.most_listed + (chosen->rescued ? 0 : 1))
-        continue;
+      if (uint64_t{read.counts.best} + read.counts.next > most_listed + (chosen->rescued ? 0 : 1)) continue;
       std::vector<const AlnHit*> others;
       for (const AlnHit& hit : read.hits)
         if (&hit != chosen && !hit.rescued) others.push_back(&hit);

@@ -17,11 +17,22 @@ void AlnTracer::align(const AlnPlacement& placement, const Facing& facing, Align
   aligner.write_cigar(facing.read.size(), into.alignment.cigar);
   into.alignment.text_begin = start;
   into.alignment.text_end = start + facing.read.size() + result->drift;
-  if (space_ == Space::kColors) decode_colors(facing, into);
+  space_ == Space::kColors ? decode_colors(facing, into) : clip_trimmed_tail(facing, into);
+}
+
+void AlnTracer::clip_trimmed_tail(const Facing& facing, Aligned& into) {
+  const size_t trimmed = facing.input.letters.size() - facing.read.size();
+  if (trimmed == 0) return;
+  facing.read.insert(into.reversed() ? facing.read.begin() : facing.read.end(), trimmed, kAmbiguous);
+  std::vector<uint32_t>& cigar = into.alignment.cigar;
+  if (op_of(into.reversed() ? cigar.front() : cigar.back()) != kSoftClipOp)
+    cigar.insert(into.reversed() ? cigar.begin() : cigar.end(), cigar_element(kSoftClipOp, 0));
+  uint32_t& clip = into.reversed() ? cigar.front() : cigar.back();
+  clip = cigar_element(kSoftClipOp, length_of(clip) + trimmed);
 }
 
 void AlnTracer::decode_colors(const Facing& facing, Aligned& into) {
-  into.qualities = facing.input.qualities;
+  into.qualities = facing.input.qualities.substr(0, facing.read.size());
   if (into.reversed()) std::ranges::reverse(into.qualities);
   decoder_.decode(facing.read, into.qualities, facing.text, into.alignment);
   facing.read.assign(decoder_.bases().begin(), decoder_.bases().end());

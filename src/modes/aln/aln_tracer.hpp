@@ -19,6 +19,7 @@ class AlnTracer final : public ResultsTracer<AlnPlacement> {
  private:
   void align(const AlnPlacement& placement, const Facing& facing, Aligned& into) override;
   void add_tags(const AlnPlacement& placement, Aligned& to) override;
+  static void clip_trimmed_tail(const Facing& facing, Aligned& into);
   void decode_colors(const Facing& facing, Aligned& into);
 
   const Space space_;

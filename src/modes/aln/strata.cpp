@@ -90,7 +90,7 @@ Strata::Strata(const BatchJob& job, const AlnOptions& options, Results<AlnPlacem
       options_(options),
       rules_(options.gaps_in(job.index.shape().space)),
       seed_(options.seed_in(job.index.shape().space)),
-      most_kept_(std::max(options.most_listed + 1, kKeptOfMate)),
+      most_kept_(std::max(options.most_listed_ever() + 1, kKeptOfMate)),
       results_(results),
       states_(job.reads.id_limit()),
       is_open_(states_.size()) {
@@ -210,7 +210,7 @@ std::unique_ptr<ByRead<ReadLocus>> Strata::find_loci(ByRead<Unlocated>& unlocate
 void Strata::choose_rows(ThreadId thread, ReadId read, ByRead<PartialMatch>::Block& matches, Locator& locator,
                          ByRead<Unlocated>& counted) const {
   const uint32_t step = job_.index.forward().sampling_step();
-  uint64_t rows_left = std::max(options_.most_listed + 1,
+  uint64_t rows_left = std::max(options_.most_listed_ever() + 1,
                                 job_.mates_of(read - read % job_.mates()) == 2 ? kKeptOfMate : kKeptOfSingle);
   std::array<uint64_t, kMaxEdits + 1> unlocated{};
   // In a tandem array, the many rows of a gapped string lead to the ungapped hits too, which would then count
