@@ -61,15 +61,19 @@ class Bench:
                     ("300 guides of 20 bases", sample(ancient, self.work / "guides.fq", 300, length=20), 3),
                     ("100,000 `typical` reads", sample(typical, self.work / "typical.fq", 100_000, 5), 6)]
         self.seconds(f"cat {self.reference}.shrew/* {index}.* > /dev/null || true")
-        print("\n| Reads | Edits | `--all`, s | `segmented` | `even` | `uneven` | Columba, s |\n|---|" + "--:|" * 6)
+        print("\n| Reads | Edits | `--all`, s | Columba, s | `segmented` / `uneven` | `even` / `uneven` |\n|---|"
+              + "--:|" * 5)
         for label, path, edits in jobs:
             own = f"{SHREW} map --all -e {edits} -t 1 {self.reference} {path}"
             rivals = [own]
             if columba:
                 rivals.append(f"{columba}/columba -r {index} -f {path} -a all -e {edits} -t 1 -o {self.work}/c.sam")
             times = [run.seconds for run in in_turn([["bash", "-c", script] for script in rivals], 3, self.sam)]
-            times[1:1] = [self.seconds(f"{own} --scheme {name}") for name in ("segmented", "even", "uneven")]
-            print(f"| {label} | {edits} | " + " | ".join(f"{one:.1f}" for one in times) + " |", flush=True)
+            segmented, even, uneven = (self.seconds(f"{own} --scheme {name}")
+                                       for name in ("segmented", "even", "uneven"))
+            theirs = f"{times[1]:.1f}" if columba else ""
+            print(f"| {label} | {edits} | {times[0]:.1f} | {theirs} | {segmented / uneven:.1f} | {even / uneven:.1f} |",
+                  flush=True)
 
     def colors(self, old_bwa: Path) -> None:
         own, theirs, prefix = self.data / "color.shrew", self.data / "color", self.work / "solid"

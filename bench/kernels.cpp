@@ -11,7 +11,6 @@
 #include <chrono>
 #include <iostream>
 
-#include "align/band_scorer.hpp"
 #include "align/verifier.hpp"
 #include "core/hash.hpp"
 #include "index/index_cursor.hpp"
@@ -182,29 +181,6 @@ void verification(benchmark::State& state, Inputs& inputs) {
   report(state, kItems, (1 + kReadLength / 256.0) * line_seconds(inputs), "the lines of the text");
 }
 
-void extension(benchmark::State& state, Inputs& inputs) {
-  std::vector<Base> text(kReadLength + 2 * kNarrowBand);
-  for (Base& base : text) base = inputs.random_row() % kBaseCount;
-  BandScorer scorer({}, kNarrowBand);
-  while (state.KeepRunning()) {
-    for (size_t lane = 0; lane < BandScorer::kLanes; ++lane)
-      scorer.add(Bases(text).subspan(lane, kReadLength), text, kForwardStrand);
-    benchmark::DoNotOptimize(scorer.run().data());
-  }
-  // The deletion score of each cell waits for a subtraction and a maximum in the cell before.
-  constexpr int kCells = kReadLength * (2 * kNarrowBand + 1);
-  constexpr int kRounds = 2000;
-  const double chain_seconds = seconds_of([] {
-    uint64_t value = 1;
-    for (int i = 0; i < kRounds * kCells; ++i) {
-      value = (value ^ i) + i;
-      asm volatile("" : "+r"(value));
-    }
-  });
-  report(state, BandScorer::kLanes, chain_seconds / kRounds / BandScorer::kLanes,
-         "two dependent instructions a cell, in 32 lanes");
-}
-
 void fastq_parsing(benchmark::State& state, Inputs& inputs) {
   size_t reads = 0;
   Observer observer;
@@ -278,7 +254,6 @@ int main(int argc, char** argv) try {
                                   {"sweep_step_on_disk", &sweep_step_on_disk},
                                   {"locate", &locate},
                                   {"verification", &verification},
-                                  {"extension", &extension},
                                   {"fastq_parsing", &fastq_parsing},
                                   {"bam_encoding", &bam_encoding}})
     benchmark::RegisterBenchmark(name, run, std::ref(inputs))->UseRealTime();  // NOLINT: the library owns it.

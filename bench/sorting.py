@@ -12,7 +12,7 @@ import tempfile
 from pathlib import Path
 
 from mappers import SHREW, index_files, read_files
-from timing import MIB, in_turn, measure, pipeline, scratch_bytes
+from timing import MIB, in_turn, measure, pipeline
 
 
 def digest(script: str) -> str:
@@ -47,20 +47,20 @@ class Bench:
         pipe = pipeline(self.command(1, "384M"), "samtools fixmate -m -u - -".split(),
                         [*"samtools sort -@ 1 -m 56M -l 1 --write-index -o".split(), str(theirs)])
         own, piped = self.seconds(self.command(1, "512M", "--sort", "-o", str(self.out)), pipe)
-        print(f"| 1 million reads in 512M, `--sort` | {own:.1f} s | through samtools | {piped:.1f} s |")
+        print(f"| 1 million reads at 512M, with `--sort` | {own:.1f} | |")
+        print(f"| The same job through samtools | {piped:.1f} | |", flush=True)
         measure(self.command(1, "64M", "--sort", "-o", str(self.out)))
         if len({digest(f"samtools markdup -u {bam} - | samtools view") for bam in (self.out, theirs)}) != 1:
             raise SystemExit("the records differ from those of samtools")
 
     def by_size(self) -> None:
         for copies in (1, 10):
-            run = measure(self.command(copies, "64M", "--sort", "-o", str(self.out)), gauge=scratch_bytes)
-            print(f"| {copies} million reads in 64M, `--sort` | {run.seconds:.1f} s "
-                  f"| peak memory {run.peak_rss // MIB}M "
-                  f"| scratch {run.peak_watched / self.out.stat().st_size:.2f} times the output |", flush=True)
+            run = measure(self.command(copies, "64M", "--sort", "-o", str(self.out)))
+            print(f"| {copies} million reads at 64M, with `--sort` | {run.seconds:.1f} | {run.peak_rss // MIB} |",
+                  flush=True)
 
-    def resuming(self, memory: str, *options: str) -> None:
-        plain = self.command(3, memory, *options, "-o", str(self.out))
+    def resuming(self) -> None:
+        plain = self.command(3, "512M", "-o", str(self.out))
         without, whole = self.seconds(plain, [*plain, "--resume"])
         expected = digest(f"samtools view {self.out}")
         self.out.unlink()
@@ -69,8 +69,9 @@ class Bench:
         rest = measure([*plain, "--resume"]).seconds
         if digest(f"samtools view {self.out}") != expected:
             raise SystemExit("a resumed run gave other records")
-        print(f"| 3 million reads in {memory}, `{' '.join([*options, '--resume'])}` | {whole:.1f} s "
-              f"| without `--resume` {without:.1f} s | after two kills at 40% {rest:.1f} s |", flush=True)
+        print(f"| 3 million reads at 512M | {without:.1f} | |")
+        print(f"| The same job with `--resume` | {whole:.1f} | |")
+        print(f"| Finishing that job after two kills | {rest:.1f} | |")
 
 
 def main() -> None:
@@ -81,10 +82,10 @@ def main() -> None:
     index_files("shrew", arguments.data)
     with tempfile.TemporaryDirectory(dir=arguments.data) as work:
         bench = Bench(arguments.data, Path(work), arguments.runs)
+        print("| Job | Wall, s | Peak RSS, MiB |\n|---|--:|--:|")
         bench.against_samtools()
         bench.by_size()
-        bench.resuming("512M")
-        bench.resuming("512M", "--sort")
+        bench.resuming()
 
 
 if __name__ == "__main__":

@@ -45,11 +45,6 @@ def scratch_files(pid: int) -> list[Path]:
     return [link for link in Path(f"/proc/{pid}/fd").iterdir() if "shrew-scratch" in os.readlink(link)]
 
 
-def scratch_bytes(pid: int) -> int:
-    """A gauge of the disk that the scratch files take."""
-    return sum(link.stat().st_blocks * 512 for link in scratch_files(pid))
-
-
 def memory_with_cache(index: Path) -> Gauge:
     """RSS, and the cached pages of the index and the scratch files. This takes CPU time, so do not time such a run."""
     def gauge(pid: int) -> int:
