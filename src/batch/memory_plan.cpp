@@ -216,7 +216,8 @@ class BudgetDivider {
   }
 
   /// Returns the memory spent. A whole file is worth keeping when that leaves a batch of some size. Part
-  /// of one is only worth what the batch cannot use.
+  /// of one is only worth what the batch cannot use. The busiest file has first claim. For mapping that is
+  /// the forward BWT, which a batch sweeps several times where it sweeps the others about once.
   uint64_t keep_resident(uint64_t room) {
     const uint64_t for_threads =
         threads_bytes(std::clamp(room, least_batch_bytes(), std::max(least_batch_bytes(), kMostBatchBytes)),
@@ -259,6 +260,7 @@ FetchMode choose_fetch_mode(const IndexFootprint& index, const JobNeeds& needs, 
   };
   const bool mapped =
       resources.io == IoMode::kMmap || (resources.io == IoMode::kAuto && cache_helps && can_map());
+  // A mapping in small pages made reads from repeats three times slower than a copy in huge pages.
   const bool copies_resident = resources.io == IoMode::kAuto &&
                                !(mapped && !needs.small_input && maps_in_huge_pages(File::open(index.bwt)));
   return {mapped, cache_helps ? Caching::kCached : Caching::kBypass, copies_resident};

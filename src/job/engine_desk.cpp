@@ -50,16 +50,19 @@ bool EngineDesk::map_next_batch(Mapper& mapper) {
                                               : BatchFeeder::Size{.bases = bases});
   if (!portion) return false;
   portion_ = *portion;
-  for (size_t number = 0; plan_.resident && number < kIndexFileCount;
-       ++number)  // All threads help to load it.
-    if (const auto file = static_cast<IndexFile>(number); !plan_.is_seldom_read(file))
-      (void)run_.index.file(file).resident();
+  if (plan_.resident) help_load_index();
 
   with_spare_memory([&] { mapper.map(job()); });
   const double peak = static_cast<double>(pool.take_peak_bytes()) / static_cast<double>(batch_.bases() + 1);
   queue_bytes_per_base_ = std::max(kUsualQueueBytesPerBase, peak / kMostOverflow);
   fraction_before_ = portion_.fraction_after;
   return true;
+}
+
+void EngineDesk::help_load_index() const {
+  for (size_t number = 0; number < kIndexFileCount; ++number)
+    if (const auto file = static_cast<IndexFile>(number); !plan_.is_seldom_read(file))
+      (void)run_.index.file(file).resident();
 }
 
 BatchJob EngineDesk::job() {

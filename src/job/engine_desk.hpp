@@ -53,6 +53,8 @@ class EngineDesk final : public Desk {
   void write_traced(const TracerMaker& make_tracer) override;
   /// Calls `visit(writer, block)` on all threads. If one throws, none is left waiting for `ordered`.
   void for_each_block(OrderedOutput& ordered, const std::function<void(BlockWriter&, size_t)>& visit);
+  /// Every engine calls it, so that all threads share the loading of a resident index.
+  void help_load_index() const;
   void show_progress(Stage stage);
 
   const SharedByDesks& run_;

@@ -12,7 +12,7 @@
 
 namespace shrew {
 
-/// The files and settings of one run of `shrew map`.
+/// The files and settings of one run of any mode.
 struct MapRequest {
   std::filesystem::path reference;  ///< An index, or a FASTA whose index is built if need be.
   ReadSourceOptions input;

@@ -43,7 +43,7 @@ class Description {
   }
   void add_one(const SearchOptions& search) {
     const auto& [edits, max_partials, text_switch, prunings] = search;
-    add(edits, max_partials, text_switch);
+    add(edits, max_partials, text_switch);  // Only tests change the prunings.
   }
   void add_one(const RecordStyle& style) {
     const auto& [soft_clip, as_secondary, bare_secondaries, list_scores, names_program] = style;
