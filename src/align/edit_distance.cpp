@@ -10,17 +10,33 @@
 namespace shrew {
 namespace {
 
+uint64_t word_at(const Base* bases) {
+  uint64_t word = 0;
+  std::memcpy(&word, bases, sizeof word);
+  return word;
+}
+
 /// Moves `row` left over matching bases.
 int slide(const Base* read, const Base* text, int row) {
   for (; row >= 8; row -= 8) {
-    uint64_t read_word = 0;
-    uint64_t text_word = 0;
-    std::memcpy(&read_word, read + row - 8, 8);
-    std::memcpy(&text_word, text + row - 8, 8);
-    if (read_word != text_word) return row - std::countl_zero(read_word ^ text_word) / 8;
+    const uint64_t differ = word_at(read + row - 8) ^ word_at(text + row - 8);
+    if (differ != 0) return row - std::countl_zero(differ) / 8;
   }
   while (row > 0 && read[row - 1] == text[row - 1]) --row;
   return row;
+}
+
+/// An edit spoils at most one of the read's words, so all but `band` of them must lie somewhere in the band.
+bool has_enough_words(Bases read, Bases text, int band) {
+  int missing = 0;
+  for (size_t row = 0; row + 8 <= read.size() && missing <= band; row += 8) {
+    const uint64_t word = word_at(&read[row]);
+    bool found = word == word_at(&text[row + band]);
+    for (int diagonal = 0; diagonal <= 2 * band && !found; ++diagonal)
+      found = word == word_at(&text[row + diagonal]);
+    missing += found ? 0 : 1;
+  }
+  return missing <= band;
 }
 
 }  // namespace
@@ -35,6 +51,8 @@ EditsByStart edits_by_start(Bases read, Bases text, int band) {
 
   EditsByStart result;
   result.fill(band + 1);
+  constexpr int kLeastBandToSift = 8;
+  if (band >= kLeastBandToSift && length >= 16 * band && !has_enough_words(read, text, band)) return result;
   // Working from the read's end: the fewest bases that are left over on each diagonal, with a guard either
   // side.
   constexpr int kUnreached = 1 << 20;

@@ -269,6 +269,21 @@ TEST(EditsByStart, AgreesWithEdlib) {
   }
 }
 
+TEST(EditsByStart, KeepsALongReadWhoseEditsEachSpoilAWord) {
+  Random random(7);
+  for (int band = 8; band <= 20; ++band) {
+    const std::string text = random_letters(random, 400 + 2 * band);
+    std::string read = text.substr(band, 400);
+    for (int edits = 1; edits <= band + 1; ++edits) {
+      read = with_mismatch(read, 16 * edits + pick(random, 0, 7));
+      EXPECT_EQ(edits_by_start(bases_of(read), bases_of(text), band)[band], edits) << band;
+    }
+    std::string shifted = text.substr(band);
+    for (int gap = 1; gap <= band; ++gap) shifted.erase(16 * gap + 4, 1);
+    EXPECT_EQ(edits_by_start(bases_of(shifted), bases_of(text), band)[band], band);
+  }
+}
+
 TEST(DiagonalFinder, FindsANoisyReadAndNothingElse) {
   Random random(6);
   const std::string text = random_letters(random, 800);
