@@ -128,6 +128,70 @@ TEST_F(BwaAln, OtherHitsHaveTheirOwnLimitInDiscordantPairs) {
   EXPECT_EQ(listed("sampe -N 4 copies.fa sai sai a.fq b.fq"), 0);
 }
 
+TEST_F(BwaAln, NoReadAtTheLimitsIsLostAndEachGapLiesWhereBwaPutsIt) {
+  Sequences reads;
+  for (size_t number = 0; number < 600; ++number) {
+    std::string letters = plain.substr(pick(random, 0, 29'000), 60);
+    if (number % 2 == 0) letters = reverse_complement(letters);
+    const size_t at = std::array<size_t, 8>{3, 4, 5, 30, 31, 32, 54, 55}[random() % 8];
+    if (at > 5) letters = with_mismatch(with_mismatch(letters, 10), 20);
+    if (number % 3 == 0) letters = with_mismatch(letters, at);
+    if (number % 3 == 1) letters.erase(at, 1);
+    if (number % 3 == 2) letters.insert(at, random_letters(random, 1));
+    reads.push_back({std::to_string(number), letters});
+  }
+  dir.write("limits.fa", fasta_text(reads));
+  const std::vector<SamRecord> theirs =
+      records_of("bwa aln -n 3 real limits.fa | bwa samse real - limits.fa");
+  const std::vector<SamRecord> own = records_of("shrew aln -n 3 plain.fa limits.fa");
+  ASSERT_EQ(own.size(), theirs.size());
+  int gapped = 0;
+  for (size_t i = 0; i < own.size(); ++i) {
+    if (!theirs[i].mapped()) continue;
+    ASSERT_TRUE(own[i].mapped()) << theirs[i];
+    if (theirs[i].number("XO") == 0 || own[i].number("XO") == 0) continue;
+    if (own[i].number("NM") < theirs[i].number("NM")) continue;  // Two different gaps had tied.
+    ++gapped;
+    EXPECT_EQ(std::pair(own[i].position, own[i].cigar), std::pair(theirs[i].position, theirs[i].cigar))
+        << own[i];
+  }
+  EXPECT_GT(gapped, 200);
+}
+
+TEST_F(BwaAln, AMateWithABadEndIsClippedBesideItsPartner) {
+  SimulatedPairs pairs = simulate_pairs(random, plain, 400, 0);
+  for (size_t i = 0; i < 400; i += 5) {
+    std::string& letters = (i % 2 == 0 ? pairs.first : pairs.second)[i].letters;
+    const size_t junk = pick(random, 15, 60);
+    if (i % 3 == 0) letters.erase(i % 4 == 0 ? 80 : 20, 2);
+    // Each of these bases is wrong, so the clip has one best length.
+    for (size_t at = 0; at < junk; ++at)
+      letters = with_mismatch(letters, i % 4 == 0 ? at : letters.size() - 1 - at);
+  }
+  write_pairs(pairs);
+  const std::string sampe = "bwa sampe $ref <(bwa aln $ref 1.fq) <(bwa aln $ref 2.fq) 1.fq 2.fq";
+  const std::vector<SamRecord> theirs = records_of("ref=real; " + sampe);
+  const std::vector<SamRecord> own = records_of("PATH=$PWD/link:$PATH ref=plain.fa; " + sampe);
+  ASSERT_EQ(own.size(), theirs.size());
+  const auto essence = [](SamRecord record) {
+    return fmt::format("{} {} {} {} XT:{} AM:{} XM:{} XO:{} XG:{} MD:{}", record.name, record.flag,
+                       record.position, record.cigar, record.tags["XT"], record.tags["AM"], record.tags["XM"],
+                       record.tags["XO"], record.tags["XG"], record.tags["MD"]);
+  };
+  int clipped = 0;
+  int same = 0;
+  for (size_t i = 0; i < own.size(); ++i) {
+    if (theirs[i].cigar.find('S') == std::string::npos) continue;
+    ++clipped;
+    same += essence(own[i]) == essence(theirs[i]) ? 1 : 0;
+    EXPECT_EQ(std::tuple(own[i].flag, own[i].number("AM"), own[i ^ 1].number("AM")),
+              std::tuple(theirs[i].flag, 29, 29))
+        << own[i];
+  }
+  EXPECT_GT(clipped, 70);
+  EXPECT_GE(same, clipped * 9 / 10);  // Where two clips score the same, either will do.
+}
+
 TEST_F(BwaAln, AWrongSaiIsRefused) {
   output_of("link/bwa aln plain.fa 1.fq > good.sai; bwa aln real 1.fq > real.sai");
   const std::string samse = " | link/bwa samse -f out.bam plain.fa - 1.fq";

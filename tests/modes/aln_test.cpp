@@ -156,7 +156,9 @@ TEST_P(Aln, FindsAndCountsWhatBruteForceDoes) {
     gapped += gaps;
     ASSERT_EQ(static_cast<int>(rules.penalty(record.number("XM"), gaps, record.number("XG"))), penalty)
         << record;
-    ASSERT_EQ(record.number("NM"), record.number("XM") + record.number("XG")) << record;
+    // Moving a gap to its best place may save mismatches that the limits had forced.
+    const int saved = record.number("XM") + record.number("XG") - record.number("NM");
+    ASSERT_TRUE(saved == 0 || (saved > 0 && gaps > 0)) << record;
     const int most = static_cast<int>(GetParam().most_differences.value_or(0));
     ASSERT_EQ(record.number("ZP"), GetParam().all_strata ? most : std::min(most, differences + 1));
 

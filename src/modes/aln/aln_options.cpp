@@ -28,4 +28,9 @@ GapRules AlnOptions::rescue_gaps_in(Space space) const {
   return rules;
 }
 
+Scoring AlnOptions::clipping_scores() const {
+  const int open = gaps.most_gaps > 0 ? 5 : Scoring::kMostPenalty;
+  return {.mismatch = 3, .deletion_open = open, .insertion_open = open, .clip_5_prime = 0, .clip_3_prime = 0};
+}
+
 }  // namespace shrew

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "align/scoring.hpp"
 #include "core/bases.hpp"
 #include "core/gap_rules.hpp"
 #include "inserts/insert_size.hpp"
@@ -41,6 +42,8 @@ struct AlnOptions {
   }
   /// Beside its mate a read may have one gap more, if it may have any.
   [[nodiscard]] GapRules rescue_gaps_in(Space space) const;
+  /// For a local alignment beside the mate. They are those of `bwa sampe`.
+  [[nodiscard]] Scoring clipping_scores() const;
 };
 
 }  // namespace shrew

@@ -22,13 +22,15 @@ int phred_of_count(uint64_t count) {
 
 /// The best proper pair, and the others.
 struct Pairs {
+  using Lot = std::pair<float, uint64_t>;
+
   std::array<const AlnHit*, 2> best{};
   uint64_t count = 0;
   double cost = 0;
   double next_cost = std::numeric_limits<double>::infinity();
-  uint64_t lot = 0;
+  Lot lot;
 
-  void add(const AlnHit& first, const AlnHit& second, double own_cost, uint64_t own_lot) {
+  void add(const AlnHit& first, const AlnHit& second, double own_cost, Lot own_lot) {
     const bool wins = count == 0 || std::pair(own_cost, own_lot) < std::pair(cost, lot);
     if (count++ > 0) next_cost = std::min(next_cost, wins ? cost : own_cost);
     if (!wins) return;
@@ -48,6 +50,8 @@ Pairs find_pairs(const AlnEvidence& first, const AlnEvidence& second, const Pair
                  double phred_per_point) {
   const int64_t reach = std::ranges::max(model.models(), {}, &InsertModel::longest).longest + first.length +
                         second.length + kWideBand;
+  const bool all_are_listed = first.is_complete() && second.is_complete();
+  const int leader = leader_of(first, second);
   Pairs pairs;
   for (const AlnHit& hit : first.hits) {
     for (const Strand strand : kStrands) {
@@ -60,7 +64,8 @@ Pairs find_pairs(const AlnEvidence& first, const AlnEvidence& second, const Pair
             model.penalty(Insert::between({hit, first.length}, {*other, second.length}));
         if (insert && hit.contig == other->contig)
           pairs.add(hit, *other, *insert + phred_per_point * (hit.penalty + other->penalty),
-                    lot_of(hit, first.hash) ^ lot_of(*other, ~first.hash));
+                    {all_are_listed ? 0 : (leader == 0 ? hit : *other).lot,
+                     lot_of(hit, first.hash) ^ lot_of(*other, ~first.hash)});
       }
     }
   }
@@ -71,7 +76,7 @@ Pairs find_pairs(const AlnEvidence& first, const AlnEvidence& second, const Pair
 
 const AlnHit* AlnEvidence::best() const {
   const AlnHit* found = nullptr;
-  const auto rank = [&](const AlnHit& hit) { return std::pair(hit.penalty, lot_of(hit, hash)); };
+  const auto rank = [&](const AlnHit& hit) { return std::pair(hit.penalty, hit.lot); };
   for (const AlnHit& hit : hits)
     if (!hit.rescued && (found == nullptr || rank(hit) < rank(*found))) found = &hit;
   return found;
@@ -82,6 +87,10 @@ uint8_t AlnEvidence::mapq_alone() const {
   if (hit == nullptr || counts.best > 1) return 0;
   if (hit->gap_bases == 0 && hit->differences == most_differences) return kLoneAtLimitMapq;
   return counts.next == 0 ? kLoneMapq : std::max(0, kMostRivalledMapq - phred_of_count(counts.next));
+}
+
+int leader_of(const AlnEvidence& first, const AlnEvidence& second) {
+  return first.counts.best == 0 || (second.counts.best > 0 && second.counts.best < first.counts.best) ? 1 : 0;
 }
 
 AlnChoice choose_hits(std::span<const AlnEvidence> reads, const PairModel* model, const Chance& chance,

@@ -26,6 +26,10 @@ struct AlnEvidence {
   [[nodiscard]] bool is_complete() const { return hits.size() >= uint64_t{counts.best} + counts.next; }
 };
 
+/// Where a pair has too many places to list, one read draws the place and the other follows. This is that
+/// read: the one with fewer best hits.
+[[nodiscard]] int leader_of(const AlnEvidence& first, const AlnEvidence& second);
+
 struct AlnChoice {
   std::array<const AlnHit*, 2> hits{};
   std::array<uint8_t, 2> mapqs{};

@@ -3,10 +3,11 @@
 
 #include "modes/aln/aln_placer.hpp"
 
-#include "align/diagonal_finder.hpp"
-#include "align/edit_distance.hpp"
+#include <deque>
+
 #include "align/verifier.hpp"
 #include "modes/aln/aln_pairing.hpp"
+#include "modes/aln/rescuer.hpp"
 #include "modes/aln/strata.hpp"
 
 namespace shrew {
@@ -14,7 +15,7 @@ namespace {
 
 /// Pairs of reads with this MAPQ count towards the insert size.
 constexpr uint8_t kLeastMapqOfSample = 17;
-/// A read with up to so many hits has its mate looked for beside each of the best, sure or not.
+/// A mate is looked for beside up to so many of a read's best hits, sure or not.
 constexpr uint32_t kMostRescuers = 8;
 
 /// Until sizes have been estimated. SOLiD's mate pairs lie on one strand, and its paired ends face inward.
@@ -25,54 +26,6 @@ PairModel any_color_pairs() {
     model.add({orientation, 1, kLongest, 0, 0}, 1.0 / 3);
   return model;
 }
-
-/// Looks for a read in the stretch of text beside its mate. One for each thread.
-class alignas(64) Rescuer {
- public:
-  Rescuer(const AlnOptions& options, Space space)
-      : options_(&options), aligner_(options.rescue_gaps_in(space), kNoSeedRule) {}
-
-  /// `text` starts at `text_begin`, and has a margin of kNarrowBand. The result lasts until the next call.
-  [[nodiscard]] std::span<const AlnHit> find(const Candidate& candidate, Bases read, Bases text,
-                                             int64_t text_begin) {
-    hits_.clear();
-    Stratum stratum = options_->rescue_stratum(read.size());
-    const auto try_start = [&](size_t start, uint32_t least_edits) {
-      if (const auto result = aligner_.align(read, static_cast<Strand>(candidate.strand), text.subspan(start),
-                                             stratum, least_edits))
-        hits_.emplace_back(AlnHit::of(*result, candidate, text_begin + start)).rescued = true;
-    };
-    // Without gaps everywhere. With them only if that fails, and where the read shares most words with the
-    // text.
-    for (size_t start = 0; start + read.size() <= text.size(); ++start)
-      try_start(start, LimitedAligner::kNoGaps);
-    const uint32_t good_enough = options_->gaps.open_penalty + options_->gaps.mismatch_penalty;
-    if (std::ranges::any_of(hits_, [&](const AlnHit& hit) { return hit.penalty <= good_enough; }))
-      return hits_;
-    packed_.assign(read);
-    finder_.set_read(packed_);
-    packed_.assign(text.subspan(kNarrowBand, text.size() - 2 * kNarrowBand));
-    const std::span<const uint32_t> offsets = finder_.find(packed_);
-    if (offsets.empty()) return hits_;
-
-    // The work grows steeply with the differences, so they are held to a few more than the fewest edits.
-    constexpr int kSpareDifferences = 3;
-    const EditsByStart edits =
-        edits_by_start(read, text.subspan(offsets[0], read.size() + 2 * kNarrowBand), kNarrowBand);
-    const int fewest = *std::min_element(edits.begin(), edits.begin() + 2 * kNarrowBand + 1);
-    stratum.most_differences = std::min<int>(stratum.most_differences, fewest + kSpareDifferences);
-    for (int start = 0; start <= 2 * kNarrowBand && fewest <= kNarrowBand; ++start)
-      if (edits[start] == fewest) try_start(offsets[0] + start, fewest);
-    return hits_;
-  }
-
- private:
-  const AlnOptions* options_;
-  LimitedAligner aligner_;
-  PackedString packed_;
-  DiagonalFinder finder_;
-  std::vector<AlnHit> hits_;
-};
 
 class AlnPlacer {
  public:
@@ -91,7 +44,7 @@ class AlnPlacer {
     strata_.run(*hits_);
     if (job_.paired) {
       learn_models();
-      if (options_.rescues) rescue();
+      rescue();
     }
     review(false, [&](ThreadId thread, ReadId first, std::span<const AlnEvidence> reads) {
       if (job_.is_wanted(first)) place(thread, first, reads);
@@ -139,6 +92,10 @@ class AlnPlacer {
         }
       }
     }
+    // Without rescue, a hit beside the mate stays only if it is as good as the read's own best.
+    if (const AlnHit* const best = options_.rescues ? nullptr : evidence.best())
+      std::erase_if(hits,
+                    [most = best->penalty](const AlnHit& hit) { return hit.rescued && hit.penalty > most; });
   }
 
   void learn_models() {
@@ -164,6 +121,26 @@ class AlnPlacer {
                        options_.gaps.mismatch_penalty);
   }
 
+  /// Whether the mate of `reads[mate]` is to be looked for beside it.
+  [[nodiscard]] bool looks_beside(std::span<const AlnEvidence> reads, int mate, bool proper) const {
+    const AlnEvidence& other = reads[1 - mate];
+    // Even without rescue, a read is looked for among those of its own best hits that were not located.
+    if (!options_.rescues && (other.is_complete() || other.counts.best <= 1)) return false;
+    if (reads[mate].counts.best <= kMostRescuers) return !proper || !other.is_complete();
+    return !other.is_complete() && mate == leader_of(reads[0], reads[1]);
+  }
+
+  /// Those of its best hits that have the least lots.
+  [[nodiscard]] static std::vector<const AlnHit*> rescuers_of(const AlnEvidence& read) {
+    const AlnHit* const best = read.best();
+    std::vector<const AlnHit*> hits;
+    for (const AlnHit& hit : read.hits)
+      if (hit.penalty == best->penalty) hits.push_back(&hit);
+    std::ranges::sort(hits, {}, [](const AlnHit* hit) { return std::pair(hit->lot, hit); });
+    hits.resize(std::min<size_t>(hits.size(), kMostRescuers));
+    return hits;
+  }
+
   void rescue() {
     Verifier verifier(engine_, job_.index, reads_);
     review(true, [&](ThreadId thread, ReadId first, std::span<const AlnEvidence> reads) {
@@ -172,16 +149,13 @@ class AlnPlacer {
       for (const int mate : {0, 1}) {
         const AlnEvidence& own = reads[mate];
         const ReadId other = first + 1 - mate;
-        if ((proper && reads[1 - mate].is_complete()) || own.counts.best > kMostRescuers ||
-            !job_.is_mappable(other))
-          continue;
-        const AlnHit* const best = own.best();
-        for (const AlnHit& hit : own.hits) {
-          if (hit.penalty > best->penalty) continue;
+        if (!job_.is_mappable(other) || !looks_beside(reads, mate, proper)) continue;
+        for (const AlnHit* hit : rescuers_of(own)) {
           for (const InsertModel& model : models_.of(first).models()) {
-            const auto [strand, from, to] = model.range_beside({hit, own.length}, mate, reads_.length(other));
+            const auto [strand, from, to] =
+                model.range_beside({*hit, own.length}, mate, reads_.length(other));
             verifier.add(thread,
-                         {from, static_cast<uint64_t>(to - from + 1), strand, 0, false, other, hit.contig});
+                         {from, static_cast<uint64_t>(to - from + 1), strand, 0, false, other, hit->contig});
           }
         }
       }
@@ -191,7 +165,8 @@ class AlnPlacer {
 
   void align_beside_mates(Verifier& verifier) {
     job_.stopwatch.start(Stage::kVerify);
-    std::vector<Rescuer> rescuers(engine_.threads(), Rescuer(options_, job_.index.shape().space));
+    std::deque<Rescuer> rescuers;
+    while (rescuers.size() < engine_.threads()) rescuers.emplace_back(options_, job_.index.shape().space);
     verifier.show_each(
         [](const Candidate&) { return kNarrowBand; },
         [&](ThreadId thread, const Candidate& candidate, Bases read, Bases text, const TextSpan& span) {
@@ -205,6 +180,10 @@ class AlnPlacer {
     std::array<uint8_t, 2> alone{};
     for (uint32_t mate = 0; mate < reads.size(); ++mate)
       if (choice.hits[mate] == reads[mate].best()) alone[mate] = reads[mate].mapq_alone();
+    // A read that owes its place to its mate is as sure as that makes it.
+    for (uint32_t mate = 0; mate < reads.size(); ++mate)
+      if (choice.hits[mate] != nullptr && reads[mate].counts.owes_to_rescue(*choice.hits[mate]))
+        alone[mate] = std::min(alone[1 - mate], choice.mapqs[mate]);
     const bool is_discordant = !choice.proper && choice.hits[0] != nullptr && choice.hits[1] != nullptr;
     const uint32_t most_listed = is_discordant ? options_.most_listed_ever() : options_.most_listed;
     uint32_t order = 0;

@@ -6,18 +6,33 @@ namespace shrew {
 
 void AlnTracer::align(const AlnPlacement& placement, const Facing& facing, Aligned& into) {
   const AlnHit& hit = placement.hit;
+  hit.is_local() ? align_part(hit, facing, into.alignment) : align_whole(hit, facing, into.alignment);
+  space_ == Space::kColors ? decode_colors(facing, into) : clip_trimmed_tail(facing, into);
+}
+
+void AlnTracer::align_whole(const AlnHit& hit, const Facing& facing, Alignment& into) {
   if (space_ == Space::kColors) colors_of(facing.text, colors_);
   const int start = facing.margin - hit.drift;
+  const Bases text = (space_ == Space::kColors ? Bases(colors_) : facing.text).subspan(start);
   LimitedAligner& aligner = hit.rescued ? rescued_ : searched_;
-  const std::optional<LimitedAligner::Result> result = aligner.align(
-      facing.read, hit.strand, (space_ == Space::kColors ? Bases(colors_) : facing.text).subspan(start),
-      {hit.penalty, hit.differences}, hit.gap_bases > 0 ? 0 : LimitedAligner::kNoGaps);
+  const std::optional<LimitedAligner::Result> result =
+      aligner.align(facing.read, hit.strand, text, {hit.penalty, hit.differences},
+                    hit.gap_bases > 0 ? 0 : LimitedAligner::kNoGaps);
   if (!result) throw std::logic_error("a hit cannot be aligned again");
-  result_ = *result;
-  aligner.write_cigar(facing.read.size(), into.alignment.cigar);
-  into.alignment.text_begin = start;
-  into.alignment.text_end = start + facing.read.size() + result->drift;
-  space_ == Space::kColors ? decode_colors(facing, into) : clip_trimmed_tail(facing, into);
+  mismatches_ = result->mismatches;
+  aligner.settle_gaps(facing.read, text);
+  aligner.write_cigar(facing.read.size(), into.cigar);
+  into.text_begin = start;
+  into.text_end = start + facing.read.size() + result->drift;
+}
+
+void AlnTracer::align_part(const AlnHit& hit, const Facing& facing, Alignment& into) {
+  Hit part{};
+  part.begin = hit.part_begin;
+  part.end = hit.part_end;
+  part.drift = hit.drift;                        // NOLINT(bugprone-signed-char-misuse): it is a number.
+  part.score = scoring().perfect(part.bases());  // Its score is not kept, so the band grows as far as it can.
+  traceback_.align(facing.read, facing.text, facing.margin, scoring(), part, into);
 }
 
 void AlnTracer::clip_trimmed_tail(const Facing& facing, Aligned& into) {
@@ -46,10 +61,17 @@ void AlnTracer::decode_colors(const Facing& facing, Aligned& into) {
 
 void AlnTracer::add_tags(const AlnPlacement& placement, Aligned& to) {
   TagBuffer& tags = to.tags;
-  // A read in a repeat may be found beside its mate at one of the places that it has anyway.
-  const bool needed_rescue = placement.hit.rescued && placement.counts.best <= 1;
+  uint32_t gaps = 0;
+  uint32_t gap_bases = 0;
+  for (const uint32_t element : to.alignment.cigar) {
+    if (op_of(element) != kInsertionOp && op_of(element) != kDeletionOp) continue;
+    ++gaps;
+    gap_bases += length_of(element);
+  }
+  const uint32_t mismatches = placement.hit.is_local() ? to.differences.edits - gap_bases : mismatches_;
+  const bool needed_rescue = placement.counts.owes_to_rescue(placement.hit);
   tags.add_character("XT", needed_rescue ? 'M' : placement.counts.best > 1 ? 'R' : 'U');
-  if (space_ == Space::kColors) tags.add("CM", result_.mismatches + result_.gap_bases);
+  if (space_ == Space::kColors) tags.add("CM", mismatches + gap_bases);
   if (placement.paired) {
     tags.add("SM", placement.mapq_alone);
     tags.add("AM", placement.least_mapq_alone);
@@ -58,9 +80,9 @@ void AlnTracer::add_tags(const AlnPlacement& placement, Aligned& to) {
     tags.add("X0", placement.counts.best);
     tags.add("X1", placement.counts.next);
   }
-  tags.add("XM", result_.mismatches);
-  tags.add("XO", result_.gaps);
-  tags.add("XG", result_.gap_bases);
+  tags.add("XM", mismatches);
+  tags.add("XO", gaps);
+  tags.add("XG", gap_bases);
 }
 
 }  // namespace shrew

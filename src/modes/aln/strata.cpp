@@ -4,7 +4,8 @@
 
 #include "modes/aln/strata.hpp"
 
-#include <map>
+#include "modes/aln/remembering_aligner.hpp"
+#include "modes/aln/row_draw.hpp"
 
 namespace shrew {
 namespace {
@@ -17,73 +18,10 @@ constexpr uint32_t kTextSwitch = 8;
 /// A string that has more rows than this is never handed over before it is whole, so its rows can be counted
 /// without being located.
 constexpr uint64_t kHighestTextSwitch = 32;
-
-/// Whether a hit is only another way to align the read where a better one lies.
-bool is_hidden_by(const AlnHit& hit, const AlnHit& other) {
-  return (hit.diagonal == other.diagonal || hit.first_diagonal() == other.first_diagonal()) &&
-         std::tuple(other.penalty, other.gap_bases, &other) < std::tuple(hit.penalty, hit.gap_bases, &hit);
-}
+/// The seed of the loci that stand for unlocated rows too.
+constexpr uint8_t kDrawnRow = 1;
 
 }  // namespace
-
-/// Counts the hits of one read, and holds the best of them.
-class Strata::Tally {
- public:
-  Tally(uint32_t hash, uint32_t most_kept) : hash_(hash), most_kept_(most_kept) {}
-
-  /// Takes them in sorted order.
-  void add(const AlnHit& hit) {
-    constexpr size_t kMostInStretch = 256;
-    if (!near_.empty() &&
-        (hit.strand != near_.back().strand || hit.contig != near_.back().contig ||
-         near_.size() == kMostInStretch || hit.diagonal - near_.back().diagonal > 2 * kMostEditBand))
-      thin_out();
-    near_.push_back(hit);
-  }
-
-  void add_unlocated(uint32_t penalty, uint32_t differences, uint64_t count) {
-    by_rank_[{penalty, differences}] += count;
-  }
-
-  /// The best first.
-  [[nodiscard]] std::span<const AlnHit> finish() {
-    thin_out();
-    keep_best();
-    return kept_;
-  }
-
-  /// Calls `visit(penalty, differences, count)`.
-  template <class Visit>
-  void for_each_rank(Visit visit) const {
-    for (const auto& [rank, count] : by_rank_) visit(rank.first, rank.second, count);
-  }
-
- private:
-  using Rank = std::pair<uint32_t, uint32_t>;
-  [[nodiscard]] static Rank rank_of(const AlnHit& hit) { return {hit.penalty, hit.differences}; }
-
-  void thin_out() {
-    for (const AlnHit& hit : near_) {
-      if (std::ranges::any_of(near_, [&](const AlnHit& other) { return is_hidden_by(hit, other); })) continue;
-      ++by_rank_[rank_of(hit)];
-      kept_.push_back(hit);
-    }
-    near_.clear();
-    if (kept_.size() > 2 * most_kept_) keep_best();
-  }
-
-  void keep_best() {
-    std::ranges::sort(kept_, {},
-                      [&](const AlnHit& hit) { return std::pair(rank_of(hit), lot_of(hit, hash_)); });
-    kept_.resize(std::min<size_t>(kept_.size(), most_kept_));
-  }
-
-  const uint32_t hash_;
-  const uint32_t most_kept_;
-  std::vector<AlnHit> near_;
-  std::vector<AlnHit> kept_;
-  std::map<Rank, uint64_t> by_rank_;
-};
 
 Strata::Strata(const BatchJob& job, const AlnOptions& options, Results<AlnPlacement>& results)
     : job_(job),
@@ -107,6 +45,14 @@ uint32_t Strata::edits_of(ReadId read) const {
       {StratumReach(rules_, states_[read].stratum).edits, job_.reads.length(read) - 1, kMaxEdits});
 }
 
+/// In a tandem repeat, such a read could have its gap anywhere, and each choice would be followed to its end.
+bool Strata::is_long(ReadId read) const {
+  constexpr uint32_t kLeastBases = 200;
+  constexpr uint32_t kLeastEdits = 8;
+  const StratumReach reach(rules_, states_[read].stratum);
+  return reach.edits >= kLeastEdits || (reach.edits_with_gaps > 0 && job_.reads.length(read) >= kLeastBases);
+}
+
 void Strata::run(ByRead<AlnHit>& kept) {
   while (std::ranges::count(is_open_, 1) > 0) {
     ByRead<Unlocated> unlocated(job_.engine, job_.reads);
@@ -121,20 +67,21 @@ void Strata::run(ByRead<AlnHit>& kept) {
       ByRead<Unlocated>::Block counted(unlocated, block);
       for (ReadId read = job_.reads.block(block).begin; read < job_.reads.block(block).end; ++read) {
         if (is_open_[read] == 0) continue;
-        Tally tally(job_.reads.hash(read), most_kept_);
+        HitTally tally(job_.reads.hash(read), most_kept_);
+        for (const Unlocated& rows : counted.next(read))
+          tally.add_unlocated({rules_.penalty(rows.mismatches, 0, 0), rows.mismatches}, rows.count,
+                              rows.drawn);
         for (std::span<const AlnHit> some; !(some = own.next(read)).empty();)
           for (const AlnHit& hit : some) tally.add(hit);
-        for (const Unlocated& rows : counted.next(read))
-          tally.add_unlocated(rules_.penalty(rows.mismatches, 0, 0), rows.mismatches, rows.count);
         judge(thread, read, tally, kept);
       }
     });
   }
 }
 
-void Strata::judge(ThreadId thread, ReadId read, Tally& tally, ByRead<AlnHit>& kept) {
+void Strata::judge(ThreadId thread, ReadId read, HitTally& tally, ByRead<AlnHit>& kept) {
   const std::span<const AlnHit> best = tally.finish();
-  if (deepen(read, best.empty() ? nullptr : best.data())) return;
+  if (deepen(read, best.empty() ? nullptr : &tally.places_by_rank().begin()->first)) return;
 
   is_open_[read] = 0;
   State& state = states_[read];
@@ -143,25 +90,26 @@ void Strata::judge(ThreadId thread, ReadId read, Tally& tally, ByRead<AlnHit>& k
   const auto counts = [&](uint32_t penalty, uint32_t differences) {
     return penalty <= state.stratum.most_penalty && differences <= state.stratum.most_differences;
   };
-  tally.for_each_rank([&](uint32_t penalty, uint32_t differences, uint64_t count) {
-    if (best.empty() || !counts(penalty, differences)) return;
-    uint32_t& total = penalty == best[0].penalty ? state.counts.best : state.counts.next;
+  for (const auto& [rank, count] : tally.places_by_rank()) {
+    if (best.empty() || !counts(rank.first, rank.second)) continue;
+    uint32_t& total = rank.first == best[0].penalty ? state.counts.best : state.counts.next;
     total = std::min<uint64_t>(total + count, INT32_MAX);
-  });
+  }
   const bool needs_all = job_.mates_of(read - read % job_.mates()) == 2 ||
                          state.counts.best + state.counts.next <= options_.most_listed + 1;
   for (const AlnHit& hit : needs_all ? best : best.first(std::min<size_t>(1, best.size())))
     if (counts(hit.penalty, hit.differences)) kept.add(thread, hit);
 }
 
-bool Strata::deepen(ReadId read, const AlnHit* best) {
+bool Strata::deepen(ReadId read, const HitTally::Rank* best) {
   Stratum& stratum = states_[read].stratum;
   const uint32_t searched = stratum.most_penalty;
   const uint32_t mismatch = rules_.mismatch_penalty;
   if (options_.all_strata) return false;
   if (best != nullptr) {
-    stratum.most_penalty = best->penalty + mismatch;
-    stratum.most_differences = std::min<uint32_t>(stratum.most_differences, best->differences + 1);
+    const auto [penalty, differences] = *best;
+    stratum.most_penalty = penalty + mismatch;
+    stratum.most_differences = std::min<uint32_t>(stratum.most_differences, differences + 1);
   } else {
     // The best costs more than has been searched, and the stratum beyond it a mismatch more again.
     const uint32_t deeper = searched + 2 * mismatch;
@@ -170,11 +118,11 @@ bool Strata::deepen(ReadId read, const AlnHit* best) {
   return stratum.most_penalty > searched;
 }
 
-void Strata::search(ByRead<PartialMatch>& matches) {
+void Strata::search(bool long_reads, ByRead<PartialMatch>& matches) {
   job_.stopwatch.start(Stage::kPruningSearch);
   PruningOptions settings{.most_edits = kMaxEdits,
                           .text_switch = kTextSwitch,
-                          .highest_text_switch = kHighestTextSwitch,
+                          .highest_text_switch = long_reads ? UINT64_MAX : kHighestTextSwitch,
                           .max_partials = 0,
                           .report_dead_ends = false,
                           .prunings = {},
@@ -186,15 +134,16 @@ void Strata::search(ByRead<PartialMatch>& matches) {
   PruningSearch search(job_.engine, job_.index, job_.reads, settings,
                        job_.plan_bytes + job_.sweep_saving_bytes);
   for (ReadId read = 0; read < states_.size(); ++read)
-    if (is_open_[read] != 0)
+    if (is_open_[read] != 0 && is_long(read) == long_reads)
       search.add(job_.thread_for(read),
-                 {read, static_cast<uint8_t>(edits_of(read)), options_.scheme, states_[read].stratum});
+                 {read, static_cast<uint8_t>(edits_of(read)),
+                  long_reads ? SchemeKind::kSegmented : options_.scheme, states_[read].stratum});
   search.run(matches);
 }
 
 std::unique_ptr<ByRead<ReadLocus>> Strata::find_loci(ByRead<Unlocated>& unlocated) {
   ByRead<PartialMatch> matches(job_.engine, job_.reads);
-  search(matches);
+  for (const bool long_reads : {false, true}) search(long_reads, matches);
 
   job_.stopwatch.start(Stage::kLocate);
   Locator locator(job_.engine, job_.index);
@@ -212,46 +161,48 @@ void Strata::choose_rows(ThreadId thread, ReadId read, ByRead<PartialMatch>::Blo
   const uint32_t step = job_.index.forward().sampling_step();
   uint64_t rows_left = std::max(options_.most_listed_ever() + 1,
                                 job_.mates_of(read - read % job_.mates()) == 2 ? kKeptOfMate : kKeptOfSingle);
-  std::array<uint64_t, kMaxEdits + 1> unlocated{};
-  // In a tandem array, the many rows of a gapped string lead to the ungapped hits too, which would then count
-  // twice. So those are located after all, at about the same cost.
-  constexpr size_t kMostShortened = 256;
-  std::vector<PartialMatch> shortened;
-  bool locates_many = false;
+  // With gaps or from a segment, one match can lead to the places of another, which would then count twice.
+  const auto may_count = [&](const PartialMatch& match) {
+    return match.kind == PartialMatch::Kind::kWhole && match.rows.count > kHighestTextSwitch &&
+           (match.edits <= seed_.most_differences || seed_.limited_bases(job_.reads.length(read)) == 0) &&
+           StratumReach(rules_, states_[read].stratum).edits_with_gaps == 0 && !is_long(read);
+  };
+  RowDraw draw(job_.reads.hash(read));
+  uint32_t mismatches = 0;
+  const auto finish_draw = [&] {
+    const uint64_t drawn = draw.locate(rows_left, kDrawnRow, locator, thread);
+    if (drawn < draw.rows()) counted.add(thread, {draw.rows() - drawn, drawn, read, mismatches});
+    rows_left -= drawn;
+    draw = RowDraw(job_.reads.hash(read));
+  };
   for (std::span<const PartialMatch> some; !(some = matches.next(read)).empty();) {
     for (const PartialMatch& match : some) {
-      const LocusLabel label{read, match.strand, 0, match.offset};
-      const bool obeys_seed =
-          match.edits <= seed_.most_differences || job_.reads.length(read) <= seed_.length;
-      if (match.kind != PartialMatch::Kind::kWhole || match.rows.count <= kHighestTextSwitch || !obeys_seed) {
-        locator.add_rows(thread, match.rows, step, label);
-        locates_many |= match.rows.count > kHighestTextSwitch && obeys_seed;
+      if (!may_count(match)) {
+        locator.add_rows(thread, match.rows, step, {read, match.strand, 0, match.offset});
         continue;
       }
-      const uint64_t taken = std::min(match.rows.count, rows_left);
-      rows_left -= taken;
-      unlocated[match.edits] += match.rows.count - taken;
-      if (shortened.size() < kMostShortened) shortened.push_back(match);
-      locator.add_some_rows(thread, match.rows, taken, job_.reads.hash(read), label);
+      if (match.edits != mismatches) finish_draw();
+      mismatches = match.edits;
+      draw.add(match);
     }
   }
-  if (locates_many && shortened.size() < kMostShortened) {
-    for (const PartialMatch& match : shortened)
-      locator.add_rows(thread, match.rows, step, {read, match.strand, 0, match.offset});
-    return;
-  }
-  for (uint32_t mismatches = 0; mismatches < unlocated.size(); ++mismatches)
-    if (unlocated[mismatches] > 0) counted.add(thread, {unlocated[mismatches], read, mismatches});
+  finish_draw();
 }
 
 void Strata::verify(ByRead<ReadLocus>& loci, ByRead<AlnHit>& hits) {
   job_.stopwatch.start(Stage::kVerify);
   Verifier verifier(job_.engine, job_.index, job_.reads);
-  verifier.add_all(loci);
-  struct alignas(64) Own {
-    LimitedAligner aligner;
-  };
-  std::vector<Own> threads(job_.engine.threads(), {LimitedAligner(rules_, seed_)});
+  loci.for_each_read([&](ThreadId thread, ReadId read, ByRead<ReadLocus>::Block& own) {
+    std::optional<Candidate> last;
+    for (std::span<const Locus> some; !(some = own.next(read)).empty();) {
+      for (const Locus& locus : some) {
+        // `band_of` below decides the band, so the candidate's own field is free to carry kDrawnRow.
+        const Candidate candidate = candidate_at(read, locus, job_.index.reference(), locus.seed());
+        if (std::exchange(last, candidate) != candidate) verifier.add(thread, candidate);
+      }
+    }
+  });
+  std::vector<RememberingAligner> aligners(job_.engine.threads(), {rules_, seed_});
   // The band of edits_by_start() is also its limit.
   const auto band_of = [&](const Candidate& candidate) {
     return static_cast<int>(
@@ -263,10 +214,12 @@ void Strata::verify(ByRead<ReadLocus>& loci, ByRead<AlnHit>& hits) {
     const EditsByStart edits = band > 0 ? edits_by_start(read, text, band) : EditsByStart{};
     for (int start = 0; start <= 2 * band; ++start) {
       if (start != band && edits[start] > band) continue;
-      const std::optional<LimitedAligner::Result> result =
-          threads[thread].aligner.align(read, static_cast<Strand>(candidate.strand), text.subspan(start),
-                                        states_[candidate.read].stratum, edits[start]);
-      if (result) hits.add(thread, AlnHit::of(*result, candidate, span.begin + start));
+      const std::optional<LimitedAligner::Result> result = aligners[thread].align(
+          candidate, read, text.subspan(start), states_[candidate.read].stratum, edits[start], band);
+      if (!result) continue;
+      AlnHit hit = AlnHit::of(*result, candidate, span.begin + start);
+      hit.is_drawn = candidate.band == kDrawnRow;
+      hits.add(thread, hit);
     }
   });
 }

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "align/verifier.hpp"
-#include "modes/aln/aln_hit.hpp"
 #include "modes/aln/aln_options.hpp"
+#include "modes/aln/hit_tally.hpp"
 #include "records/results.hpp"
 #include "search/locator.hpp"
 #include "search/pruning_search.hpp"
@@ -33,23 +33,25 @@ class Strata {
   /// Ungapped hits that are only counted.
   struct Unlocated {
     uint64_t count;
+    uint64_t drawn;  ///< So many more were located, and stand for them.
     ReadId read;
     uint32_t mismatches;
 
     bool operator<(const Unlocated& other) const { return mismatches < other.mismatches; }
   };
-  class Tally;
 
   [[nodiscard]] uint32_t edits_of(ReadId read) const;
-  void search(ByRead<PartialMatch>& matches);
+  /// Whether the read goes to the text as soon as a segment has matched.
+  [[nodiscard]] bool is_long(ReadId read) const;
+  void search(bool long_reads, ByRead<PartialMatch>& matches);
   [[nodiscard]] std::unique_ptr<ByRead<ReadLocus>> find_loci(ByRead<Unlocated>& unlocated);
   void choose_rows(ThreadId thread, ReadId read, ByRead<PartialMatch>::Block& matches, Locator& locator,
                    ByRead<Unlocated>& counted) const;
   void verify(ByRead<ReadLocus>& loci, ByRead<AlnHit>& hits);
   /// Closes a read whose hits are in `tally`, unless it needs another stratum.
-  void judge(ThreadId thread, ReadId read, Tally& tally, ByRead<AlnHit>& kept);
+  void judge(ThreadId thread, ReadId read, HitTally& tally, ByRead<AlnHit>& kept);
   /// Moves on to the next stratum that the read needs. False if there is none.
-  [[nodiscard]] bool deepen(ReadId read, const AlnHit* best);
+  [[nodiscard]] bool deepen(ReadId read, const HitTally::Rank* best);
 
   const BatchJob& job_;
   const AlnOptions& options_;
