@@ -6,7 +6,7 @@
 
 namespace shrew {
 
-/// Runs `shrew map`, or `shrew filter` with --rest.
+/// Maps with any mode, from files to files. Only `shrew filter --then` has a run of its own.
 MapReport map_files(const MapRequest& request, const Resources& resources, Observer& observer);
 
 }  // namespace shrew

@@ -16,7 +16,7 @@ namespace {
 constexpr std::string_view kCigarLetters = BAM_CIGAR_STR;
 
 template <class Number>
-Number take_number(std::string_view& line, std::string_view column) {
+Number take_column(std::string_view& line, std::string_view column) {
   const std::string_view field = take_field(line, '\t');
   const auto number = parse_number<Number>(field);
   if (!number) throw Malformed("its {} is {}", column, excerpt(field));
@@ -24,7 +24,7 @@ Number take_number(std::string_view& line, std::string_view column) {
 }
 
 int64_t take_position(std::string_view& line, std::string_view column) {
-  const auto position = take_number<int64_t>(line, column);
+  const auto position = take_column<int64_t>(line, column);
   if (position < 0) throw Malformed("its {} is negative", column);
   if (position >> kPositionBits != 0) throw Malformed("its {} is too large", column);
   return position - 1;
@@ -69,16 +69,16 @@ OutputRecord SamLineParser::parse(std::string_view line, const ContigNames& cont
   if (record.name.empty() || record.name.size() > kMaxReadNameLength || record.name[0] == '@' ||
       has_control_characters(record.name))
     throw Malformed("its name is not valid");
-  record.flag = take_number<uint16_t>(line, "FLAG");
+  record.flag = take_column<uint16_t>(line, "FLAG");
   record.contig = contig_number(take_field(line, '\t'), contigs);
   record.position = take_position(line, "POS");
-  record.mapq = take_number<uint8_t>(line, "MAPQ");
+  record.mapq = take_column<uint8_t>(line, "MAPQ");
   const uint64_t cigar_bases = parse_cigar(take_optional(line));
   record.cigar = cigar_;
   const std::string_view mate_contig = take_field(line, '\t');
   record.mate_contig = mate_contig == "=" ? record.contig : contig_number(mate_contig, contigs);
   record.mate_position = take_position(line, "PNEXT");
-  record.template_length = take_number<int64_t>(line, "TLEN");
+  record.template_length = take_column<int64_t>(line, "TLEN");
   // bwa leaves these two fields blank for an empty read.
   record.letters = take_field(line, '\t');
   record.qualities = take_field(line, '\t');

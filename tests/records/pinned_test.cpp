@@ -22,7 +22,8 @@ constexpr Library kShortLibrary = {.pairs = 600, .shortest_read = 30, .longest_r
 /// Records come before the header, since they say more about a change than the checksum does.
 std::vector<std::string> lines_to_compare(const std::string& sam) {
   std::vector<std::string> lines = split(sam, '\n');
-  std::ranges::stable_partition(lines, [](const std::string& line) { return !line.starts_with('@'); });
+  std::stable_partition(lines.begin(), lines.end(),
+                        [](const std::string& line) { return !line.starts_with('@'); });
   lines.emplace_back("(the end of the file)");
   return lines;
 }
