@@ -87,7 +87,7 @@ TEST_F(AlnRepeats, AGapIsLeftAlignedWhereverTheReadStarts) {
   TinyGenome genome({{"locus", left + repeated("CAG", 27) + right}});
   Sequences reads;
   for (const size_t length : {24, 30}) {
-    const std::string sample = left + repeated("CAG", length) + right;
+    const std::string sample = std::string(left).append(repeated("CAG", length)).append(right);
     for (size_t start = 90; start < 147; ++start)
       for (const std::string& letters :
            {sample.substr(start, 100), reverse_complement(sample.substr(start, 100))})
