@@ -16,7 +16,7 @@ bool looks_like_bowtie2(std::span<const std::string> words) {
     return false;
   const auto has = [&](std::string_view word) { return std::ranges::find(words, word) != words.end(); };
   const auto is_bowtie2s = [&](const std::string& word) {
-    return (word.starts_with("-X") && words[0] != "mem") ||
+    return (word.starts_with("-X") && words[0] != "mem" && words[0] != "map") ||
            std::ranges::any_of(kStarts, [&](std::string_view start) { return word.starts_with(start); });
   };
   const auto index = std::ranges::find(words, "-x");

@@ -112,10 +112,7 @@ void BwaOptions::declare_effort(Arguments& arguments) {
                                    {"-F", "Debugging"}}) {
     arguments.option(name, "N", help, [this, option = name](const std::string& text) {
       const double value = Arguments::parse_real(text);  // Or a file name could go missing here.
-      if (option == "-X" && value > 1) {
-        if (spelling_ != Spelling::kBwa) throw UsageError("this is bwa's share of overlap, and at most 1");
-        has_bowtie2s_limit_ = true;
-      }
+      if (option == "-X" && value > 1) has_bowtie2s_limit_ = true;
       without_effect_.insert(option);
     });
   }

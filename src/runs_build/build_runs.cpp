@@ -68,8 +68,8 @@ class RunsBuild {
 
   void build(SymbolStream& stream) {
     const uint64_t old_rows = old_ ? old_->rows() : 0;
-    budget_.require_enough(RunsBudget::most_block_bytes(old_rows + stream.size()),
-                           (old_ ? old_->strings() : 0) + stream.strings());
+    budget_.expect(0, RunsBudget::most_block_bytes(old_rows + stream.size()),
+                   (old_ ? old_->strings() : 0) + stream.strings(), observer_);
     const uint32_t shift = sample_shift();
     workspace_.adopt(fmt::format("shrew {}\nruns of {} symbols, {:016x}\nappended to {:016x}\n",
                                  SHREW_VERSION, stream.size(), stream.digest(),
@@ -100,6 +100,8 @@ class RunsBuild {
         throw Error("it has the wrong length");
       for (RunBwt::BlockStream blocks(*step->bwt); blocks.next() != nullptr;) {
       }
+    } catch (const RunsBudget::Refusal&) {
+      throw;  // The checkpoint will serve a larger budget.
     } catch (const Error& error) {
       observer_.warning(fmt::format("the checkpoint cannot be used ({}); starting afresh", error.what()));
       workspace_.drop_checkpoints_but({});
@@ -161,7 +163,7 @@ class RunsBuild {
   const Caching caching_;
   RunsWorkspace workspace_;
   const Resources resources_;
-  const RunsBudget budget_;
+  RunsBudget budget_;
   Observer& observer_;
   Progress progress_;
   std::optional<FmdHeader> old_;

@@ -1,6 +1,5 @@
 #include "runs_build/runs_budget.hpp"
 
-#include "core/error.hpp"
 #include "input/fasta_reader.hpp"
 #include "runs/fmd_writer.hpp"
 #include "runs_build/sample_walk.hpp"
@@ -39,7 +38,7 @@ uint64_t RunsBudget::most_block_bytes(uint64_t rows) {
   return rows / kLeastRowsInFmdBlock * FmdHeader::kBlockBytes;
 }
 
-/// Plans for the way of fetching that takes the most memory.
+/// Left to choose, it plans for reading, to which a step can fall back.
 bool RunsBudget::is_enough(uint64_t memory, uint64_t block_bytes, uint64_t strings) const {
   const uint64_t file_bytes = round_up(block_bytes, kPageBytes) + kPageBytes;
   IndexFootprint footprint{{}, RunBwt::most_directory_bytes(file_bytes, memory)};
@@ -47,7 +46,7 @@ bool RunsBudget::is_enough(uint64_t memory, uint64_t block_bytes, uint64_t strin
   Resources resources = resources_;
   resources.memory = memory;
   resources.threads = 1;
-  if (resources.io == IoMode::kAuto) resources.io = resources.drop_cache ? IoMode::kRead : IoMode::kMmap;
+  if (resources.io == IoMode::kAuto) resources.io = IoMode::kRead;
   try {
     (void)planner_(footprint, needs_for(std::max(kLeastBlockBytes, least_sampling_bytes(strings))),
                    resources);
@@ -57,13 +56,44 @@ bool RunsBudget::is_enough(uint64_t memory, uint64_t block_bytes, uint64_t strin
   return true;
 }
 
-void RunsBudget::require_enough(uint64_t block_bytes, uint64_t strings) const {
-  if (is_enough(resources_.memory, block_bytes, strings)) return;
+uint64_t RunsBudget::least_for(uint64_t block_bytes, uint64_t strings) const {
+  if (is_enough(resources_.memory, block_bytes, strings)) return resources_.memory;
   // The directory grows with the budget, so the answer has to be searched for.
   uint64_t too_little = round_down(resources_.memory, kMiB);
   for (uint64_t step = kMiB << 30; step >= kMiB; step /= 2)
     if (!is_enough(too_little + step, block_bytes, strings)) too_little += step;
-  require_memory(resources_, too_little + kMiB, job_);
+  return too_little + kMiB;
+}
+
+void RunsBudget::expect(uint64_t least_bytes, uint64_t most_bytes, uint64_t strings, Observer& observer) {
+  sure_memory_ = least_for(most_bytes, strings);
+  if (sure_memory_ == resources_.memory) return;
+  if (!is_enough(resources_.memory, least_bytes, strings)) require_memory(resources_, sure_memory_, job_);
+  observer.warning(
+      fmt::format("the memory budget will do only if the input compresses well; --memory {} is sure to do",
+                  format_size(sure_memory_)));
+}
+
+MemoryPlan RunsBudget::plan_or_fall_back(const IndexFootprint& footprint, const JobNeeds& needs) const {
+  for (Resources resources = resources_;; resources.io = IoMode::kRead) {
+    try {
+      return planner_(footprint, needs, resources);
+    } catch (const Error&) {
+      if (resources.io == IoMode::kAuto) continue;  // Mapping takes larger windows than reading.
+      require_memory(resources_, sure_memory_, job_);
+      throw;
+    }
+  }
+}
+
+MemoryPlan RunsBudget::plan(const IndexFootprint& footprint, const JobNeeds& needs) const {
+  try {
+    MemoryPlan chosen = plan_or_fall_back(footprint, needs);
+    chosen.read_bytes = std::max(chosen.read_bytes, needs.least_read_bytes);
+    return chosen;
+  } catch (const Error& error) {
+    throw Refusal(error);
+  }
 }
 
 std::unique_ptr<RunsStep> RunsBudget::open_for_adding(const std::filesystem::path& path,
@@ -79,22 +109,17 @@ std::unique_ptr<RunsStep> RunsBudget::open_for_sampling(const std::filesystem::p
 std::unique_ptr<RunsStep> RunsBudget::open(const std::filesystem::path& path, RunBwt::Origin origin,
                                            uint64_t least_bytes) const {
   const JobNeeds needs = needs_for(least_bytes);
-  const auto plan_for = [&](const IndexFootprint& footprint) {
-    MemoryPlan plan = planner_(footprint, needs, resources_);
-    plan.read_bytes = std::max(plan.read_bytes, needs.least_read_bytes);
-    return plan;
-  };
-  if (path.empty()) return std::make_unique<RunsStep>(plan_for({path, 0}));
+  if (path.empty()) return std::make_unique<RunsStep>(plan({path, 0}, needs));
 
   const FmdHeader header = FmdHeader::read_any_strands(path);
   const unsigned shift = RunBwt::directory_shift(header, resources_.memory, false);
   IndexFootprint footprint{path, RunBwt::directory_bytes(header, shift)};
   footprint[IndexFile::kForwardBwt] = round_up(RunBwt::swept_bytes(header), kPageBytes);
-  const MemoryPlan plan = plan_for(footprint);
-  auto step = std::make_unique<RunsStep>(plan);
-  step->bwt.emplace(path, header, shift, plan.fetch,
-                    plan.resident_bytes[static_cast<size_t>(IndexFile::kForwardBwt)], step->engine.workers(),
-                    origin);
+  const MemoryPlan chosen = plan(footprint, needs);
+  auto step = std::make_unique<RunsStep>(chosen);
+  step->bwt.emplace(path, header, shift, chosen.fetch,
+                    chosen.resident_bytes[static_cast<size_t>(IndexFile::kForwardBwt)],
+                    step->engine.workers(), origin);
   return step;
 }
 

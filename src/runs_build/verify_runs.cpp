@@ -40,8 +40,8 @@ void verify_runs(const std::filesystem::path& fmd, Resources resources, Observer
   const SsaHeader samples = has_samples ? SsaHeader::read(samples_path(fmd), header)
                                         : SsaHeader::of(header, SsaHeader().step_shift);
   if (resources.scratch_dir.empty()) resources.scratch_dir = default_scratch_dir({}, fmd);
-  const RunsBudget budget(plan_for_footprint, resources, "verify this index");
-  budget.require_enough(header.data_bytes, header.strings());
+  RunsBudget budget(plan_for_footprint, resources, "verify this index");
+  budget.expect(header.data_bytes, header.data_bytes, header.strings(), observer);
   const std::unique_ptr<RunsStep> step = budget.open_for_sampling(fmd, RunBwt::Origin::kAnywhere);
   if (!step->bwt) throw std::logic_error("there is no BWT to verify");
 

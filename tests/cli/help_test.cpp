@@ -34,10 +34,11 @@ TEST_F(Help, ABowtie2CommandLineGetsAPointer) {
   for (const std::string words :
        {"-x ref -1 1.fq -2 2.fq -S out.sam", "map -x ref -1 1.fq -2 2.fq", "mem -x ref -U 1.fq",
         "map ref.fa -1 1.fq -2 2.fq", "map --very-sensitive ref.fa 1.fq", "map --local ref.fa 1.fq",
-        "map -X 2000 ref.fa 1.fq 2.fq", "map -X2000 ref.fa 1.fq 2.fq",
         "filter -X 2000 ref.fa 1.fq 2.fq --rest rest"})
     expect_refusal("shrew " + words, "'Coming from Bowtie 2' in recipes.md", 2);
-  expect_refusal("shrew mem -X 2000 ref.fa 1.fq 2.fq", "warning: -X does not limit the insert size", 0);
+  for (const std::string words : {"mem -X 2000", "map -X 2000", "map -X2000"})
+    expect_refusal("shrew " + words + " ref.fa 1.fq 2.fq",
+                   "warning: -X does not limit the insert size. Bowtie 2's", 0);
   for (const std::string words :
        {"map -X 0.5 ref.fa 1.fq", "map -x pacbio -U 9 --typo ref.fa 1.fq", "count -2 ref.fa 1.fq"})
     EXPECT_THAT(run("shrew " + words).err, Not(HasSubstr("Bowtie")));

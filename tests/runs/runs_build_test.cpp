@@ -168,6 +168,55 @@ TEST(RunsBuild, TheFirstRefusalNamesABudgetThatIsEnough) {
   }
 }
 
+/// Builds in several blocks, so that there is a BWT to add to. Returns the refusal, if any.
+std::string refusal_of(RunsBuildOptions options, uint64_t memory) {
+  options.block_symbols = 20'000;
+  Observer observer;
+  try {
+    build_runs(options, {.memory = memory, .threads = 1}, observer);
+  } catch (const Error& error) {
+    return error.what();
+  }
+  return "";
+}
+
+TEST(RunsBuild, TakesTheSmallestBudgetOfEarlierReleases) {
+  Random random(6);
+  const TempDir dir;
+  const auto fasta = dir.write("genome.fa", ">one\n" + random_letters(random, 30'000) + "\n");
+  EXPECT_EQ(refusal_of({.references = {fasta}, .fmd = dir / "x.fmd"}, 36 * kMiB), "");
+}
+
+TEST(RunsBuild, ABudgetThatIsNotSureToDoIsTriedAndLosesNoWork) {
+  // As if the input were thousands of times its size.
+  const Planner magnifying = [](const IndexFootprint& index, JobNeeds needs, const Resources& resources) {
+    needs.fixed_bytes += index[IndexFile::kForwardBwt] * 4096;
+    return plan_for_footprint(index, needs, resources);
+  };
+  Random random(7);
+  const TempDir dir;
+  const auto options_for = [&](const std::string& name, const std::string& letters) {
+    return RunsBuildOptions{.references = {dir.write(name + ".fa", ">one\n" + letters + "\n")},
+                            .fmd = dir / (name + ".fmd"),
+                            .planner = magnifying};
+  };
+  constexpr uint64_t kBudget = 128 * kMiB;
+  EXPECT_EQ(refusal_of(options_for("plain", std::string(60'000, 'A')), kBudget), "");
+
+  const RunsBuildOptions options = options_for("random", random_letters(random, 60'000));
+  const std::string first = refusal_of(options, kBudget);
+  std::smatch named;
+  ASSERT_TRUE(std::regex_search(first, named, std::regex("would do is --memory (\\d+)M"))) << first;
+  struct : Observer {
+    std::string said;
+    void warning(std::string_view message) override { said += message; }
+  } warnings;
+  EXPECT_THROW(build_runs(options, {.memory = kBudget, .threads = 1}, warnings), Error);
+  EXPECT_THAT(warnings.said, HasSubstr(named[1].str() + "M is sure to do"));
+  EXPECT_THAT(warnings.said, ::testing::Not(HasSubstr("afresh")));
+  EXPECT_TRUE(build_runs(options, {.memory = std::stoull(named[1]) * kMiB, .threads = 1}, warnings).resumed);
+}
+
 /// One disk action of each kind fails on each kind of file. No .fmd may then lie beside the files of another.
 TEST(RunsBuild, SurvivesAFailureAnywhere) {
   const TempDir dir;
