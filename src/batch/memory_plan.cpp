@@ -19,7 +19,7 @@ namespace {
 
 /// kProcessBytes with less slack for the allocator, since the rest of a plan adds up peaks that never
 /// coincide.
-constexpr uint64_t kProgramBytes = kProcessBytes - 5 * kMiB;
+constexpr uint64_t kProgramBytes = kProcessBytes - 11 * kMiB / 2;
 constexpr uint64_t kLeastQueueBytes = 2 * kMiB;
 constexpr uint64_t kResidentQueueBytes = 16 * kMiB;
 /// Past this, a larger batch saves little, and memory does more good holding windows.

@@ -20,6 +20,8 @@ class CramContainer {
 
   [[nodiscard]] uint64_t records() const { return records_; }
   [[nodiscard]] uint64_t most_file_bytes() const;
+  /// What the margin of least_decoding_bytes() leaves for the container as it is in the file.
+  [[nodiscard]] uint64_t usual_file_bytes() const { return per_slice(bases_) / 3 * 2; }
   /// What reads with short names and a few short tags take.
   [[nodiscard]] uint64_t least_decoding_bytes() const;
   /// What bulkier ones add, by the sizes of the blocks in the `whole` container.

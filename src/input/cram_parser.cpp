@@ -13,12 +13,18 @@
 namespace shrew {
 namespace {
 
+/// At least what the usual slice of 10,000 reads or 5 Mb takes.
+constexpr uint64_t kUsualDecodingBytes = 26 * kMiB;
+/// A large budget can spare this much, in case a later container is bulkier than the first.
+constexpr uint64_t kAmpleDecodingBytes = 256 * kMiB;
+
 class CramParser final : public BinaryParser {
  public:
   CramParser(ByteReader& bytes, const ReadSourceOptions& options, Observer& observer)
       : BinaryParser(bytes, options, observer),
         record_(bam_init1()),
-        most_bytes_(options.most_decoding_bytes) {
+        most_bytes_(options.most_decoding_bytes),
+        decoding_bytes_(std::clamp(most_bytes_ / 4, kUsualDecodingBytes, kAmpleDecodingBytes)) {
     if (!record_) throw std::bad_alloc();
     try {
       open();
@@ -76,7 +82,8 @@ class CramParser final : public BinaryParser {
     const uint64_t allowed = is_first ? std::max(decoding_bytes_, most_bytes_) : decoding_bytes_;
     // The stream's buffer grows to hold the container, and stays so.
     const uint64_t buffer_bytes = std::max(buffer_bytes_, container.most_file_bytes());
-    uint64_t needed = std::max(container.least_decoding_bytes(), buffer_bytes) + buffer_bytes;
+    uint64_t needed = std::max(container.least_decoding_bytes(), buffer_bytes) + buffer_bytes -
+                      std::min(buffer_bytes, container.usual_file_bytes());
     if (needed <= allowed) {
       if (std::exchange(buffer_bytes_, buffer_bytes) < buffer_bytes)
         hts_set_opt(cram_.get(), HTS_OPT_BLOCK_SIZE, static_cast<int>(buffer_bytes));
@@ -86,7 +93,8 @@ class CramParser final : public BinaryParser {
     if (needed <= decoding_bytes_) return;
     start_record();
     throw Malformed(
-        "its container takes about {} or more to decode, where the budget leaves {}. Pipe it in: write "
+        "its container takes about {} or more to decode, where the budget leaves {}. Give a larger --memory, "
+        "or pipe it in: write "
         "<(samtools view -u FILE) in place of the file",
         format_size(needed), format_size(decoding_bytes_));
   }
@@ -132,8 +140,8 @@ class CramParser final : public BinaryParser {
   HtslibHandle<htsFile> cram_;
   HtslibHandle<bam1_t> record_;
   const uint64_t most_bytes_;
-  uint64_t decoding_bytes_ = 26 * kMiB;  ///< At least what the usual slice of 10,000 reads or 5 Mb takes.
-  uint64_t records_left_ = 0;            ///< In this container.
+  uint64_t decoding_bytes_;
+  uint64_t records_left_ = 0;  ///< In this container.
   bool at_start_ = true;
   uint64_t buffer_bytes_ = 64 * kKiB;
   uint64_t header_bytes_ = 0;

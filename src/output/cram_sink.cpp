@@ -106,7 +106,7 @@ class CramSink final : public AlignmentSink {
 
 uint64_t cram_sink_memory(const HeaderOptions& header) {
   // Measured with htslib 1.16, with a margin.
-  constexpr uint64_t kEncoderBytes = 10 * kMiB;
+  constexpr uint64_t kEncoderBytes = 7 * kMiB;
   constexpr uint64_t kBytesPerContig = 700;
   constexpr uint64_t kCopiesOfEachName = 7;
   constexpr uint64_t kBytesPerAddedByte = 24;

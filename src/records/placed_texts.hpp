@@ -14,8 +14,9 @@ namespace shrew {
 /// Each is filed under `first`, the first read of its pair, and its `order` among that pair's.
 class PlacedTexts {
  public:
-  /// While it only has requests, and once it has text too.
-  static constexpr SweepNeeds kWaitingNeeds = sweep_of(IndexFile::kText, 0);
+  /// While it only has requests, and once it has text too. No requests come during the searches that hold
+  /// the most sets, so it counts as a rider, which has no claim to open chunks.
+  static constexpr SweepNeeds kWaitingNeeds = {{}, {.riders = 1}};
   static constexpr SweepNeeds kNeeds = together({sweep_of(IndexFile::kText), sets_by_read(1)});
 
   PlacedTexts(Engine& engine, const Index& index, size_t blocks)

@@ -46,6 +46,16 @@ TEST_F(CramBudget, TheSmallestIsKeptWithManyDifferentTags) {
   }
 }
 
+TEST_F(CramBudget, SortingTakesTheSmallestOfEarlierReleases) {
+  std::string scaffolds;
+  for (int contig = 0; contig < 5000; ++contig)
+    scaffolds += fmt::format(">scaffold_{}\n{}\n", contig, genome.substr(contig, 60));
+  dir.write("many.fa", scaffolds);
+  write_reads(10, "");
+  output_of("shrew index many.fa");
+  expect_budget_kept("shrew map many.fa tagged.fq -o out.cram --sort --memory 46M");
+}
+
 TEST_F(CramBudget, BulkyTagsInTheInputAreRefusedOrAllowedFor) {
   write_reads(1500, "CO:Z:" + std::string(20'000, 'x'));
   output_of(

@@ -42,6 +42,17 @@ TEST(IndexQueries, AreReadWhereTheFileSystemCannotMap) {
               ::testing::ThrowsMessage<Error>(::testing::HasSubstr("No such device")));
 }
 
+TEST(IndexQueries, AHumanGenomeNeedsNoMoreMemoryThanInEarlierReleases) {
+  IndexFootprint human;
+  human[IndexFile::kForwardBwt] = 1400 * kMiB;
+  human[IndexFile::kKmers] = 512 * kMiB;
+  IndexShape shape{};
+  shape.positions = 3'100'000'000;
+  // Release 0.1 planned this much, apart from the open index, the input and the output.
+  const Resources resources{.memory = 42 * kMiB + 448 * kKiB, .threads = 1, .io = IoMode::kMmap};
+  EXPECT_NO_THROW((void)plan_for_footprint(human, mapping_needs(BestMode().needs(shape, false)), resources));
+}
+
 TEST(IndexQueries, BothWaysOfChangingDirectionAgreeWithAScan) {
   for (const uint32_t sa_step : {1, 8, 64}) {
     Random random(sa_step);

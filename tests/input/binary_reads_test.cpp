@@ -1,3 +1,5 @@
+#include <random>
+
 #include "fixture/io.hpp"
 #include "sam/bam_layout.hpp"
 #include "stream/byte_reader.hpp"
@@ -101,10 +103,26 @@ TEST_F(BinaryInput, ALargeContainerInCramIsAllowedForOrRefused) {
     }
     return source.memory_bytes();
   };
-  EXPECT_GT(read_all("large.cram", kGiB), read_all("small.cram", kGiB));
+  EXPECT_GT(read_all("large.cram", 64 * kMiB), read_all("small.cram", 64 * kMiB));
   EXPECT_THAT(refusal_of([&] { read_all("large.cram", kMiB); }), HasSubstr("record 1: its container takes"));
-  EXPECT_THAT(refusal_of([&] { read_all("growing.cram", kGiB); }),
+  EXPECT_THAT(refusal_of([&] { read_all("growing.cram", 64 * kMiB); }),
               HasSubstr("record 9: its container takes"));
+  EXPECT_NO_THROW(read_all("growing.cram", 256 * kMiB));
+}
+
+TEST_F(BinaryInput, AFullContainerWithoutTagsFitsTheSmallestBudget) {
+  std::mt19937 draws(1);
+  std::string sam = "@HD\tVN:1.6\n";
+  for (int read = 0; read < 10'000; ++read) {
+    std::string fields;
+    for (int base = 0; base < 490; ++base) fields += "ACGT"[draws() % 4];
+    fields += '\t';
+    for (int base = 0; base < 490; ++base) fields += "#,:<?AFJ"[draws() % 8];
+    sam += unaligned("r", 4, fields);
+  }
+  dir_.write("in.sam", sam);
+  shell("samtools view -C -o in.cram in.sam");
+  EXPECT_NO_THROW(read_all({.reads = dir_ / "in.cram", .most_decoding_bytes = kMiB}));
 }
 
 TEST_F(BinaryInput, BulkyTagsInCramAreAllowedForOrRefused) {
@@ -116,7 +134,8 @@ TEST_F(BinaryInput, BulkyTagsInCramAreAllowedForOrRefused) {
   dir_.write("in.sam", sam);
   shell("samtools view -O cram,bases_per_slice=100000000 -o in.cram in.sam");
   // htslib holds the tags' block and the decoded tags at once.
-  EXPECT_GT(ReadSource({.reads = dir_ / "in.cram"}, *this).memory_bytes(), 2 * kReads * kTagBytes);
+  EXPECT_GT(ReadSource({.reads = dir_ / "in.cram", .most_decoding_bytes = 100 * kMiB}, *this).memory_bytes(),
+            2 * kReads * kTagBytes);
   EXPECT_THAT(refusal_of([&] { read_all({.reads = dir_ / "in.cram", .most_decoding_bytes = 30 * kMiB}); }),
               HasSubstr("record 1: its container takes"));
 }
