@@ -39,6 +39,19 @@ struct Branch {
 };
 static_assert(sizeof(Branch) == 40);
 
+/// How many of `rows` go on with no base, given those that go on with each.
+template <class Rows>
+uint64_t rows_at_edges(uint64_t rows, const std::array<Rows, kBaseCount>& next) {
+  for (const Rows& some : next) rows -= some.count;
+  return rows;
+}
+
+/// Whether an alignment could cross a run of Ns. One that only ends in a run is found with insertions there.
+bool has_short_run_of_ns(const Index& index) {
+  return std::ranges::any_of(index.reference().ambiguous_runs(0, index.shape().positions),
+                             [](const AmbiguousRun& run) { return run.end() - run.begin <= kMaxEdits; });
+}
+
 }  // namespace
 
 class PruningSearch::Group {
@@ -50,6 +63,7 @@ class PruningSearch::Group {
         options_(search.options_),
         weighs_switch_(options_.highest_text_switch > options_.text_switch),
         rare_length_(SeedLengths(index_.shape()).rare()),
+        reports_edges_(search.reports_edges_),
         plans_(plans),
         matches_(matches),
         leftward_(engine_, index_.forward().bwt_file()),
@@ -128,8 +142,10 @@ class PruningSearch::Group {
     const uint64_t matching = base == kAmbiguous ? 0 : next[base].count;
 
     if (branch.edits < step_of(branch).most_edits &&
-        (matching != branch.string.count || !options_.prunings.branch_where_interval_shrinks))
+        (matching != branch.string.count || !options_.prunings.branch_where_interval_shrinks)) {
+      if (reports_edges_) report_edges(thread, branch, rows_at_edges(branch.string.count, next), bwt);
       fork(thread, branch, base, next);
+    }
 
     if (matching == 0) {
       if (branch.step > 0) report_dead_end(thread, branch);
@@ -280,6 +296,22 @@ class PruningSearch::Group {
     (branch.leftward ? leftward_ : rightward_).add(thread, FmIndex::offset_of(row), branch);
   }
 
+  /// The index ends at an N, so the text has to show what lies beyond. `edges` of the rows end there.
+  void report_edges(ThreadId thread, Branch branch, uint64_t edges, FileView& bwt) {
+    if (edges == 0) return;
+    if (!branch.leftward || edges == branch.string.count) {  // On their right, such rows sort first.
+      branch.string.count = edges;
+      return report(thread, branch, PartialMatch::Kind::kMatch);
+    }
+    const Interval rows = branch.string.rows(Direction::kForward);
+    const Interval half{rows.first, rows.count / 2};
+    const uint64_t in_half = rows_at_edges(half.count, index_.forward().extend_by_each(bwt, half));
+    branch.string = {{half.first, 0}, half.count};
+    report_edges(thread, branch, in_half, bwt);
+    branch.string = {{half.end(), 0}, rows.count - half.count};
+    report_edges(thread, branch, edges - in_half, bwt);
+  }
+
   void report_dead_end(ThreadId thread, const Branch& branch) {
     if (branch.edits == 0 && options_.report_dead_ends) report(thread, branch, PartialMatch::Kind::kDeadEnd);
   }
@@ -309,6 +341,7 @@ class PruningSearch::Group {
   const PruningOptions& options_;
   const bool weighs_switch_;
   const uint32_t rare_length_;
+  const bool reports_edges_;
   SearchPlans& plans_;
   ByRead<PartialMatch>& matches_;
   Sweep<Branch> leftward_;
@@ -322,6 +355,7 @@ PruningSearch::PruningSearch(Engine& engine, const Index& index, const ReadSet& 
       reads_(reads),
       options_(options),
       plan_bytes_(plan_bytes),
+      reports_edges_(!options.gap_rules && has_short_run_of_ns(index)),
       claim_(engine, nullptr),
       requests_(engine.pool(), engine.threads(), 1, sizeof(SearchRequest)) {}
 

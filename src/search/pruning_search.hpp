@@ -76,7 +76,8 @@ struct PartialMatch {
 };
 
 /// The bidirectional pruning search. Each search of a scheme matches one segment exactly, and extends it with
-/// edits: to the left in the forward index, and to the right in the reverse index.
+/// edits: to the left in the forward index, and to the right in the reverse index. Without GapRules, it also
+/// finds the alignments that cover Ns of the reference, at one edit for each.
 ///
 /// The limit on branches is counted for each number of edits. Branches with fewer edits than the first count
 /// to overflow are never stopped, and that count overflows in any order of work. So what is left after
@@ -103,6 +104,7 @@ class PruningSearch {
   const ReadSet& reads_;
   const PruningOptions options_;
   const uint64_t plan_bytes_;
+  const bool reports_edges_;
   const Engine::Claim claim_;
   ChunkQueues requests_;
 };

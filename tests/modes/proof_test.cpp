@@ -2,6 +2,8 @@
 
 #include <edlib.h>
 
+#include <set>
+
 #include "fixture/tiny_genome.hpp"
 #include "modes/all/all_mode.hpp"
 #include "support/oracles.hpp"
@@ -157,6 +159,26 @@ TEST_P(AllHits, ACapLowersTheProofAndStaysDeterministic) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Edits, AllHits, ::testing::Range(0, 7));
+
+TEST(AllHitsOverNs, AreFoundFromEitherSideAmongManyCopies) {
+  Random random(5);
+  const std::string read = random_letters(random, 60);
+  Sequences contigs;
+  for (size_t at = 1; at + 2 < read.size(); ++at) {
+    std::string copy = read;
+    copy.replace(at, 1 + at % 2, 1 + at % 2, 'N');
+    contigs.push_back(
+        {std::to_string(at), "ACGT" + (at % 3 == 0 ? reverse_complement(copy) : copy) + "ACGT"});
+  }
+  TinyGenome genome(contigs);
+  for (const SchemeKind scheme : {SchemeKind::kSegmented, SchemeKind::kEven, SchemeKind::kUneven}) {
+    const AllMode mode({.search = {.edits = 2, .text_switch = 0}, .scheme = scheme});
+    std::set<std::string> found;
+    for (const SamRecord& record : genome.map_with(mode, {{"read", read}}, {}, genome.out_of_core_plan()))
+      found.insert(record.contig);
+    EXPECT_EQ(found.size(), contigs.size());
+  }
+}
 
 /// The affine score of edlib's alignment from `start`.
 int score_from(const Start& start, const std::string& read, const std::string& contig) {
