@@ -24,6 +24,11 @@ int most_broken_by_ns(std::span<const AmbiguousRun> runs, uint64_t span) {
   return most;
 }
 
+/// The fewest edits that an unexamined alignment has apart from the read's Ns.
+int edits_beside_ns(Proof proof, uint32_t ns_in_read) {
+  return std::max(0, proof.claimed_edits() + 1 - static_cast<int>(ns_in_read));
+}
+
 }  // namespace
 
 ScoreBound::ScoreBound(const Scoring& scoring, const Reference& reference)
@@ -53,10 +58,26 @@ int ScoreBound::least_loss(Proof proof, uint32_t ns_in_read) const {
                    scoring_.insertion_open + (kWideBand + 1) * scoring_.insertion_extend});
 }
 
-int ScoreBound::allowance_for_ns(Proof proof, uint32_t read_length) const {
+int ScoreBound::loss_of_edits(int edits) const {
+  return std::min({edits * scoring_.mismatch_loss(),
+                   scoring_.deletion_open + edits * scoring_.deletion_extend,
+                   scoring_.insertion_open + edits * (scoring_.insertion_extend + scoring_.match),
+                   std::min(scoring_.clip_5_prime, scoring_.clip_3_prime) + edits * scoring_.match});
+}
+
+int ScoreBound::least_loss_by_both(Proof proof, uint32_t ns_in_read) const {
+  return std::max(least_loss(proof, ns_in_read),
+                  scoring_.perfect(ns_in_read) + loss_of_edits(edits_beside_ns(proof, ns_in_read)));
+}
+
+int ScoreBound::least_loss_over_ns(Proof proof, uint32_t ns_in_read, uint32_t read_length) const {
   const int runs = broken_by_ns_[std::bit_width((read_length + kWideBand - 1) / kShortestSpan)];
-  return std::min<int>(runs, proof.broken) *
-         std::max(0, segment_loss_ - scoring_.match - Scoring::kAmbiguousPenalty);
+  if (runs == 0) return least_loss_by_both(proof, ns_in_read);
+  const int n_loss = scoring_.match + Scoring::kAmbiguousPenalty;
+  const int edits = edits_beside_ns(proof, ns_in_read);
+  return std::max(
+      least_loss(proof, ns_in_read) - std::min<int>(runs, proof.broken) * std::max(0, segment_loss_ - n_loss),
+      scoring_.perfect(ns_in_read) + std::min(loss_of_edits(edits), edits * n_loss));
 }
 
 }  // namespace shrew

@@ -1,5 +1,5 @@
 // What the search proves about the alignments that it did not examine. There are two bounds, and neither
-// follows from the other: a deletion of five bases is five edits, but costs less than three mismatches.
+// makes the other needless: a deletion of five bases is five edits, but costs less than three mismatches.
 //
 // Both rest on segments, which do not overlap. A segment is *followed* if all its exact occurrences were
 // located. An alignment *breaks* a segment unless it matches all of it without a gap. An alignment counts as
@@ -11,14 +11,23 @@
 // least b edits, or more than the band is wide. The pruning search raises this bound, but not b.
 //
 // The bound on score. The loss of an alignment is what it scores less than a perfect one. Each mismatch, gap
-// or clip loses at least segment_loss() for each segment that it breaks, so b segments lose b times that.
-// Chains and bands are made so wide that gaps which exceed them lose as much, up to kWideBand.
+// or clip loses at least Scoring::break_loss() for each segment that it breaks, so b segments lose b times
+// that. Chains and bands are made so wide that gaps which exceed them lose as much, up to kWideBand.
 //
-// Neither bound says anything of ALT contigs. Their loci are chained apart, and do not count against a limit.
+// The bound on edits gives a second bound on score, which matters where the pruning search has raised ZP.
+// Extend a clipped alignment to the whole read, at no more than one edit for each clipped base. If it is
+// unexamined, it then has at least k edits, where k is ZP + 1. So at least k of its bases are mismatched,
+// deleted, inserted or clipped. A longer gap or clip never costs more per base than a shorter one, so k such
+// bases are cheapest if they are all of one kind and in one run. The bound is the least loss of k mismatches,
+// a deletion of k bases, an insertion of k, and a clip of k. With the default scores that is 5 for one edit,
+// and 5 + k for more.
 //
-// An N breaks a segment for less. One in the read loses a match in any alignment, and its segment is left out
-// of b. Those in the reference cannot be located, so the bound allows for as many as lie close together
-// anywhere. The bound on edits does not cover alignments over them.
+// No bound says anything of ALT contigs. Their loci are chained apart, and do not count against a limit.
+//
+// An N is an edit, and breaks a segment, but loses less. One in the read loses a match in any alignment, so
+// it is taken off k, and its segment is left out of b. Alignments over Ns of the reference get bounds of
+// their own. All k edits may be such Ns, and they may break as many segments as Ns lie close together
+// anywhere.
 
 #pragma once
 
@@ -48,21 +57,25 @@ struct Proof {
   void strengthen(Proof other) { *this = {std::max(edits, other.edits), std::max(broken, other.broken)}; }
 };
 
-/// Turns Proof::broken into points.
+/// Turns a Proof into points.
 class ScoreBound {
  public:
   ScoreBound(const Scoring& scoring, const Reference& reference);
 
-  [[nodiscard]] int segment_loss() const { return segment_loss_; }
   /// The band that chains and alignments need for `proof` to hold.
   [[nodiscard]] int band_for(Proof proof) const;
-  /// The least loss of an unexamined alignment that covers no N of the reference.
+  /// The least loss of an unexamined alignment that covers no N of the reference, going by its segments.
   [[nodiscard]] int least_loss(Proof proof, uint32_t ns_in_read) const;
-  /// How much less than that one that covers some may lose.
-  [[nodiscard]] int allowance_for_ns(Proof proof, uint32_t read_length) const;
+  /// The same, going by its edits as well.
+  [[nodiscard]] int least_loss_by_both(Proof proof, uint32_t ns_in_read) const;
+  /// The same for one that may cover Ns.
+  [[nodiscard]] int least_loss_over_ns(Proof proof, uint32_t ns_in_read, uint32_t read_length) const;
 
  private:
   static constexpr uint32_t kShortestSpan = 256;
+
+  /// The least that so many mismatched, deleted, inserted or clipped bases lose.
+  [[nodiscard]] int loss_of_edits(int edits) const;
 
   Scoring scoring_;
   int segment_loss_;

@@ -109,7 +109,7 @@ class SecondSearch {
       if (plans_[read].search_edits < 0) return;
       const uint32_t alt_rows = std::min(2 * reports_[read].repeats.alt_copies(), kRareAltLoci / 2);
       PartialMatchChoice choice({.edits = static_cast<uint32_t>(plans_[read].search_edits),
-                                 .most_rows = kMostPartialRows + alt_rows,
+                                 .most_rows = options_.most_partial_rows + alt_rows,
                                  .hash = reads_.hash(read)});
       for (std::span<const PartialMatch> some; !(some = own.next(read)).empty();)
         choice.locate(some, locator_, thread);

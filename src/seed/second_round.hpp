@@ -29,8 +29,9 @@ static_assert(kMaxSegments < 1 << 6);
 
 struct SecondRoundOptions {
   uint32_t shortest_match;  ///< That short seeds should find.
-  uint32_t text_switch;     ///< These three are for the pruning search: see PruningOptions.
+  uint32_t text_switch;     ///< These four are for the pruning search: see PruningOptions.
   uint32_t max_partials;
+  uint64_t most_partial_rows;
   Prunings prunings;
   Effort effort;
 };

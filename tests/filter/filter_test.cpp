@@ -83,6 +83,20 @@ TEST_F(FilterCommand, NoAlignmentAnywhereBeatsASettledRead) {
   }
 }
 
+TEST_F(FilterCommand, MaxPartialsLimitsTheSearchThatSettlesAReadFromARepeat) {
+  const std::string body = random_letters(random, 130);
+  const std::string read = body + random_letters(random, 20);
+  std::string letters = read;
+  letters += repeated(body + random_letters(random, 20), 500 * read.size());
+  dir.write("ref.fa", fasta_text({{"one", letters}}));
+  dir.write("1.fq", fastq_text({{"read", read}}));
+  EXPECT_THAT(records_of("shrew filter ref.fa 1.fq --rest rest --max-partials 1"), ::testing::IsEmpty());
+  const std::vector<SamRecord> records = records_of("shrew filter ref.fa 1.fq --rest rest");
+  ASSERT_EQ(records.size(), 1U);
+  EXPECT_EQ(records[0].position, 0);
+  EXPECT_GE(records[0].mapq, 40);
+}
+
 TEST_F(FilterCommand, BwaMapsTheRest) {
   output_of("bwa index -p other ref.fa");
   for (const bool paired : {true, false}) expect_merged("bwa-mem --then-args '-k 17 -a'", "bwa", paired);

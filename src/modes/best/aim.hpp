@@ -13,6 +13,7 @@ struct Standing {
   const Pairing& pairing;  ///< It has weighed their hits.
   const ScoreBound& bound;
   const BestOptions& options;
+  std::array<uint32_t, 2> ns;  ///< In each read.
 
   /// The edits of the chosen hit, as far as its score tells.
   [[nodiscard]] int edits_of(int mate) const {
@@ -33,6 +34,12 @@ class Aim {
 
   /// For checkpoints.
   [[nodiscard]] virtual std::string_view name() const = 0;
+  /// What the hits are weighed against. The odds of an unseen hit in `map` were fitted to this bound.
+  [[nodiscard]] virtual int unseen_loss(const ScoreBound& bound, Proof proof, uint32_t ns_in_read) const {
+    return bound.least_loss(proof, ns_in_read);
+  }
+  /// The positions that the pruning search may locate for one read.
+  [[nodiscard]] virtual uint64_t most_partial_rows() const { return kMostPartialRows; }
   /// For a read that is long enough to map.
   [[nodiscard]] virtual SecondRound plan_second_round(const Standing& standing, int mate) const = 0;
   /// May change the `placements` of a read or pair whose first read is `first`, or drop them all.

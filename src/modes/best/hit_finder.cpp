@@ -69,6 +69,7 @@ void HitFinder::second_round(std::span<const SecondRound> plans, const Verifier:
       .shortest_match = options.place.shortest_seed(),
       .text_switch = options.search.text_switch,
       .max_partials = options.search.max_partials.value_or(kDefaultMaxPartials),
+      .most_partial_rows = setup_.aim.most_partial_rows(),
       .prunings = options.search.prunings,
       .effort = options.effort};
   const auto pick = [&](ReadId read, std::span<const Locus> loci, CandidatePicker& picker) {

@@ -23,6 +23,7 @@ struct Template {
   std::vector<Hit> sorted;
   std::array<std::vector<Hit>, 2> hits;
   std::array<Evidence, 2> evidence;
+  std::array<uint32_t, 2> ns{};
   Pairing pairing;
   std::vector<uint32_t> rescuers;
   std::vector<Placement> placements;
@@ -107,10 +108,11 @@ class Rounds {
     const auto is_elsewhere = [&](const Hit& hit) { return !reference.is_alt(hit.contig); };
     const size_t alts = hits.size() - std::ranges::count_if(hits, is_elsewhere);
     if (alts > 0) std::stable_partition(hits.begin(), hits.end(), is_elsewhere);
+    view.ns[mate] = reads_.count_ambiguous(read, 0, length);
     view.evidence[mate] = {hits.first(hits.size() - alts),
                            length,
                            reads_.hash(read),
-                           setup_.bound.least_loss(report.proof, reads_.count_ambiguous(read, 0, length)),
+                           setup_.aim.unseen_loss(setup_.bound, report.proof, view.ns[mate]),
                            report.repeats,
                            alts};
   }
@@ -191,7 +193,7 @@ class Rounds {
   }
 
   [[nodiscard]] Standing standing_of(ReadId first, const Template& view) const {
-    return {reports_.subspan(first, view.mates), view.pairing, setup_.bound, setup_.options};
+    return {reports_.subspan(first, view.mates), view.pairing, setup_.bound, setup_.options, view.ns};
   }
 
   /// Marks what the reads still need. False if nothing.
