@@ -48,7 +48,7 @@ shrew_tests(modes shrew_test_fixture shrew_modes_aln shrew_modes_all PkgConfig::
 shrew_tests(job shrew_test_fixture shrew_test_program)
 shrew_tests(query shrew_test_fixture shrew_query PkgConfig::edlib)
 shrew_tests(runs shrew_test_fixture shrew_query shrew_runs_build)
-shrew_tests(filter shrew_test_fixture shrew_test_program shrew_filter)
+shrew_tests(filter shrew_test_fixture shrew_test_program shrew_filter shrew_modes_all)
 shrew_tests(api shrew_test_program shrew::shrew)
 shrew_tests(cli shrew_test_program)
 shrew_tests(records shrew_test_program)

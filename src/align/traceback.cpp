@@ -42,7 +42,8 @@ void Traceback::align(Bases read, Bases text, int margin, const Scoring& scoring
 }
 
 void Traceback::align_end_to_end(Bases read, Bases text, int margin, Alignment& into) {
-  constexpr Scoring kEditDistance{0, 1, 0, 1, 0, 1, 0, 0};
+  constexpr int kEdit = 64;  // More than opening all gaps costs, so that those only break ties.
+  constexpr Scoring kEditDistance{0, kEdit, 1, kEdit, 1, kEdit, 0, 0};
   const Problem problem{read, text, 2 * margin + 1, margin, std::nullopt, kEditDistance};
   into.text_begin = margin;
   into.text_end = read.size() + solve(problem, 2 * kForbidden, into.cigar).value_or(margin);
@@ -97,7 +98,8 @@ Traceback::Ending Traceback::fill(const Problem& problem) {
       const Base faced = problem.text[row + diagonal];
       const int gain = faced == base             ? scoring.match
                        : faced == kOutsideContig ? kForbidden
-                                                 : -scoring.penalty(base, faced);
+                       : problem.last_diagonal   ? -scoring.penalty(base, faced)
+                                                 : -scoring.mismatch;
       const int aligned = std::max(cells[diagonal], kForbidden) + gain;
       const int opened = cells[diagonal + 1] - insertion_open;
       const int insertion = std::max(opened, insertions[diagonal + 1]) - scoring.insertion_extend;

@@ -17,7 +17,8 @@ class Traceback {
 
   /// An alignment with the ends and the score of `hit`, whose diagonal is the middle one.
   void align(Bases read, Bases text, int margin, const Scoring& scoring, const Hit& hit, Alignment& into);
-  /// The alignment of the whole read with the fewest edits that starts on the middle diagonal.
+  /// The alignment of the whole read from the middle diagonal with the fewest edits, and then the fewest
+  /// gaps.
   void align_end_to_end(Bases read, Bases text, int margin, Alignment& into);
 
  private:
@@ -27,7 +28,8 @@ class Traceback {
     Bases text;
     int width;
     int first_diagonal;
-    std::optional<int> last_diagonal;  ///< If none, any will do, and so will an insertion at either end.
+    /// If none, any will do, and so will an insertion at either end. An N then costs as much as a mismatch.
+    std::optional<int> last_diagonal;
     Scoring scoring;
   };
   struct Ending {

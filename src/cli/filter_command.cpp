@@ -5,6 +5,7 @@
 #include "cli/mapping_options.hpp"
 #include "filter/hand_over.hpp"
 #include "filter/settling.hpp"
+#include "modes/all/end_to_end_mode.hpp"
 
 namespace shrew {
 namespace {
@@ -33,7 +34,10 @@ class FilterCommand final : public Command {
                        for (std::string word; words >> std::quoted(word);) other_.arguments.push_back(word);
                      });
     mapping_.declare_search(arguments, "Settle only reads with at most this many edits [by read length]",
-                            "200");
+                            "200, or 500 with --end-to-end");
+    arguments.flag("--end-to-end",
+                   "Settle a read once its best end-to-end alignments are found, as suits Bowtie 2",
+                   end_to_end_);
     mapping_.declare_shared(arguments);
   }
 
@@ -46,8 +50,11 @@ class FilterCommand final : public Command {
       throw UsageError("--then-index and --then-args need --then");
     if (request.leftover_prefix == "-" && (request.output.empty() || request.output == "-"))
       throw UsageError("--rest - needs -o, since the alignments would go to standard output too");
-    request.mode = make_settling_mode({.insert_model = mapping_.insert_model, .search = mapping_.search});
+    if (end_to_end_ && !request.alt_list.empty())
+      throw UsageError("--alt does not apply to --end-to-end, which treats all contigs alike");
+    request.mode = mode();
     other_.ignores_alts = request.ignores_alts;
+    request.ignores_alts |= end_to_end_;
     request.leftovers = Leftovers::kUnsettled;
 
     const Resources resources = mapping_.start(console, "filter");
@@ -59,9 +66,16 @@ class FilterCommand final : public Command {
   }
 
  private:
+  [[nodiscard]] std::unique_ptr<Mode> mode() const {
+    if (end_to_end_)
+      return std::make_unique<EndToEndMode>(EndToEndOptions{mapping_.search, mapping_.insert_model});
+    return make_settling_mode({.insert_model = mapping_.insert_model, .search = mapping_.search});
+  }
+
   MappingOptions mapping_{Spelling::kShrew};
   OtherMapper other_;
   bool hands_over_ = false;
+  bool end_to_end_ = false;
 };
 
 }  // namespace

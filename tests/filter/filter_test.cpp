@@ -105,6 +105,8 @@ TEST_F(FilterCommand, BwaMapsTheRest) {
 TEST_F(FilterCommand, Bowtie2MapsTheRest) {
   output_of("bowtie2-build -q ref.fa other");
   for (const bool paired : {true, false}) expect_merged("bowtie2", "bowtie2", paired);
+  expect_merged("bowtie2 --end-to-end -e 2", "bowtie2", true);
+  expect_refusal("shrew filter ref.fa 1.fq --end-to-end --alt ref.alt --rest rest", "all contigs alike", 2);
 }
 
 TEST_F(FilterCommand, Bowtie2IsToldOfAnyOrientation) {

@@ -48,6 +48,7 @@ TEST_F(PeakMemory, Aln) {
 TEST_F(PeakMemory, Filter) {
   prepare(sample_pairs(draws, contigs, {.pairs = 2000}), {.pairs = 25'000, .most_edits = 0});
   expect_smallest_budget_kept("shrew filter ref.fa 1.fq 2.fq -t 3 --rest rest -o out.bam");
+  expect_smallest_budget_kept("shrew filter ref.fa 1.fq 2.fq -t 3 --end-to-end --rest rest -o out.bam");
   // The budget covers shrew's own process, with the records that wait for bwa's.
   output_of("bwa index -p other ref.fa");
   expect_smallest_budget_kept(

@@ -103,5 +103,10 @@ TEST_F(PinnedRecords, Filter) {
   expect_pinned("filter.sam", "shrew filter --rest rest ref.fa 1.fq 2.fq");
 }
 
+TEST_F(PinnedRecords, FilterEndToEnd) {
+  write_odd_sample(contigs, {.pairs = 1500, .most_edits = 4});
+  expect_pinned("filter-end-to-end.sam", "shrew filter --end-to-end --rest rest ref.fa 1.fq 2.fq");
+}
+
 }  // namespace
 }  // namespace shrew::test

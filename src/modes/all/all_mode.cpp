@@ -1,34 +1,45 @@
 #include "modes/all/all_mode.hpp"
 
-#include "align/mismatches.hpp"
+#include <utility>
+
+#include "align/edit_distance.hpp"
+#include "core/phred.hpp"
+#include "modes/all/edit_tracer.hpp"
 #include "modes/all/representatives.hpp"
 #include "modes/all/start_finder.hpp"
-#include "records/results_tracer.hpp"
 
 namespace shrew {
 namespace {
 
-class AllTracer final : public ResultsTracer<EditPlacement> {
+/// Picks the primary from one read's hits as they come.
+class PrimaryPicker {
  public:
-  using ResultsTracer::ResultsTracer;
+  explicit PrimaryPicker(uint32_t hash) : hash_(hash) {}
+
+  /// Returns a hit that is now known to be secondary.
+  [[nodiscard]] std::optional<EditHit> add(const EditHit& hit) {
+    ++hits_by_edits_[hit.edits];
+    const auto rank = [&](const EditHit& one) { return std::pair(one.edits, lot_of(one, hash_)); };
+    return !best_ || rank(hit) < rank(*best_) ? std::exchange(best_, hit) : hit;
+  }
+
+  /// `proven` is the read's ZP.
+  [[nodiscard]] std::optional<EditPlacement> finish(uint32_t read_length, int proven) {
+    if (!best_) return std::nullopt;
+    const int edits = best_->edits;
+    const double phred_per_edit = phred_per_mismatch(edits, read_length);
+    // One time in a hundred, say, there is a competitor just beyond the proof.
+    double against = 0.01 * odds_of(phred_per_edit * (proven + 1 - edits));
+    --hits_by_edits_[edits];
+    for (int more = edits; more <= kMostEditBand; ++more)
+      against += static_cast<double>(hits_by_edits_[more]) * odds_of(phred_per_edit * (more - edits));
+    return EditPlacement{*best_, Role::kPrimary, mapq_against(against)};
+  }
 
  private:
-  void align(const EditPlacement& placement, const Facing& facing, Aligned& into) override {
-    const auto& [input, read, text, margin] = facing;
-    int mismatches = 0;
-    for_each_mismatch(read.data(), &text[margin], read.size(), [&](uint32_t) { ++mismatches; });
-    if (mismatches == placement.hit.edits && text[margin + read.size() - 1] != kOutsideContig) {
-      into.alignment.set_ungapped(read.size(), 0, read.size(), margin);
-    } else {
-      traceback_.align_end_to_end(read, text, margin, into.alignment);
-    }
-  }
-
-  void add_tags(const EditPlacement& /*placement*/, Aligned& to) override {
-    to.tags.add("AS", to.differences.score);
-  }
-
-  Traceback traceback_;
+  uint32_t hash_;
+  std::optional<EditHit> best_;
+  std::array<uint64_t, kMostEditBand + 1> hits_by_edits_{};
 };
 
 class AllMapper final : public Mapper {
@@ -41,7 +52,7 @@ class AllMapper final : public Mapper {
     find_starts(job, options_, results)->for_each_read([&](ThreadId thread, ReadId read, auto& starts) {
       if (read % job.mates() == 0) place(job, thread, read, starts, results);
     });
-    desk_.write<AllTracer>(results, options_.scoring);
+    desk_.write<EditTracer>(results, options_.scoring);
   }
 
  private:
@@ -53,12 +64,12 @@ class AllMapper final : public Mapper {
     std::array<std::optional<EditPlacement>, 2> primaries;
     for (uint32_t mate = 0; mate < job.mates(); ++mate) {
       const ReadId read = first + mate;
-      Representatives representatives(reads.hash(read), [&](const EditHit& hit) {
-        results.add(thread, first, order++, {hit, Role::kSecondary});
+      PrimaryPicker picker(reads.hash(read));
+      for_each_representative(starts, read, [&](const EditHit& hit) {
+        if (const std::optional<EditHit> secondary = picker.add(hit))
+          results.add(thread, first, order++, {*secondary, Role::kSecondary});
       });
-      for (std::span<const EditHit> some; !(some = starts.next(read)).empty();)
-        for (const EditHit& hit : some) representatives.add(hit);
-      primaries[mate] = representatives.finish(reads.length(read), results.verdict(read).proven);
+      primaries[mate] = picker.finish(reads.length(read), results.verdict(read).proven);
     }
     auto& [one, other] = primaries;
     if (one && other && options_.pairs_up)

@@ -14,6 +14,7 @@ struct EditHit {
   ContigId contig;
   Strand strand;
   uint8_t edits;
+  uint16_t mismatches;  ///< Of the whole read on that diagonal, without gaps.
 
   /// By place, and the better first.
   bool operator<(const EditHit& other) const {

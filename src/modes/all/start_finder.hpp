@@ -12,4 +12,12 @@ namespace shrew {
 /// What that needs, with the starts that it returns.
 [[nodiscard]] SweepNeeds needs_to_find_starts(bool with_alts);
 
+/// Is called concurrently, and may get a start more than once.
+using StartSink = std::function<void(ThreadId, const EditHit&)>;
+/// The same, but it goes only one edit beyond a read's fewest, unless more come cheaply. Each verdict says up
+/// to how many edits the starts are complete.
+void find_best_starts(const BatchJob& job, const SearchOptions& options, Results<EditPlacement>& results,
+                      const StartSink& sink);
+[[nodiscard]] SweepNeeds needs_to_find_best_starts(bool with_alts);
+
 }  // namespace shrew
