@@ -14,6 +14,8 @@ from pathlib import Path
 
 TRUSEQ = ("AGATCGGAAGAGCACACGTCTGAACTCCAGTCAC", "AGATCGGAAGAGCGTCGTGTAGGGAAAGAGTGT")
 TRANSITION = dict(zip("ACGT", "GTAC"))
+#: A base in lower case gets quality 5, which means that one in three is wrong. The others get 37.
+QUALITIES = str.maketrans("ACGTNacgt", "FFFFF&&&&")
 Spoil = Callable[[random.Random, list[str]], None]
 
 
@@ -38,8 +40,7 @@ def divergence(rate: float) -> Spoil:
 
 def fade(rng: random.Random, read: list[str]) -> None:
     for at in range(rng.randrange(len(read) // 5, len(read)), len(read)):
-        if rng.random() < 0.35:
-            read[at] = other_base(rng, read[at])
+        read[at] = (other_base(rng, read[at]) if rng.random() < 0.35 else read[at]).lower()
 
 
 def go_dark(rng: random.Random, read: list[str]) -> None:
@@ -67,7 +68,7 @@ class Kind:
 
 KINDS = {
     "adapters": Kind("fragments of 25 to 140 bases, read through for 150", 150, divergence(0.001), (25, 140)),
-    "fading": Kind("150 bases that end in a tail of errors", 150, fade),
+    "fading": Kind("150 bases that end in a tail of errors, with low qualities", 150, fade),
     "fading300": Kind("the same with 300 bases", 300, fade, (350, 650)),
     "polyg": Kind("150 bases that end in poly-G", 150, go_dark),
     "uncalled": Kind("100 bases, 8% of them N", 100, leave_uncalled),
@@ -102,7 +103,8 @@ def simulate(genome: dict[str, str], kind: Kind, count: int, rng: random.Random)
         for records, strand, adapter in zip(mates, order, TRUSEQ):
             read = list((strands[strand] + adapter).ljust(length, "G")[:length])
             kind.spoil(rng, read)
-            records.append(f"@{name}\n{''.join(read)}\n+\n{'F' * length}\n")
+            letters = "".join(read)
+            records.append(f"@{name}\n{letters.upper()}\n+\n{letters.translate(QUALITIES)}\n")
     return mates
 
 

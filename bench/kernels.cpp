@@ -168,8 +168,8 @@ void verification(benchmark::State& state, Inputs& inputs) {
     std::string letters = cursor.letters(contig, position, position + kReadLength);
     letters[position % kReadLength] = complement_letter(letters[position % kReadLength]);
     if (candidates.size() % kBlockReads == 0) reads.start_block();
-    candidates.push_back({static_cast<int64_t>(position), 0, kForwardStrand, band_number(kNarrowBand), false,
-                          reads.add(letters, 0), contig});
+    candidates.push_back({static_cast<int64_t>(position), 0, kForwardStrand, band_number(kNarrowBand),
+                          reads.add(letters, 0), false, Candidate::Rank::kUsual, contig});
   }
   Engine engine({});
   while (state.KeepRunning()) {

@@ -5,10 +5,11 @@
 
 #include "align/band_scorer.hpp"
 
-#include <limits>
-#include <utility>
+#include <hwy/aligned_allocator.h>
 
-#include "align/hit.hpp"
+#include <limits>
+#include <new>
+#include <utility>
 
 // Highway includes this file again for each instruction set.
 #undef HWY_TARGET_INCLUDE
@@ -22,7 +23,6 @@ namespace shrew::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
 constexpr size_t kLanes = BandScorer::kLanes;
-constexpr int kMostWidth = 2 * kWideBand + 1;
 constexpr int kTileRows = 64;
 /// Up to this perfect score, cells have 16 bits, so that twice as many fit a vector.
 constexpr int kMostShortScore = 4000;
@@ -33,7 +33,17 @@ class LaneGroup {
  public:
   using Tag = hn::CappedTag<Cell, kLanes>;
 
-  LaneGroup(const BandScorer::Problems& problems, size_t first) : problems_(problems), first_(first) {}
+  LaneGroup(const BandScorer::Problems& problems, size_t first) : problems_(problems), first_(first) {
+    const size_t row_cells = (2 * problems.band + 2) * hn::Lanes(Tag());
+    const size_t tile_cells = row_cells + kTileRows * hn::Lanes(Tag());
+    memory_ = hwy::AllocateAligned<Cell>(2 * row_cells + 3 * tile_cells);
+    if (!memory_) throw std::bad_alloc();
+    cells_ = memory_.get();
+    insertions_ = cells_ + row_cells;
+    text_ = insertions_ + row_cells;
+    least_gains_ = text_ + tile_cells;
+    outside_ = least_gains_ + tile_cells;
+  }
 
   void score(BandScorer::Result* results) {
     const size_t count = std::min(hn::Lanes(Tag()), problems_.size - first_);
@@ -42,16 +52,9 @@ class LaneGroup {
     for (size_t lane = 0; lane < count; ++lane) wanted |= ends.score[lane] > problems_.to_beat[first_ + lane];
     const Best starts = wanted ? pass<true>(ends) : Best{};
     for (size_t lane = 0; lane < count; ++lane) {
-      const size_t number = first_ + lane;
-      const bool left_whole = starts.row[lane] == 0;
-      const bool right_whole = ends.row[lane] + 1 == problems_.lengths[number];
-      results[number] = {ends.score[lane],
-                         static_cast<uint32_t>(starts.row[lane]),
-                         static_cast<uint32_t>(ends.row[lane] + 1),
-                         starts.diagonal[lane] - problems_.band,
-                         ends.diagonal[lane] - problems_.band,
-                         (left_whole ? starts.peak[lane] - starts.score[lane] : 0) +
-                             (right_whole ? ends.peak[lane] - ends.score[lane] : 0)};
+      results[first_ + lane] = {ends.score[lane], static_cast<uint32_t>(starts.row[lane]),
+                                static_cast<uint32_t>(ends.row[lane] + 1),
+                                starts.diagonal[lane] - problems_.band, ends.diagonal[lane] - problems_.band};
     }
   }
 
@@ -65,7 +68,6 @@ class LaneGroup {
     Lanes score;  ///< With the penalty for clipping what lies beyond it.
     Lanes row;
     Lanes diagonal;
-    Lanes peak;  ///< The best score if clipping were free.
   };
 
   [[nodiscard]] HWY_INLINE auto load(const std::array<int, kLanes>& values) const {
@@ -98,14 +100,19 @@ class LaneGroup {
     const auto start_row = hn::LoadU(tag, ends.row.data());
     const auto start_diagonal = hn::LoadU(tag, ends.diagonal.data());
 
+    // Copies, since the compiler must assume that a store of cells could change the members.
+    Cell* const cells = cells_;
+    Cell* const insertions = insertions_;
+    const Cell* const text = text_;
+    const Cell* const least_gains = least_gains_;
+    const Cell* const outside = outside_;
     const int width = 2 * problems_.band + 1;
     const int rows = static_cast<int>(problems_.longest);
     for (int place = 0; place <= width; ++place) {
-      hn::Store(forbidden, tag, &cells_[place * lanes]);
-      hn::Store(forbidden, tag, &insertions_[place * lanes]);
+      hn::Store(forbidden, tag, &cells[place * lanes]);
+      hn::Store(forbidden, tag, &insertions[place * lanes]);
     }
     auto best = forbidden;
-    auto peak = forbidden;
     auto best_row = all(0);
     auto best_diagonal = all(0);
     for (int step = 0; step < rows; ++step) {
@@ -123,22 +130,22 @@ class LaneGroup {
       auto row_best = forbidden;
       auto row_diagonal = all(0);
       auto diagonal = all(kBackward ? width - 1 : 0);
-      auto above = hn::Load(tag, cells_);
+      auto above = hn::Load(tag, cells);
       for (int place = 0; place < width; ++place) {
         const size_t here = place * lanes;
         const size_t column = (in_tile + place) * lanes;
-        const auto differing = hn::Add(hn::Max(mismatch, hn::Load(tag, &least_gains_[column])),
-                                       hn::Load(tag, &outside_[column]));
-        const auto gain = hn::IfThenElse(hn::Eq(base, hn::Load(tag, &text_[column])), match, differing);
+        const auto differing =
+            hn::Add(hn::Max(mismatch, hn::Load(tag, &least_gains[column])), hn::Load(tag, &outside[column]));
+        const auto gain = hn::IfThenElse(hn::Eq(base, hn::Load(tag, &text[column])), match, differing);
         const auto start =
             kBackward ? hn::IfThenZeroElse(hn::Eq(diagonal, starts_on), forbidden) : fresh_start;
         const auto aligned = hn::Add(hn::Max(above, start), gain);
-        above = hn::Load(tag, &cells_[here + lanes]);
+        above = hn::Load(tag, &cells[here + lanes]);
         const auto insertion = hn::Max(hn::Sub(above, insertion_open),
-                                       hn::Sub(hn::Load(tag, &insertions_[here + lanes]), insertion_extend));
+                                       hn::Sub(hn::Load(tag, &insertions[here + lanes]), insertion_extend));
         const auto cell = hn::Max(aligned, insertion);
-        hn::Store(insertion, tag, &insertions_[here]);
-        hn::Store(hn::Max(cell, deletion), tag, &cells_[here]);
+        hn::Store(insertion, tag, &insertions[here]);
+        hn::Store(hn::Max(cell, deletion), tag, &cells[here]);
         deletion = hn::Max(hn::Sub(deletion, deletion_extend), hn::Sub(cell, deletion_open));
         row_diagonal = hn::IfThenElse(hn::Lt(row_best, aligned), diagonal, row_diagonal);
         row_best = hn::Max(row_best, aligned);
@@ -148,7 +155,6 @@ class LaneGroup {
       const auto closed = hn::Sub(row_best, hn::IfThenZeroElse(hn::Eq(all(row), far_row), far_clip));
       const auto improves = hn::Lt(best, closed);
       best = hn::Max(best, closed);
-      peak = hn::Max(peak, row_best);
       best_row = hn::IfThenElse(improves, all(row), best_row);
       best_diagonal = hn::IfThenElse(improves, row_diagonal, best_diagonal);
     }
@@ -157,7 +163,6 @@ class LaneGroup {
     hn::StoreU(best, tag, found.score.data());
     hn::StoreU(best_row, tag, found.row.data());
     hn::StoreU(best_diagonal, tag, found.diagonal.data());
-    hn::StoreU(peak, tag, found.peak.data());
     return found;
   }
 
@@ -173,14 +178,15 @@ class LaneGroup {
               &outside_[column]);
   }
 
+  hwy::AlignedFreeUniquePtr<Cell[]> memory_;
   // For each diagonal: the best of the previous row, and its best that ends in an insertion.
-  HWY_ALIGN Cell cells_[(kMostWidth + 1) * kLanes];
-  HWY_ALIGN Cell insertions_[(kMostWidth + 1) * kLanes];
+  Cell* cells_;
+  Cell* insertions_;
   // For each text position of a tile of rows: the base, the score of an N, and the cost of leaving the
   // contig.
-  HWY_ALIGN Cell text_[(kMostWidth + kTileRows) * kLanes];
-  HWY_ALIGN Cell least_gains_[(kMostWidth + kTileRows) * kLanes];
-  HWY_ALIGN Cell outside_[(kMostWidth + kTileRows) * kLanes];
+  Cell* text_;
+  Cell* least_gains_;
+  Cell* outside_;
   const BandScorer::Problems& problems_;
   const size_t first_;
 };

@@ -20,7 +20,6 @@ class BandScorer {
     uint32_t end;
     int first_diagonal;
     int last_diagonal;
-    int end_cost;  ///< See Hit.
   };
 
   /// The inputs, side by side.
@@ -37,7 +36,12 @@ class BandScorer {
     std::array<int, kLanes> to_beat{};
   };
 
-  /// `band` is at most kWideBand.
+  /// The most that it takes while it runs, for reads of up to this length.
+  [[nodiscard]] static constexpr uint64_t memory_bytes(uint64_t band, uint64_t read_length) {
+    constexpr uint64_t kCellsPerDiagonal = 5;
+    return kLanes * (2 * (read_length + band) + kCellsPerDiagonal * (2 * band + 64) * sizeof(int32_t));
+  }
+
   BandScorer(const Scoring& scoring, int band);
 
   [[nodiscard]] int band() const { return problems_.band; }

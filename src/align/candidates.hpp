@@ -9,22 +9,50 @@ namespace shrew {
 
 /// A diagonal that is worth a look in the text.
 struct Candidate {
+  /// What it is to its read, which decides how hard gaps are looked for beyond its own `band`.
+  enum class Rank : uint8_t {
+    kRival,  ///< It only matters if it comes close to the best. It gets kNarrowBand if it then needs a gap.
+    kUsual,  ///< It gets kNarrowBand if it shows promise without gaps.
+    kBest,   ///< It gets the widest band in that case.
+  };
+
   int64_t diagonal : 42;
   uint64_t reach : 17;  ///< If not 0, the read is somewhere on this many diagonals from `diagonal` on.
   uint64_t strand : 1;
-  uint64_t band : 3;  ///< The number in kBands of the band that it gets if gaps could improve it.
-  /// If it shows promise without gaps, it then gets kWideBand, and otherwise at least kNarrowBand.
-  uint64_t is_among_best : 1;
-  ReadId read;
+  uint64_t band : 4;  ///< The number in kBands of the band that it gets if gaps could improve it.
+  ReadId read : 23;
+  bool is_drawn : 1;  ///< See Locus::kDrawn.
+  Rank rank;
   ContigId contig;
 
   bool operator==(const Candidate&) const = default;
 };
-static_assert(sizeof(Candidate) == 16);
+static_assert(sizeof(Candidate) == 16 && kReadIdBits <= 23);
 
 [[nodiscard]] inline Candidate candidate_at(ReadId read, Locus locus, const Reference& reference,
                                             uint32_t band) {
-  return {locus.diagonal(), 0, locus.strand(), band, false, read, reference.contig_at(locus.position())};
+  return {locus.diagonal(),
+          0,
+          locus.strand(),
+          band,
+          read,
+          false,
+          Candidate::Rank::kUsual,
+          reference.contig_at(locus.position())};
+}
+
+/// For a read that lies somewhere from `first_diagonal` to `last_diagonal`.
+[[nodiscard]] inline Candidate candidate_between(ReadId read, Strand strand, ContigId contig,
+                                                 int64_t first_diagonal, int64_t last_diagonal,
+                                                 uint32_t band) {
+  return {first_diagonal,
+          static_cast<uint64_t>(last_diagonal - first_diagonal + 1),
+          strand,
+          band,
+          read,
+          false,
+          Candidate::Rank::kBest,
+          contig};
 }
 
 /// Chains a read's loci, and picks the diagonals of the better chains. A chain is the seeds that lie within a
@@ -33,18 +61,20 @@ static_assert(sizeof(Candidate) == 16);
 class alignas(64) CandidatePicker {
  public:
   struct Rules {
-    uint32_t vote_margin;  ///< A chain with this many votes less than the best is left out.
-    uint32_t most_picked;  ///< Beyond this many, so are the chains with the fewest votes.
-    uint32_t most_tied;    ///< Beyond about this many, so are some of those with the most.
-    bool proves;           ///< A proof rests on every locus, and not only on those without a seed.
+    uint32_t vote_margin;     ///< A chain with this many votes less than the best is left out.
+    uint32_t most_picked;     ///< Beyond this many, so are the chains with the fewest votes.
+    uint32_t most_tied;       ///< Beyond about this many, so are some of those with the most.
+    bool proves;              ///< A proof rests on every locus, and not only on those without a seed.
+    uint32_t fill_up_to = 0;  ///< If fewer are picked, the next best get a quick look as rivals.
   };
 
   explicit CandidatePicker(const Reference& reference) : reference_(reference) {}
 
   /// `loci` are those of the read's `seeds` seeds, sorted. The best candidates and those that a proof rests
-  /// on get kNarrowBand, and the others the narrowest. The result is valid until the next call.
-  [[nodiscard]] std::span<Candidate> pick(ReadId read, std::span<const Locus> loci, uint32_t seeds,
-                                          int chain_band, const Rules& rules);
+  /// on get kNarrowBand, and the others the narrowest. `hash` draws among equal chains. The result is valid
+  /// until the next call.
+  [[nodiscard]] std::span<Candidate> pick(ReadId read, uint32_t hash, std::span<const Locus> loci,
+                                          uint32_t seeds, int chain_band, const Rules& rules);
   /// The most votes of a chain that the last pick() left out.
   [[nodiscard]] uint32_t most_votes_left_out() const { return most_votes_left_out_; }
   /// Whether it had to leave out chains within the vote margin.
@@ -58,6 +88,7 @@ class alignas(64) CandidatePicker {
     uint8_t last_seed;
     bool always_picked;
     bool has_no_seed;
+    bool is_drawn;
   };
 
   [[nodiscard]] size_t on_first_diagonal(std::span<const Locus> loci) const;
@@ -66,6 +97,7 @@ class alignas(64) CandidatePicker {
   const Reference& reference_;
   std::vector<Chain> chains_;
   std::vector<Candidate> picked_;
+  std::vector<uint32_t> count_from_;  ///< By number of votes: the chains that have at least so many.
   uint32_t most_votes_left_out_ = 0;
   bool crowded_ = false;
 };

@@ -2,28 +2,34 @@
 
 namespace shrew {
 
-GappedAligner::GappedAligner(const Scoring& scoring, int band, int least_score, Sink sink)
+GappedAligner::GappedAligner(const Scoring& scoring, int band, Sink sink)
     : scoring_(scoring),
-      least_score_(least_score),
       sink_(std::move(sink)),
       ends_(scoring, band),
       starts_(scoring, band),
       scorer_(scoring, band) {}
 
 void GappedAligner::add(const Hit& ungapped, const PackedString& read, const PackedString& text,
-                        int useless_score) {
-  const Waiting waiting{ungapped, useless_score, read.size(), {}};
-  if (text.is_plain() && read.size() <= kLongRead &&
-      scoring_.perfect(read.size()) - waiting.to_beat() <= LossBand::kMostLoss) {
-    for_ends_[ends_.size()] = waiting;
+                        int useless_score, HitRefiner* refiner) {
+  const auto wait_in = [&](Waiting& waiting) {
+    waiting.ungapped = ungapped;
+    waiting.useless_score = useless_score;
+    waiting.read_length = read.size();
+    waiting.refiner = refiner;
+    if (refiner != nullptr) waiting.text = text;
+  };
+  const int to_beat = std::max(ungapped.score, useless_score);
+  if (text.is_plain() && read.size() <= kLongRead && scorer_.band() <= kWideBand &&
+      scoring_.perfect(read.size()) - to_beat <= LossBand::kMostLoss) {
+    wait_in(for_ends_[ends_.size()]);
     ends_.add(read, text, ungapped.strand);
     if (ends_.full()) find_ends();
     return;
   }
   read.unpack(read_);
   text.unpack(text_);
-  for_scorer_[scorer_.size()] = waiting;
-  scorer_.add(read_, text_, ungapped.strand, waiting.to_beat());
+  wait_in(for_scorer_[scorer_.size()]);
+  scorer_.add(read_, text_, ungapped.strand, to_beat);
   if (scorer_.full()) score();
 }
 
@@ -42,7 +48,7 @@ void GappedAligner::find_ends() {
       continue;
     }
     waiting.end = ends[lane];
-    for_starts_[starts_.size()] = waiting;
+    std::swap(for_starts_[starts_.size()], waiting);
     starts_.add_ended(ends_, lane);
     if (starts_.full()) find_starts();
   }
@@ -54,10 +60,8 @@ void GappedAligner::find_starts() {
     const Waiting& waiting = for_starts_[lane];
     const LossBand::Edge start = starts[lane];
     const LossBand::Edge end = waiting.end;
-    const int end_cost = (start.row == 0 ? start.loss - start.free_loss : 0) +
-                         (end.row + 1U == waiting.read_length ? end.loss - end.free_loss : 0);
     report_improved(waiting, {scoring_.perfect(waiting.read_length) - end.loss, start.row, end.row + 1U,
-                              start.place - scorer_.band(), end.place - scorer_.band(), end_cost});
+                              start.place - scorer_.band(), end.place - scorer_.band()});
   }
 }
 
@@ -81,10 +85,12 @@ void GappedAligner::report_improved(const Waiting& waiting, const BandScorer::Re
   hit.diagonal += result.last_diagonal;
   hit.drift = static_cast<int16_t>(result.last_diagonal - result.first_diagonal);
   hit.score = result.score;
+  hit.end_cost = 0;
   hit.begin = result.begin;
   hit.end = result.end;
-  hit.end_cost = hit.aligned_score(scoring_, waiting.read_length) < least_score_ ? result.end_cost : 0;
   hit.band = scorer_.band();
+  if (waiting.refiner != nullptr)
+    waiting.refiner->refine(hit, waiting.text, scorer_.band() + result.last_diagonal);
   sink_(hit);
 }
 

@@ -4,6 +4,7 @@
 
 #include "align/band_scorer.hpp"
 #include "align/hit.hpp"
+#include "align/hit_refiner.hpp"
 #include "align/loss_band.hpp"
 
 namespace shrew {
@@ -17,12 +18,13 @@ class GappedAligner {
  public:
   using Sink = std::function<void(const Hit&)>;
 
-  /// Hit::end_cost is only worked out for hits that score less than `least_score`.
-  GappedAligner(const Scoring& scoring, int band, int least_score, Sink sink);
+  GappedAligner(const Scoring& scoring, int band, Sink sink);
 
   /// `text` has `band` more bases than `read` at each end. The sink gets `ungapped`, or the better hit, or
-  /// both if they lie apart. But it gets none that scores `useless_score` or less.
-  void add(const Hit& ungapped, const PackedString& read, const PackedString& text, int useless_score);
+  /// both if they lie apart. But it gets none that scores `useless_score` or less. If there is a
+  /// `refiner`, the better hit goes through it first.
+  void add(const Hit& ungapped, const PackedString& read, const PackedString& text, int useless_score,
+           HitRefiner* refiner = nullptr);
   /// Reports all that still wait.
   void finish();
 
@@ -31,6 +33,8 @@ class GappedAligner {
     Hit ungapped;
     int useless_score;
     uint32_t read_length;
+    HitRefiner* refiner;
+    PackedString text;  ///< Only for the refiner.
     LossBand::Edge end;
 
     [[nodiscard]] int to_beat() const { return std::max(ungapped.score, useless_score); }
@@ -43,7 +47,6 @@ class GappedAligner {
   void report_improved(const Waiting& waiting, const BandScorer::Result& result) const;
 
   Scoring scoring_;
-  int least_score_;
   Sink sink_;
   LossBand ends_;
   LossBand starts_;

@@ -9,15 +9,16 @@
 namespace shrew {
 
 /// The bands in which a candidate can be aligned. A band of b finds gaps that add up to b bases.
-inline constexpr std::array<int, 6> kBands = {3, 8, 16, 32, 64, 100};
+inline constexpr std::array<int, 9> kBands = {3, 8, 16, 32, 64, 100, 250, 500, 1000};
 /// Every candidate that a proof rests on gets at least this band, if gaps could improve it.
 inline constexpr int kNarrowBand = 16;
-/// A read's best candidates get this one.
-inline constexpr int kWideBand = kBands.back();
+/// A read's best candidates get this one, unless the user asks for another. No proof needs a wider one.
+inline constexpr int kWideBand = 100;
+inline constexpr int kWidestBand = kBands.back();
 
 /// The number in kBands of the narrowest band that holds `gap`, or of the widest.
 [[nodiscard]] inline uint32_t band_number(int gap) {
-  return std::ranges::lower_bound(kBands, std::min(gap, kWideBand)) - kBands.begin();
+  return std::ranges::lower_bound(kBands, std::min(gap, kWidestBand)) - kBands.begin();
 }
 
 /// A scored alignment, without its CIGAR.
@@ -28,11 +29,16 @@ struct Hit {
   int32_t score;   ///< Clip penalties included.
   uint16_t begin;  ///< The aligned bases of the read, counted along `strand`.
   uint16_t end;
-  Strand strand;
-  uint8_t band;               ///< It lies within twice this of its diagonal. 0 if it has no gap.
-  bool rescue_tried = false;  ///< Its mate has been looked for beside it.
-  int16_t drift = 0;          ///< Its deleted bases less its inserted ones.
+  Strand strand : 1;
+  uint16_t band : 13;             ///< It lies within twice this of its diagonal. 0 if it has no gap.
+  bool rescue_tried : 1 = false;  ///< Its mate has been looked for beside it.
+  bool is_drawn : 1 = false;      ///< See Locus::kDrawn.
+  int16_t drift = 0;              ///< Its deleted bases less its inserted ones.
   uint16_t end_cost = 0;  ///< What it gave up to reach the read's ends, if it scores too little to report.
+  /// What it would score more if doubtful bases counted only as far as they can be trusted, in kGainUnits.
+  int16_t quality_gain = 0;
+
+  static constexpr int kGainUnits = 8;  ///< To a point.
 
   /// By place, and the better first.
   bool operator<(const Hit& other) const {
@@ -84,13 +90,14 @@ template <class AnyHit>
   return scramble(scramble(hash) ^ (static_cast<uint64_t>(hit.diagonal) << 1 | hit.strand));
 }
 
-/// Whether `hit` beats `other`, which may be none. `hash` is the read's.
-[[nodiscard]] inline bool is_better(const Hit& hit, const Hit* other, uint32_t hash) {
-  return other == nullptr || hit.score > other->score ||
-         (hit.score == other->score && lot_of(hit, hash) < lot_of(*other, hash));
+/// Of equally good hits, the least of these is chosen. If a fair draw has found any, one of those wins, since
+/// the other searches find some copies of a repeat more readily than others.
+[[nodiscard]] inline uint64_t ticket_of(bool is_drawn, uint64_t lot) {
+  return uint64_t{!is_drawn} << 63 | lot >> 1;
 }
 
 /// Copies sorted `hits` to `distinct`, leaving out those that are a poorer view of another's alignment.
-void keep_distinct(std::span<const Hit> hits, uint32_t read_length, std::vector<Hit>& distinct);
+void keep_distinct(std::span<const Hit> hits, uint32_t read_length, const Scoring& scoring,
+                   std::vector<Hit>& distinct);
 
 }  // namespace shrew

@@ -42,7 +42,6 @@ class LossPass {
     }
 
     auto least = hopeless();
-    auto least_free = hopeless();
     auto best_place = all(0);
     auto best_row_low = all(0);
     auto best_row_high = all(0);
@@ -65,21 +64,19 @@ class LossPass {
       const auto closed = hn::SaturatedAdd(free, hn::IfThenZeroElse(hn::Eq(beyond, all(0)), far_clip));
       const auto stays = hn::Eq(least, hn::Min(least, closed));
       least = hn::Min(least, closed);
-      least_free = hn::Min(least_free, free);
       best_place = hn::IfThenElse(stays, best_place, row_place);
       best_row_low = hn::IfThenElse(stays, best_row_low, all(row % 256));
       best_row_high = hn::IfThenElse(stays, best_row_high, all(row / 256));
     }
 
-    std::array<std::array<uint8_t, LossBand::kLanes>, 5> found;
+    std::array<std::array<uint8_t, LossBand::kLanes>, 4> found;
     hn::StoreU(best_row_low, tag, found[0].data());
     hn::StoreU(best_row_high, tag, found[1].data());
     hn::StoreU(best_place, tag, found[2].data());
     hn::StoreU(least, tag, found[3].data());
-    hn::StoreU(least_free, tag, found[4].data());
     for (size_t lane = 0; lane < lanes; ++lane)
       edges[first_ + lane] = {static_cast<uint16_t>(found[0][lane] + 256 * found[1][lane]), found[2][lane],
-                              found[3][lane], found[4][lane]};
+                              found[3][lane]};
   }
 
  private:

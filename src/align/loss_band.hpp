@@ -19,9 +19,8 @@ class LossBand {
   /// The last or the first aligned base of the best alignment. Only `loss` is valid if it is kMostLoss.
   struct Edge {
     uint16_t row;
-    uint8_t place;      ///< Its diagonal, counted from the lowest of the band.
-    uint8_t loss;       ///< With the penalty for clipping what lies beyond it.
-    uint8_t free_loss;  ///< The least loss if that clip were free.
+    uint8_t place;  ///< Its diagonal, counted from the lowest of the band.
+    uint8_t loss;   ///< With the penalty for clipping what lies beyond it.
   };
 
   /// The inputs, side by side, with four bases in a byte.

@@ -4,7 +4,6 @@
 #include "align/traceback.hpp"
 
 #include <algorithm>
-#include <mutex>
 
 namespace shrew {
 namespace {
@@ -50,32 +49,31 @@ void Traceback::align_end_to_end(Bases read, Bases text, int margin, Alignment& 
 }
 
 std::optional<int> Traceback::solve(const Problem& problem, int least_score, std::vector<uint32_t>& cigar) {
-  const size_t cells = problem.read.size() * problem.width;
-  static std::mutex large_problem;
-  std::unique_lock turn(large_problem, std::defer_lock);
-  MemoryMap large;
-  if (cells > kOwnBytes) {
-    turn.lock();
-    large = MemoryMap(cells);
-  } else if (own_choices_.size() < cells) {
-    own_choices_ = std::vector<uint8_t>(cells);
+  const size_t rows = problem.read.size();
+  stripe_rows_ = rows * problem.width <= kMostCellsAtOnce ? rows : std::min(rows, kStripeRows);
+  if (choices_.size() < stripe_rows_ * problem.width) {
+    choices_ = std::vector<uint8_t>();
+    choices_.resize(stripe_rows_ * problem.width);
   }
-  choices_ = turn ? large.as<uint8_t>().data() : own_choices_.data();
-
-  const Ending ending = fill(problem);
+  scores_.assign(2 * (problem.width + 1), kForbidden);
+  scores_[problem.first_diagonal] = 0;
+  saved_scores_.clear();
+  if (stripe_rows_ < rows) saved_scores_.reserve(rows / stripe_rows_ * scores_.size());
+  Ending ending{};
+  for (size_t row = 0; row < rows; row += stripe_rows_) {
+    if (row + stripe_rows_ < rows) saved_scores_.insert(saved_scores_.end(), scores_.begin(), scores_.end());
+    ending = fill(problem, row);
+  }
   if (ending.score < least_score) return std::nullopt;
   follow(problem, ending, cigar);
   return ending.diagonal;
 }
 
-Traceback::Ending Traceback::fill(const Problem& problem) {
+Traceback::Ending Traceback::fill(const Problem& problem, size_t first_row) {
   const Scoring scoring = problem.scoring;
   const int width = problem.width;
-  cells_.assign(width + 1, kForbidden);
-  cells_[problem.first_diagonal] = 0;
-  insertions_.assign(width + 1, kForbidden);
-  int* const cells = cells_.data();
-  int* const insertions = insertions_.data();
+  int* const cells = scores_.data();
+  int* const insertions = cells + width + 1;
 
   Ending best{2 * kForbidden, 0, false};
   // Of equal endings, an aligned base wins, and then the diagonal that is nearest the first.
@@ -87,8 +85,9 @@ Traceback::Ending Traceback::fill(const Problem& problem) {
         !problem.last_diagonal || (ending.diagonal == *problem.last_diagonal && !ending.in_insertion);
     if (allowed && rank(ending) >= rank(best)) best = ending;
   };
-  for (uint32_t row = 0; row < problem.read.size(); ++row) {
-    uint8_t* const choices = &choices_[row * width];
+  const size_t end_row = std::min(first_row + stripe_rows_, problem.read.size());
+  for (size_t row = first_row; row < end_row; ++row) {
+    uint8_t* const choices = &choices_[(row - first_row) * width];
     const Base base = problem.read[row];
     const bool last_row = row + 1 == problem.read.size();
     const int insertion_open = row == 0 && problem.last_diagonal ? -kForbidden : scoring.insertion_open;
@@ -122,7 +121,7 @@ Traceback::Ending Traceback::fill(const Problem& problem) {
   return best;
 }
 
-void Traceback::follow(const Problem& problem, Ending ending, std::vector<uint32_t>& cigar) const {
+void Traceback::follow(const Problem& problem, Ending ending, std::vector<uint32_t>& cigar) {
   cigar.clear();
   const auto add = [&](CigarOp op) {
     if (cigar.empty() || op_of(cigar.back()) != op) cigar.push_back(cigar_element(op, 0));
@@ -130,7 +129,15 @@ void Traceback::follow(const Problem& problem, Ending ending, std::vector<uint32
   };
   size_t row = problem.read.size();
   int diagonal = ending.diagonal;
-  const auto choice = [&] { return choices_[(row - 1) * problem.width + diagonal]; };
+  size_t first_row = round_down(row - 1, stripe_rows_);  // Of the stripe whose choices are at hand.
+  const auto choice = [&] {
+    if (row - 1 < first_row) {
+      first_row -= stripe_rows_;
+      std::copy_n(&saved_scores_[first_row / stripe_rows_ * scores_.size()], scores_.size(), scores_.begin());
+      fill(problem, first_row);
+    }
+    return choices_[(row - 1 - first_row) * problem.width + diagonal];
+  };
 
   for (bool in_insertion = ending.in_insertion;; in_insertion = (choice() & kEndsInInsertion) != 0) {
     if (in_insertion) {

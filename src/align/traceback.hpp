@@ -11,9 +11,12 @@ namespace shrew {
 /// In each call, `text` reaches `margin` bases beyond `read` at both ends.
 class Traceback {
  public:
-  /// The most that one Traceback keeps. Larger problems take turns, so that only one at a time needs more.
+  /// The most that one Traceback keeps, with a margin of up to twice kWideBand.
   static constexpr uint64_t kOwnBytes = 640 * kKiB;
-  static constexpr uint64_t kSharedBytes = 4 * kMiB;
+  /// What more it may keep for a wider band, and reads of up to this length.
+  [[nodiscard]] static constexpr uint64_t more_bytes(uint64_t band, uint64_t read_length) {
+    return (4 * band + 2) * (kStripeRows + divide_up(read_length, kStripeRows) * 2 * sizeof(int));
+  }
 
   /// An alignment with the ends and the score of `hit`, whose diagonal is the middle one.
   void align(Bases read, Bases text, int margin, const Scoring& scoring, const Hit& hit, Alignment& into);
@@ -22,6 +25,11 @@ class Traceback {
   void align_end_to_end(Bases read, Bases text, int margin, Alignment& into);
 
  private:
+  /// A problem with more cells keeps its choices for one stripe of rows at a time, and fills each stripe
+  /// twice.
+  static constexpr size_t kMostCellsAtOnce = 480 * kKiB;
+  static constexpr size_t kStripeRows = 256;
+
   /// All of `read`, on the `width` diagonals of `text`, which count from 0.
   struct Problem {
     Bases read;
@@ -40,13 +48,16 @@ class Traceback {
 
   /// Fills the band. If it reaches `least_score`, follows it back and returns the last diagonal.
   std::optional<int> solve(const Problem& problem, int least_score, std::vector<uint32_t>& cigar);
-  [[nodiscard]] Ending fill(const Problem& problem);
-  void follow(const Problem& problem, Ending ending, std::vector<uint32_t>& cigar) const;
+  /// Fills the stripe that starts at `first_row`, from the scores of the row before. Only the last has an
+  /// Ending.
+  Ending fill(const Problem& problem, size_t first_row);
+  void follow(const Problem& problem, Ending ending, std::vector<uint32_t>& cigar);
 
-  std::vector<uint8_t> own_choices_;
-  uint8_t* choices_ = nullptr;
-  std::vector<int> cells_;
-  std::vector<int> insertions_;
+  size_t stripe_rows_ = 0;
+  std::vector<uint8_t> choices_;  ///< Of one stripe.
+  /// For each diagonal the best score, and after those the best that ends in an insertion.
+  std::vector<int> scores_;
+  std::vector<int> saved_scores_;  ///< As they were before each stripe.
 };
 
 }  // namespace shrew

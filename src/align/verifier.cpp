@@ -18,6 +18,12 @@ constexpr int kLeastRescueMatches = 12;
 constexpr uint32_t kLeastOtherStretch = 25;
 /// A diagonal with so many net matches holds more than its seed, and is worth a band that no proof needs.
 constexpr int kPromisingMatches = 25;
+/// A rival could have a gap if it is clipped by so many bases, and come close if it has fewer mismatches.
+constexpr int kLeastClipOfGap = 6;
+constexpr int kHopelessMismatches = 7;
+/// Under a larger penalty for clipping, in matches, a diagonal's best alignment says little about what it
+/// holds.
+constexpr int kUsualClipMatches = 5;
 
 }  // namespace
 
@@ -30,9 +36,11 @@ class alignas(64) Verifier::ThreadScorer {
         rules_(rules),
         scoring_(rules.scoring),
         sink_([thread, &sink](const Hit& hit) { sink(thread, hit); }),
-        diagonal_(scoring_) {
+        diagonal_(scoring_),
+        refiner_(reads_, scoring_, rules.least_score) {
     aligners_.reserve(kBands.size());
-    for (const int band : kBands) aligners_.emplace_back(scoring_, band, rules.least_score, sink_);
+    for (const int band : kBands)
+      if (band <= std::max(kWideBand, rules.widest_band)) aligners_.emplace_back(scoring_, band, sink_);
   }
 
   void score(const Candidate& candidate, FileView& view) {
@@ -49,7 +57,7 @@ class alignas(64) Verifier::ThreadScorer {
       found.diagonal = candidate.diagonal + offset;
       fetch(found, 0, view);
       score_diagonal(found, kLeastRescueMatches, view);
-      found.is_among_best = false;
+      found.rank = Candidate::Rank::kUsual;
     }
   }
 
@@ -68,28 +76,40 @@ class alignas(64) Verifier::ThreadScorer {
     verifier_.reference_.copy(verifier_.span_of(candidate, band), view, text_);
   }
 
-  [[nodiscard]] Hit ungapped_hit(const Candidate& candidate, uint32_t first, uint32_t last) const {
+  /// The best stretch from `first` to `last`, if no clip cost more than `most_clip`.
+  [[nodiscard]] Hit ungapped_hit(const Candidate& candidate, uint32_t first, uint32_t last,
+                                 int most_clip = Scoring::kMostPenalty) const {
     const auto strand = static_cast<Strand>(candidate.strand);
-    const Ungapped best =
-        diagonal_.best(first, last, scoring_.left_clip(strand), scoring_.right_clip(strand));
-    Hit hit{candidate.diagonal,
-            candidate.read,
-            candidate.contig,
-            best.score,
-            static_cast<uint16_t>(best.begin),
-            static_cast<uint16_t>(best.end),
-            strand,
-            0};
+    const int left_clip = std::min(scoring_.left_clip(strand), most_clip);
+    const int right_clip = std::min(scoring_.right_clip(strand), most_clip);
+    const Ungapped best = diagonal_.best(first, last, left_clip, right_clip);
+    return {.diagonal = candidate.diagonal,
+            .read = candidate.read,
+            .contig = candidate.contig,
+            .score = best.score - (best.begin > 0 ? scoring_.left_clip(strand) - left_clip : 0) -
+                     (best.end < read_.size() ? scoring_.right_clip(strand) - right_clip : 0),
+            .begin = static_cast<uint16_t>(best.begin),
+            .end = static_cast<uint16_t>(best.end),
+            .strand = strand,
+            .band = 0,
+            .is_drawn = candidate.is_drawn};
+  }
+
+  /// Adds what only hits that may be reported need.
+  [[nodiscard]] Hit completed(Hit hit) const {
     const int aligned = hit.aligned_score(scoring_, read_.size());
     if ((hit.begin == 0 || hit.end == read_.size()) && aligned < rules_.least_score)
-      hit.end_cost = diagonal_.best(hit.begin, hit.end, 0, 0).score - aligned;
+      hit.end_cost = std::max(0, diagonal_.best(hit.begin, hit.end, 0, 0).score - aligned);
+    if (reads_.has_doubtful(hit.read)) hit.quality_gain = refiner_.quality_gain(hit, text_);
     return hit;
   }
 
-  /// Compared with what an exact seed would score in the middle of the read.
-  [[nodiscard]] bool holds(const Hit& hit, int matches) const {
-    return hit.bases() > 0 &&
-           hit.score >= scoring_.perfect(matches) - scoring_.clip_5_prime - scoring_.clip_3_prime;
+  /// Compared with what an exact seed would score in the middle of the read, with clips of at most
+  /// `most_clip`.
+  [[nodiscard]] bool holds(const Hit& hit, int matches, int most_clip) const {
+    const int spared = (hit.begin == 0 ? std::min(scoring_.left_clip(hit.strand), most_clip) : 0) +
+                       (hit.end == read_.size() ? std::min(scoring_.right_clip(hit.strand), most_clip) : 0);
+    return hit.bases() > 0 && hit.aligned_score(scoring_, read_.size()) + spared >= scoring_.perfect(matches);
   }
 
   void report(const Hit& hit) const {
@@ -98,25 +118,43 @@ class alignas(64) Verifier::ThreadScorer {
 
   void score_diagonal(const Candidate& candidate, int least_matches, FileView& view) {
     diagonal_.compare(read_, text_);
-    const Hit hit = ungapped_hit(candidate, 0, read_.size());
-    if (!holds(hit, least_matches)) return;
+    const int usual_clip = scoring_.perfect(kUsualClipMatches);
+    const Hit core = ungapped_hit(candidate, 0, read_.size(), usual_clip);
+    if (!holds(core, least_matches, usual_clip)) return;
+    const int worthwhile = worthwhile_band(candidate, core);
+    const bool clips_dearly = std::max(scoring_.clip_5_prime, scoring_.clip_3_prime) > usual_clip;
+    const Hit hit = completed(clips_dearly ? ungapped_hit(candidate, 0, read_.size()) : core);
+    if (clips_dearly && !compete(core, hit, read_.size())) report(completed(core));
     for (const auto& [first, last] : {std::pair<uint32_t, uint32_t>(0, hit.begin), {hit.end, read_.size()}}) {
       if (std::min<uint32_t>(last - first, hit.bases()) < kLeastOtherStretch) continue;
       const Hit other = ungapped_hit(candidate, first, last);
-      if (other.local_score(scoring_, read_.size()) >= scoring_.perfect(kLeastOtherStretch)) report(other);
+      if (!holds(other, kLeastOtherStretch, Scoring::kMostPenalty)) continue;
+      if (const Hit whole = completed(other);
+          whole.local_score(scoring_, read_.size()) >= scoring_.perfect(kLeastOtherStretch))
+        report(whole);
     }
 
     // The cost grows with the band, so each candidate gets the narrowest that could matter.
-    const bool promising =
-        hit.aligned_score(scoring_, read_.size()) >= scoring_.perfect(kPromisingMatches) || !read_.is_plain();
-    const int worthwhile = !promising ? 0 : candidate.is_among_best ? kWideBand : kNarrowBand;
     const int loss = scoring_.perfect(read_.size()) - std::max(hit.score, useless_score_);
     int gap = std::min(std::max(kBands[candidate.band], worthwhile), scoring_.widest_gap_below(loss));
-    if (gap == 0) return report(hit);
-    if (read_.size() > kLongRead) gap = gap <= kNarrowBand ? kNarrowBand : kWideBand;
+    if (gap == 0 || (candidate.rank == Candidate::Rank::kRival && worthwhile == 0)) return report(hit);
+    if (read_.size() > kLongRead)
+      gap = gap <= kNarrowBand ? kNarrowBand : gap <= kWideBand ? kWideBand : rules_.widest_band;
     const size_t band = band_number(gap);
     fetch(candidate, kBands[band], view);
-    aligners_[band].add(hit, read_, text_, useless_score_);
+    aligners_[band].add(hit, read_, text_, useless_score_, refiner_.may_be_needed(hit) ? &refiner_ : nullptr);
+  }
+
+  /// The band that is worth trying although no proof needs it.
+  [[nodiscard]] int worthwhile_band(const Candidate& candidate, const Hit& core) const {
+    const int aligned = core.aligned_score(scoring_, read_.size());
+    if (aligned < scoring_.perfect(kPromisingMatches) && read_.is_plain()) return 0;
+    if (candidate.rank == Candidate::Rank::kBest) return rules_.widest_band;
+    if (candidate.rank == Candidate::Rank::kUsual) return kNarrowBand;
+    const bool may_come_close =
+        std::max<int>(core.begin, read_.size() - core.end) >= kLeastClipOfGap &&
+        scoring_.perfect(core.bases()) - aligned < kHopelessMismatches * scoring_.mismatch_loss();
+    return may_come_close ? kNarrowBand : 0;
   }
 
   const Verifier& verifier_;
@@ -130,6 +168,7 @@ class alignas(64) Verifier::ThreadScorer {
   int useless_score_ = 0;
   PackedString text_;
   Diagonal diagonal_;
+  HitRefiner refiner_;
   std::vector<GappedAligner> aligners_;  ///< By band.
   std::unique_ptr<DiagonalFinder> finder_;
 };
@@ -141,6 +180,11 @@ Verifier::Verifier(Engine& engine, const Index& index, const ReadSet& reads)
       candidates_(engine, index.file(IndexFile::kText)) {}
 
 Verifier::~Verifier() = default;
+
+uint64_t Verifier::more_bytes(int widest_band, uint64_t read_length) {
+  if (widest_band <= kWideBand) return 0;
+  return BandScorer::memory_bytes(widest_band, read_length) + Traceback::more_bytes(widest_band, read_length);
+}
 
 void Verifier::add(ThreadId thread, const Candidate& candidate) {
   candidates_.add(thread, std::max<int64_t>(0, candidate.diagonal - kNarrowBand) / 4, candidate);

@@ -23,11 +23,15 @@ class Verifier {
     int least_matches = 0;
     /// Hit::end_cost is only worked out for hits that score less.
     int least_score = 0;
+    int widest_band = kWideBand;  ///< For the best candidates. One of kBands.
     /// For each read: a hit that loses this much is dropped. 0 if none is.
     std::function<int(ReadId)> useless_loss;
   };
   using Sink = std::function<void(ThreadId, const Hit&)>;
   static constexpr SweepNeeds kNeeds = sweep_of(IndexFile::kText);
+
+  /// What more a thread needs if Rules::widest_band is above kWideBand, for reads of up to this length.
+  [[nodiscard]] static uint64_t more_bytes(int widest_band, uint64_t read_length);
 
   Verifier(Engine& engine, const Index& index, const ReadSet& reads);
   ~Verifier();

@@ -85,9 +85,10 @@ ReadId Batch::restore_read(std::string_view& from) {
 uint32_t Batch::add(const ReadRecord& record, bool wanted, char*& text) {
   // The name takes part so that identical reads spread over equally good places too.
   const bool too_long = record.letters.size() > kLongestMappedRead;
+  const size_t searched = too_long ? 0 : record.letters.size() - record.trimmed;
   const ReadId read =
-      reads_.add(too_long ? "" : record.letters.substr(0, record.letters.size() - record.trimmed),
-                 hash_of(record.name) ^ hash_of(record.letters) * 3);
+      reads_.add(record.letters.substr(0, searched), hash_of(record.name) ^ hash_of(record.letters) * 3,
+                 record.qualities.substr(0, searched));
   const std::string_view letters =
       too_long || record.trimmed > 0 || reads_.has_ambiguous(read) ? record.letters : std::string_view();
   const FieldSizes sizes{static_cast<uint32_t>(record.title.size()),

@@ -47,6 +47,8 @@ void BwaOptions::declare_scoring(Arguments& arguments) {
       options.least_score, spelling_ == Spelling::kBwa ? -Arguments::kHuge : 0, 1'000'000);
   arguments.number("-k", "The shortest match to report, and the shortest read; lower it for primers [19]",
                    options.least_match, 1, kLongestMappedRead);
+  arguments.number("-w", "Find gaps of up to this many bases, at most 1000 [100]", band_, 0,
+                   Arguments::kHuge);
   arguments.option("-x", "intractg|pacbio|ont2d", "Preset scores", [this](const std::string& name) {
     if (name != "intractg" && name != "pacbio" && name != "pbref" && name != "ont2d")
       throw UsageError("'{}' is not intractg, pacbio or ont2d", name);
@@ -99,7 +101,6 @@ void BwaOptions::declare_effort(Arguments& arguments) {
   arguments.section("Accepted for bwa mem's sake, with no effect");
   arguments.option("-K", "N", "Batch size; the output is always deterministic", [](const std::string&) {});
   for (const auto& [name, help] : {std::pair<std::string, std::string>("-c", "Occurrences of a seed"),
-                                   {"-w", "Band; gaps of up to 100 bases are found"},
                                    {"-d", "Z-drop"},
                                    {"-r", "Reseeding"},
                                    {"-s", "Reseeding"},
@@ -145,6 +146,10 @@ void BwaOptions::apply(Console& console) {
   set(gap_extend_, scoring.deletion_extend, scoring.insertion_extend);
   set(clip_, scoring.clip_5_prime, scoring.clip_3_prime);
   if (options.least_score) options.least_score = std::max(0, *options.least_score);
+
+  if (band_ > kWidestBand)
+    console.note(fmt::format("-w is more than {0}, so gaps of up to {0} bases are found", kWidestBand));
+  options.widest_band = kBands[band_number(band_)];
 
   options.pairs_up = !skips_pairing_;
   if (skips_rescue_) options.most_rescues = 0;

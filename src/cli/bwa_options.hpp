@@ -34,6 +34,7 @@ class BwaOptions {
   const Spelling spelling_;
   std::string preset_;
   std::optional<int> mismatch_;
+  int band_ = kWideBand;
   Penalties gap_open_;
   Penalties gap_extend_;
   Penalties clip_;

@@ -67,6 +67,9 @@ class PackedString {
     return {words_.data(), size_ / kPackedWordBases + 1};
   }
   [[nodiscard]] const std::byte* bytes() const { return reinterpret_cast<const std::byte*>(words_.data()); }
+  [[nodiscard]] Base operator[](uint32_t at) const {
+    return is_plain() ? packed_base(bytes(), at) : codes_[at];
+  }
   /// Whether the words say it all.
   [[nodiscard]] bool is_plain() const { return codes_.empty(); }
   // These two are valid only if they do not.

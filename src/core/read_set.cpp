@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/phred.hpp"
+
 namespace shrew {
 
 uint64_t ReadSet::most_reads(uint64_t bytes) {
@@ -34,7 +36,7 @@ void ReadSet::shrink() {
 }
 
 bool ReadSet::has_room(size_t more_blocks, uint64_t bases) const {
-  const uint64_t most_words = bases / 32 + bases / 64 + 2 * kBlockReads * more_blocks;
+  const uint64_t most_words = bases / 32 + 2 * (bases / 64) + 3 * kBlockReads * more_blocks;
   return (blocks() + more_blocks) * kBlockReads <= most_entries_ && words_.size() + most_words <= most_words_;
 }
 
@@ -63,7 +65,7 @@ ReadId ReadSet::restore(std::string_view& from) {
   return entries_.size() - 1;
 }
 
-ReadId ReadSet::add(std::string_view letters, uint32_t hash) {
+ReadId ReadSet::add(std::string_view letters, uint32_t hash, std::string_view qualities) {
   // A sum, since the compiler turns other ways of saying this into a bit test, which it cannot vectorise.
   uint8_t plain = 1;
   for (const char letter : letters)
@@ -71,7 +73,7 @@ ReadId ReadSet::add(std::string_view letters, uint32_t hash) {
   const bool ambiguous = plain == 0;
 
   const size_t base_words = divide_up(letters.size(), 32);
-  uint64_t* const words = add_entry({0, hash, static_cast<uint16_t>(letters.size()), ambiguous});
+  uint64_t* const words = add_entry({0, hash, static_cast<uint16_t>(letters.size()), ambiguous, false, 0});
   size_t at = 0;
   for (uint64_t eight = 0; at + 8 <= letters.size(); at += 8) {
     std::memcpy(&eight, &letters[at], 8);
@@ -81,7 +83,42 @@ ReadId ReadSet::add(std::string_view letters, uint32_t hash) {
   for (; at < letters.size(); ++at) words[at / 32] |= uint64_t{base_of(letters[at]) & 3U} << 2 * (at % 32);
   for (at = 0; ambiguous && at < letters.size(); ++at)
     if (base_of(letters[at]) == kAmbiguous) words[base_words + at / 64] |= uint64_t{1} << at % 64;
+  if (qualities.size() == letters.size()) add_doubts(letters, qualities);
   return entries_.size() - 1;
+}
+
+void ReadSet::add_doubts(std::string_view letters, std::string_view qualities) {
+  constexpr uint8_t kMostDoubtful = '!' + kMostDoubtfulQuality;
+  uint8_t lowest = UINT8_MAX;
+  uint8_t highest = 0;
+  for (const uint8_t quality : qualities) {
+    lowest = std::min(lowest, quality);
+    highest = std::max(highest, quality);
+  }
+  // Qualities that are low and all alike were made up, as when a FASTA is turned into FASTQ.
+  if (lowest > kMostDoubtful || lowest == highest) return;
+
+  const size_t first = words_.size() - 1;
+  words_.resize(words_.size() + divide_up(letters.size(), 64));
+  double errors = 0;
+  uint32_t count = 0;
+  for (size_t from = 0; from < qualities.size(); from += 8) {
+    constexpr uint64_t kOnes = 0x0101010101010101;
+    uint64_t eight = 0x7F * kOnes;
+    std::memcpy(&eight, &qualities[from], std::min<size_t>(8, qualities.size() - from));
+    // Qualities are below 128, so the sum leaves the top bit clear in just the bytes that are doubtful.
+    for (uint64_t left = ~(eight + (0x7F - kMostDoubtful) * kOnes) & 0x80 * kOnes; left != 0;
+         left &= left - 1) {
+      const size_t at = from + std::countr_zero(left) / 8;
+      if (base_of(letters[at]) == kAmbiguous) continue;
+      words_[first + at / 64] |= uint64_t{1} << at % 64;
+      errors += odds_of(qualities[at] - '!');
+      ++count;
+    }
+  }
+  if (count == 0) return words_.resize(first + 1);
+  constexpr double kMostDoubt = 0.7;  // At three in four, a base would say nothing at all.
+  entries_.back().doubt = static_cast<uint8_t>(256 * std::min(kMostDoubt, errors / count));
 }
 
 void ReadSet::unpack(ReadId read, Strand strand, std::vector<Base>& into) const {

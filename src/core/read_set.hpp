@@ -1,6 +1,8 @@
 #pragma once
 
+#include <bit>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -32,6 +34,9 @@ class ReadSet {
   /// The longest stretch that word() returns.
   static constexpr uint32_t kMaxWordBases = 29;
 
+  /// A base of this quality or less is doubtful. That takes in the lowest two of a NovaSeq's four levels.
+  static constexpr int kMostDoubtfulQuality = 14;
+
   /// Memory is split between entries and bases as reads of about 100 bases would use it.
   static constexpr uint64_t kUsualBytesPerRead = 44;
 
@@ -48,8 +53,8 @@ class ReadSet {
   /// Whether `more_blocks` with up to `bases` in all would fit.
   [[nodiscard]] bool has_room(size_t more_blocks, uint64_t bases) const;
   void start_block();
-  /// Adds to the last block. `hash` is what breaks this read's ties.
-  ReadId add(std::string_view letters, uint32_t hash);
+  /// Adds to the last block. `hash` is what breaks this read's ties. `qualities` are Phred+33, if any.
+  ReadId add(std::string_view letters, uint32_t hash, std::string_view qualities = {});
   /// Adds an empty read that only fills the place of a single read's mate, so that pairs keep even ids.
   void add_absent() { entries_[add({}, 0)].is_absent = true; }
 
@@ -76,6 +81,15 @@ class ReadSet {
     for (uint32_t at = begin; has_ambiguous(read) && at < end; at += 32)
       count += std::popcount(ambiguous_bits(read, at, std::min(end - at, 32U)));
     return count;
+  }
+  [[nodiscard]] bool has_doubtful(ReadId read) const { return entries_[read].doubt > 0; }
+  /// The mean chance that one of a read's doubtful bases is wrong.
+  [[nodiscard]] double doubt(ReadId read) const { return entries_[read].doubt / 256.0; }
+  /// A bit for each doubtful base of the read as sequenced, Ns aside. Empty if it has none.
+  [[nodiscard]] std::span<const uint64_t> doubtful_bits(ReadId read) const {
+    const Entry& entry = entries_[read];
+    const size_t count = entry.doubt > 0 ? divide_up(entry.length, 64) : 0;
+    return {&words_[entry.first_word + entry.words() - count], count};
   }
   void prefetch(ReadId read) const {
     prefetch_line(packed(read));
@@ -112,14 +126,16 @@ class ReadSet {
     uint32_t first_word;
     uint32_t hash;
     uint16_t length;
-    bool has_ambiguous;  ///< Then a bit for each base follows the packed bases.
-    bool is_absent = false;
+    bool has_ambiguous : 1;  ///< Then a bit for each base follows the packed bases.
+    bool is_absent : 1;
+    uint8_t doubt;  ///< In 256ths. Unless it is 0, another bit for each base comes last.
 
     [[nodiscard]] size_t words() const {
-      return divide_up(length, 32) + (has_ambiguous ? divide_up(length, 64) : 0);
+      return divide_up(length, 32) + ((has_ambiguous ? 1 : 0) + (doubt > 0 ? 1 : 0)) * divide_up(length, 64);
     }
   };
 
+  void add_doubts(std::string_view letters, std::string_view qualities);
   /// Returns its words, which are zeros.
   uint64_t* add_entry(Entry entry);
   [[nodiscard]] const std::byte* packed(ReadId read) const {

@@ -11,6 +11,9 @@ class Locus {
  public:
   /// A bit of seed(): so rare a match is worth a look whatever else lies beside it.
   static constexpr uint8_t kTelling = 128;
+  /// The seed() of one of a few occurrences of a read's frequent seeds, drawn so that every place on either
+  /// strand has the same chance.
+  static constexpr uint8_t kDrawn = 254;
   /// The seed() of a telling match that was found another way.
   static constexpr uint8_t kNoSeed = 255;
 

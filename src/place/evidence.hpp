@@ -36,6 +36,12 @@ struct RepeatMap {
   }
 };
 
+/// What a hit is worth as evidence, if not all of its bases count in full.
+struct Worth {
+  float score;          ///< To compare with the read's other hits.
+  float telling_share;  ///< Of its score, as far as that says that it is no accident.
+};
+
 /// What is known of one read.
 struct Evidence {
   std::span<const Hit> hits;  ///< Distinct and sorted. None is on an ALT contig, and the proof covers none.
@@ -43,8 +49,21 @@ struct Evidence {
   uint32_t hash = 0;
   int unseen_loss = 0;  ///< ScoreBound::least_loss.
   RepeatMap repeats;
-  size_t alt_count = 0;  ///< So many hits on ALT contigs follow `hits` in memory.
+  size_t alt_count = 0;             ///< So many hits on ALT contigs follow `hits` in memory.
+  std::span<const Worth> worths{};  ///< One for each of all those hits. Empty if each is worth its score.
 
+  [[nodiscard]] Worth worth_of(const Hit& hit) const {
+    return worths.empty() ? Worth{static_cast<float>(hit.score), 1} : worths[&hit - hits.data()];
+  }
+  [[nodiscard]] uint64_t ticket_of(const Hit& hit) const {
+    return shrew::ticket_of(hit.is_drawn, lot_of(hit, hash));
+  }
+  /// Whether `hit` beats `other`, which may be none.
+  [[nodiscard]] bool is_better(const Hit& hit, const Hit* other) const {
+    if (other == nullptr) return true;
+    const float lead = worth_of(hit).score - worth_of(*other).score;
+    return lead > 0 || (lead == 0 && ticket_of(hit) < ticket_of(*other));
+  }
   [[nodiscard]] std::span<const Hit> all_hits() const { return {hits.data(), hits.size() + alt_count}; }
   [[nodiscard]] std::span<const Hit> alt_hits() const { return all_hits().subspan(hits.size()); }
 };

@@ -33,7 +33,7 @@ double odds_of_seen(const Pairing& pairing, int mate, const Hit& hit, double phr
 
 double odds_of_accident(const Pairing& pairing, int mate, const Hit& hit, bool paired) {
   const auto matches_of = [&](int which, const Hit& one) {
-    return static_cast<double>(pairing.local_score(which, one)) / pairing.scoring().match;
+    return pairing.telling_score(which, one) / pairing.scoring().match;
   };
   const Chance& chance = pairing.chance();
   const double matches = matches_of(mate, hit);

@@ -44,9 +44,10 @@ void Pairing::choose_alone(int mate, std::optional<int> fragment) {
   for (const Hit& hit : read.hits) {
     const int in_adapter =
         fragment ? std::clamp(hit.as_sequenced(read.length).second - *fragment, 0, kMostInAdapter) : 0;
-    own.weights.push_back({hit.score - scoring_.perfect(in_adapter), 0, pairs_up() ? 0.0 : 1.0});
-    if (is_better(hit, own.best, read.hash)) own.best = &hit;
-    if (is_good_enough(mate, hit) && is_better(hit, own.chosen, read.hash)) own.chosen = &hit;
+    own.weights.push_back({read.worth_of(hit).score - static_cast<float>(scoring_.perfect(in_adapter)), 0,
+                           pairs_up() ? 0.0 : 1.0});
+    if (read.is_better(hit, own.best)) own.best = &hit;
+    if (is_good_enough(mate, hit) && read.is_better(hit, own.chosen)) own.chosen = &hit;
   }
 }
 
@@ -76,16 +77,16 @@ void Pairing::set_costs(int mate) {
   const Evidence& read = *own.read;
   const Hit* other_part = nullptr;
   for (const Hit& hit : read.hits)
-    if (!compete(hit, *own.best, read.length) && is_good_enough(mate, hit) &&
-        is_better(hit, other_part, read.hash))
+    if (!compete(hit, *own.best, read.length) && is_good_enough(mate, hit) && read.is_better(hit, other_part))
       other_part = &hit;
-  const int best_score = std::ranges::max(own.weights, {}, &Weight::score).score;
+  const float best_score = std::ranges::max(own.weights, {}, &Weight::score).score;
   for (size_t i = 0; i < read.hits.size(); ++i) {
     const Hit& hit = read.hits[i];
     Weight& weight = own.weights[i];
     double cost = phred_per_point_ * (best_score - weight.score);
     if (other_part != nullptr && !compete(hit, *own.best, read.length) && is_good_enough(mate, hit))
-      cost = std::min(cost, kOtherPartPhred + phred_per_point_ * (other_part->score - hit.score));
+      cost = std::min(cost, kOtherPartPhred + phred_per_point_ * (read.worth_of(*other_part).score -
+                                                                  read.worth_of(hit).score));
     weight.cost = static_cast<float>(cost);
   }
 }
@@ -95,11 +96,13 @@ void Pairing::pair_up() {
   const std::span<const Hit> partners = second.read->hits;
   const uint32_t shorter = std::min(first.read->length, second.read->length);
   const int64_t reach = std::ranges::max(model_->models(), {}, &InsertModel::longest).longest +
-                        first.read->length + second.read->length + 4 * kWideBand;
+                        first.read->length + second.read->length +
+                        4 * std::max(kWideBand, options_.widest_band);
   const std::array<double, 2> unknown = {phred_of_unknown_mate(0), phred_of_unknown_mate(1)};
   uint64_t best_lot = 0;
   // Both lists are sorted, so the first partner within reach on each strand only moves on.
-  const auto first_reversed = std::ranges::partition_point(partners, std::logical_not{}, &Hit::strand);
+  const auto first_reversed =
+      std::ranges::partition_point(partners, [](const Hit& hit) { return hit.strand == kForwardStrand; });
   const std::array strand_ends = {first_reversed, partners.end()};
   std::array<std::span<const Hit>::iterator, 2> nearest;
   for (size_t i = 0; i < first.read->hits.size(); ++i) {
@@ -122,8 +125,9 @@ void Pairing::pair_up() {
         const double cost = own.cost + other.cost + *penalty;
         // A weak mate may join a read's best hit, but does not draw the read away from it.
         const bool draws_away = (own.cost > 0 && cost > unknown[0]) || (other.cost > 0 && cost > unknown[1]);
-        if (cost > best_cost_ || (draws_away && !options_.unpaired_penalty)) continue;
-        const uint64_t lot = lot_of(hit, first.read->hash) ^ lot_of(*partner, ~first.read->hash);
+        if (cost > best_cost_ || draws_away) continue;
+        const uint64_t lot = ticket_of(hit.is_drawn || partner->is_drawn,
+                                       lot_of(hit, first.read->hash) ^ lot_of(*partner, ~first.read->hash));
         if (proper_ && cost == best_cost_ && lot > best_lot) continue;
         best_cost_ = cost;
         best_lot = lot;
@@ -150,7 +154,9 @@ double Pairing::phred_of_unknown_mate(int mate) const {
   if (other.best == nullptr) return 0;
   double total = 0;
   for (const Weight& weight : other.weights) total += odds_of(weight.cost);
-  const int above_chance = local_score(1 - mate, *other.best) - scoring_.perfect(kLeastPairedMatches - 1);
+  const double chance_score = scoring_.perfect(kLeastPairedMatches - 1);
+  const double above_chance = std::max(telling_score(1 - mate, *other.best) - chance_score,
+                                       std::min(0.0, local_score(1 - mate, *other.best) - chance_score));
   return phred_of(odds_of(unpaired_phred_) * total +
                   odds_of(insert_phred() + phred_per_point_ * above_chance));
 }
@@ -224,7 +230,7 @@ void Pairing::add_rescuers(int mate, std::vector<uint32_t>& rescuers) const {
   const size_t most = std::min<size_t>(wanted, options_.most_rescues);
   if (rescuers.size() - first <= most) return;
   const auto rank = [&](uint32_t i) {
-    return std::pair(own.weights[i].cost, lot_of(own.read->hits[i], own.read->hash));
+    return std::pair(own.weights[i].cost, own.read->ticket_of(own.read->hits[i]));
   };
   std::ranges::partial_sort(rescuers.begin() + first, rescuers.begin() + first + most, rescuers.end(), {},
                             rank);

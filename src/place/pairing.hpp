@@ -1,4 +1,4 @@
-// Chooses among the hits of a read or a pair. A hit's odds fall with each point that it scores less, and a
+// Chooses among the hits of a read or a pair. A hit's odds fall with each point that it is worth less, and a
 // pair's are those of its hits times the chance of its insert size, or of an improper pair. The likeliest is
 // chosen. Invariant: the choice depends on the hits and the read's hash alone, and not on their order.
 
@@ -18,7 +18,7 @@ class Pairing {
  public:
   /// What is weighed of one hit.
   struct Weight {
-    int score;       ///< The hit's, less what it gains by running on into an adapter.
+    float score;     ///< The hit's Worth, less what it gains by running on into an adapter.
     float cost;      ///< On the Phred scale, against the best hit for the same bases.
     double support;  ///< The odds of the mate's hits, each times the chance of its lying where it does.
   };
@@ -65,6 +65,11 @@ class Pairing {
   }
   [[nodiscard]] int local_score(int mate, const Hit& hit) const {
     return hit.local_score(scoring_, read(mate).length);
+  }
+
+  /// As much of that as says that the hit is no accident.
+  [[nodiscard]] double telling_score(int mate, const Hit& hit) const {
+    return static_cast<double>(read(mate).worth_of(hit).telling_share) * local_score(mate, hit);
   }
 
   /// What the chosen hit scores less than a perfect alignment.

@@ -30,7 +30,10 @@ class Parts {
       add(*part);
       // As in BWA-MEM, the best part is the primary wherever the mate lies. A tie, such as a poly-G tail
       // gives, is not worth that.
-      if (part->score > hits_[0]->score && mapqs_[count_ - 1] > 3) make_primary(count_ - 1);
+      if (read_.worth_of(*part).score <= read_.worth_of(*hits_[0]).score || mapqs_[count_ - 1] <= 3) continue;
+      make_primary(count_ - 1);
+      // A weak hit only counted for making a proper pair.
+      if (!pairing_.is_good_enough(mate_, *hits_[count_ - 1])) --count_;
     }
     const ReportOptions& options = pairing_.options().report;
     if (options.five_prime_primary) {
@@ -51,7 +54,7 @@ class Parts {
     while (count_ < kMostParts) {
       const Hit* best = nullptr;
       for (const Hit& hit : read_.hits.subspan(first_alt))
-        if (is_better(hit, best, read_.hash) && is_free(hit) && !is_beaten(hit)) best = &hit;
+        if (read_.is_better(hit, best) && is_free(hit) && !is_beaten(hit)) best = &hit;
       if (best == nullptr) return;
       add(*best);
     }
@@ -86,7 +89,7 @@ class Parts {
   [[nodiscard]] const Hit* next_part() const {
     const Hit* best = nullptr;
     for (const Hit& hit : read_.hits)
-      if (is_better(hit, best, read_.hash) && is_free(hit)) best = &hit;
+      if (read_.is_better(hit, best) && is_free(hit)) best = &hit;
     if (best == nullptr) return nullptr;
 
     const Hit* likeliest = best;
@@ -123,7 +126,8 @@ void place_read(const Pairing& pairing, int mate, const Parts& parts, const Pair
   }
 
   // A hit on an ALT contig is weighed against all others, and without its mate.
-  const Evidence whole{read.all_hits(), read.length, read.hash, read.unseen_loss, read.repeats};
+  const Evidence whole{read.all_hits(), read.length, read.hash,  read.unseen_loss,
+                       read.repeats,    0,           read.worths};
   Pairing alone(pairing.options(), pairing.chance());
   alone.weigh({&whole, 1}, model);
   Parts alts(alone, 0);

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "align/scoring.hpp"
+#include "align/hit.hpp"
 #include "search/seed_layout.hpp"
 
 namespace shrew {
@@ -32,6 +32,7 @@ struct ReportOptions {
 /// How hits are scored, and which of them are chosen.
 struct PlaceOptions {
   Scoring scoring;
+  int widest_band = kWideBand;  ///< For a read's best candidates. One of kBands.
   std::optional<int> least_score;
   /// BWA-MEM's shortest seed: no clipped alignment has fewer net matches, and no mapped read fewer bases.
   std::optional<uint32_t> least_match;

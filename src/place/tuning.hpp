@@ -39,6 +39,9 @@ inline constexpr size_t kWeakRescuers = 3;
 
 // MAPQ
 
+/// What a base of a simple repeat is worth against an accident, beside any other base. Assumed: with it, only
+/// a read that is all microsatellite says as much as the shortest seed.
+inline constexpr double kPredictableShare = 0.15;
 /// What a point is worth in a single read. Its best hit is often one that hides some of its errors, which a
 /// mate keeps in check. Fitted.
 inline constexpr double kShareIfSingle = 0.8;

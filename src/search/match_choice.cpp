@@ -54,18 +54,10 @@ class SeedsByCost {
                        Locator& locator, ThreadId thread) const {
     for (const Seed seed : std::span(seeds_).first(followed_)) {
       const uint32_t share = seed.cost > thorough_cost ? 2 : 1;
-      for (const SeedMatch& match : matches_.subspan(seed.begin, seed.end - seed.begin)) {
-        const LocusLabel label{
-            match.read, match.strand,
-            static_cast<uint8_t>(match.seed |
-                                 (telling_cost > 0 && seed.cost <= telling_cost ? Locus::kTelling : 0)),
-            static_cast<int32_t>(layout.end(match.seed) - layout.length + match.unmatched)};
-        if (match.kind == SeedMatch::Kind::kSamples) {
-          locator.add_samples(thread, {match.first, match.count}, label);
-        } else if (match.kind == SeedMatch::Kind::kRows) {
-          locator.add_rows(thread, {match.first, match.count}, divide_up(match.walk_steps, share), label);
-        }
-      }
+      const uint8_t telling = telling_cost > 0 && seed.cost <= telling_cost ? Locus::kTelling : 0;
+      for (const SeedMatch& match : matches_.subspan(seed.begin, seed.end - seed.begin))
+        locate_match(match, {match.first, match.count}, layout, match.seed | telling,
+                     divide_up(match.walk_steps, share), locator, thread);
     }
   }
 

@@ -21,6 +21,15 @@ inline constexpr uint64_t kMostAltLoci = 12'000;
 /// Which of a read's segments have been left unlocated, by strand.
 using UnfollowedSeeds = std::array<SegmentMask, 2>;
 
+/// Locates `some` of the samples or rows of `match`, and labels them with `seed`.
+inline void locate_match(const SeedMatch& match, Interval some, const SeedLayout& layout, uint8_t seed,
+                         uint32_t walk_steps, Locator& locator, ThreadId thread) {
+  const LocusLabel label{match.read, match.strand, seed,
+                         static_cast<int32_t>(layout.end(match.seed) - layout.length + match.unmatched)};
+  if (match.kind == SeedMatch::Kind::kSamples) locator.add_samples(thread, some, label);
+  if (match.kind == SeedMatch::Kind::kRows) locator.add_rows(thread, some, walk_steps, label);
+}
+
 /// Locates a read's rarest segments. `matches` are all of that read's, sorted.
 UnfollowedSeeds locate_rarest_segments(std::span<const SeedMatch> matches, const SeedLayout& layout,
                                        const LocateLimits& limits, Locator& locator, ThreadId thread);

@@ -10,6 +10,7 @@ namespace shrew {
 /// One bit for each segment of a read.
 using SegmentMask = uint32_t;
 inline constexpr uint32_t kMaxSegments = 32;
+/// The last two numbers are those of Locus::kDrawn and Locus::kNoSeed.
 inline constexpr uint32_t kMaxSeeds = 128;
 /// A search task carries this many bases beyond the k-mer table's, which caps the length of a seed.
 inline constexpr uint32_t kCarriedBases = 14;
@@ -80,7 +81,7 @@ class SeedLengths {
         least_match < kBwaSeed
             ? std::clamp(read_length / 25, 1U, std::max(length, least_match) + 1 - length)
             : std::clamp(read_length / 25, 2U, std::max(length + 3, kBwaSeed + 1) - length);
-    return {read_length, std::min<uint32_t>(divide_up(read_length - length, stride) + 1, kMaxSeeds - 1),
+    return {read_length, std::min<uint32_t>(divide_up(read_length - length, stride) + 1, kMaxSeeds - 2),
             length, length};
   }
 

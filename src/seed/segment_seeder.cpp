@@ -3,6 +3,7 @@
 #include "seed/segment_seeder.hpp"
 
 #include "search/alt_copies.hpp"
+#include "search/fair_draw.hpp"
 
 namespace shrew {
 namespace {
@@ -67,6 +68,10 @@ Loci SegmentSeeder::find(const BatchJob& job, std::span<SeedReport> reports) con
       const SeedLayout layout = segments_of(job, read);
       const std::span<const SeedMatch> found = own.next(read);
       const UnfollowedSeeds unfollowed = locate_rarest_segments(found, layout, limits_, locator, thread);
+      // With fewer unfollowed, an identical copy is all but sure to match a segment that was followed.
+      if (const int frequent = std::popcount(unfollowed_on_either(layout, unfollowed));
+          frequent > 0 && 2U * frequent >= layout.count)
+        draw_occurrences(found, layout, unfollowed, kDrawnLoci, job.reads.hash(read), locator, thread);
       SeedReport& report = reports[read];
       report = {repeats_of(layout, unfollowed), proof_of(job.reads, read, layout, unfollowed),
                 static_cast<uint8_t>(layout.count)};

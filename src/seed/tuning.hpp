@@ -23,7 +23,9 @@ struct Effort {
 /// interval of the pruning search.
 inline constexpr LocateLimits kSegmentLimits = {.per_seed = 32, .per_read = 48};
 inline constexpr CandidatePicker::Rules kSegmentRules = {
-    .vote_margin = 3, .most_picked = 64, .most_tied = UINT32_MAX, .proves = true};
+    .vote_margin = 3, .most_picked = 64, .most_tied = UINT32_MAX, .proves = true, .fill_up_to = 8};
+/// For a read that lies mostly in a large family of repeats: see search/fair_draw.hpp.
+inline constexpr uint32_t kDrawnLoci = 6;
 
 // The second round
 

@@ -106,8 +106,7 @@ TEST(BandScorer, GivesTheSameResultBesideALongRead) {
     scorer.add(bases_of(read), bases_of(core.substr(0, 96)), kForwardStrand);
     scorer.add(bases_of(core.substr(8, other)), bases_of(core.substr(0, other + 16)), kForwardStrand);
     const std::span<const BandScorer::Result> results = scorer.run();
-    EXPECT_EQ(std::tuple(results[0].score, results[0].end, results[0].end_cost),
-              std::tuple(79 - 4 - 8, 80U, 4));
+    EXPECT_EQ(std::tuple(results[0].score, results[0].end), std::tuple(79 - 4 - 8, 80U));
     EXPECT_EQ(results[1].score, static_cast<int>(other));
   }
 }
@@ -115,7 +114,7 @@ TEST(BandScorer, GivesTheSameResultBesideALongRead) {
 /// What a GappedAligner reports for problems whose ungapped hits are taken to lose up to 255.
 std::vector<Hit> aligned_hits(const std::vector<Problem>& problems, const Scoring& scoring, int band) {
   std::vector<Hit> hits(problems.size());
-  GappedAligner aligner(scoring, band, std::numeric_limits<int>::max(), [&](const Hit& hit) {
+  GappedAligner aligner(scoring, band, [&](const Hit& hit) {
     if (hit.band > 0) hits[hit.read] = hit;
   });
   for (ReadId read = 0; read < problems.size(); ++read) {
@@ -154,10 +153,8 @@ TEST(GappedAligner, FindsInBytesWhatTheWideKernelDoesOnEveryInstructionSet) {
           ASSERT_EQ(hit.band > 0, scoring.perfect(read.size()) - wide.score < LossBand::kMostLoss) << read;
           if (hit.band == 0) continue;
           ++improved;
-          ASSERT_EQ(
-              std::tuple(hit.score, hit.begin, hit.end, hit.first_diagonal(), hit.diagonal, hit.end_cost),
-              std::tuple(wide.score, wide.begin, wide.end, wide.first_diagonal, wide.last_diagonal,
-                         wide.end_cost))
+          ASSERT_EQ(std::tuple(hit.score, hit.begin, hit.end, hit.first_diagonal(), hit.diagonal),
+                    std::tuple(wide.score, wide.begin, wide.end, wide.first_diagonal, wide.last_diagonal))
               << hwy::TargetName(target) << ' ' << read;
         }
       }
@@ -174,7 +171,7 @@ TEST(GappedAligner, ReportsNothingUseless) {
   const PackedString read = packed(text.substr(8, 50) + text.substr(60, 50));
   for (const auto& [useless, expected] : {std::pair(0, std::vector{92}), {91, {92}}, {92, {}}}) {
     std::vector<int> scores;
-    GappedAligner aligner({}, 8, 0, [&](const Hit& hit) { scores.push_back(hit.score); });
+    GappedAligner aligner({}, 8, [&](const Hit& hit) { scores.push_back(hit.score); });
     aligner.add({.score = 45, .end = 50}, read, packed(text.substr(0, 116)), useless);
     aligner.finish();
     EXPECT_EQ(scores, expected);

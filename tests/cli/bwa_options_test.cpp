@@ -83,7 +83,7 @@ TEST_F(BwaOptions, NoneIsTakenForAFileOrForTheHelp) {
 TEST_F(BwaOptions, ThoseOfEffortGetOneNote) {
   write_read(element);
   const Outcome outcome = run("shrew mem -c 250 -w200 -r 1.5 -y 20 -d 100 -W 0 -K 1e8 -1 ref.fa r.fq");
-  EXPECT_THAT(outcome.err, HasSubstr("no effect here: -1 -W -c -d -r -w -y\n"));
+  EXPECT_THAT(outcome.err, HasSubstr("no effect here: -1 -W -c -d -r -y\n"));
   EXPECT_TRUE(parse_sam(outcome.out) == records_of("shrew mem ref.fa r.fq"));
 }
 

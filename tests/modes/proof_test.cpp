@@ -1,11 +1,10 @@
 // What --all and ZP promise, against a scan of every start in the genome.
 
-#include <edlib.h>
-
 #include <set>
 
 #include "fixture/tiny_genome.hpp"
 #include "modes/all/all_mode.hpp"
+#include "modes/fewest_edits.hpp"
 #include "support/oracles.hpp"
 
 namespace shrew::test {
@@ -182,16 +181,8 @@ TEST(AllHitsOverNs, AreFoundFromEitherSideAmongManyCopies) {
 
 /// The affine score of edlib's alignment from `start`.
 int score_from(const Start& start, const std::string& read, const std::string& contig) {
-  SamRecord record{.position = start.position, .letters = start.reversed ? reverse_complement(read) : read};
-  const std::string text = contig.substr(start.position, read.size() + start.edits);
-  const EdlibAlignResult result = edlibAlign(
-      record.letters.data(), static_cast<int>(read.size()), text.data(), static_cast<int>(text.size()),
-      edlibNewAlignConfig(-1, EDLIB_MODE_SHW, EDLIB_TASK_PATH, nullptr, 0));
-  const std::unique_ptr<char, decltype(&std::free)> cigar(
-      edlibAlignmentToCigar(result.alignment, result.alignmentLength, EDLIB_CIGAR_STANDARD), std::free);
-  record.cigar = cigar.get();
-  edlibFreeAlignResult(result);
-  return rescore(record, contig).score;
+  const std::string letters = start.reversed ? reverse_complement(read) : read;
+  return rescore(fewest_edits_from(start.position, letters, contig, start.edits), contig).score;
 }
 
 TEST(BestHit, ProofNeverClaimsMoreThanBruteForceConfirms) {

@@ -27,12 +27,14 @@ class Grades {
         continue;
       }
       if (record.mapped()) ++by_mapq_[record.mapq].wrong;
-      if (score_at_origin(read, contigs) > score_of(record, contigs)) ++missed_;
+      // Base qualities may rightly speak against a competitor that scores more.
+      const int next_best = record.tags.contains("XS") ? record.number("XS") : 0;
+      if (score_at_origin(read, contigs) > std::max(score_of(record, contigs), next_best)) ++missed_;
     }
   }
 
-  /// The reads that score better at their origin than where they were put. Luck among equal places moves
-  /// the other counts, and cannot move this one.
+  /// The reads that score better at their origin than at any place that was found. Luck among equal places
+  /// moves the other counts, and cannot move this one.
   [[nodiscard]] int missed() const { return missed_; }
 
   [[nodiscard]] Tally between(int least_mapq, int most_mapq = 255) const {

@@ -154,8 +154,7 @@ class AlnPlacer {
           for (const InsertModel& model : models_.of(first).models()) {
             const auto [strand, from, to] =
                 model.range_beside({*hit, own.length}, mate, reads_.length(other));
-            verifier.add(thread,
-                         {from, static_cast<uint64_t>(to - from + 1), strand, 0, false, other, hit->contig});
+            verifier.add(thread, candidate_between(other, strand, hit->contig, from, to, 0));
           }
         }
       }

@@ -1,5 +1,6 @@
 #include "modes/best/best_mode.hpp"
 
+#include "align/verifier.hpp"
 #include "modes/best/backlog.hpp"
 #include "modes/best/best_mapper.hpp"
 
@@ -18,18 +19,21 @@ Mode::Traits BestMode::traits() const {
 
 Mode::Needs BestMode::needs(const IndexShape& shape, bool with_alts) const {
   const SweepNeeds rounds = needs_of_rounds(*make_seeder(shape, options_.effort), with_alts);
-  return {.sweeps = in_turn(
-              {together({kNeedsToCollectResults, rounds}), together({kNeedsToWriteResults, Midway::kNeeds})}),
-          .sweep_saving_bytes = Backlog::kMemoryBytes};
+  Needs needs{.sweeps = in_turn({together({kNeedsToCollectResults, rounds}),
+                                 together({kNeedsToWriteResults, Midway::kNeeds})}),
+              .sweep_saving_bytes = Backlog::kMemoryBytes};
+  needs.thread_bytes += Verifier::more_bytes(options_.place.widest_band, kLongestMappedRead);
+  return needs;
 }
 
 void BestMode::describe(Description& description) const {
   const auto& [place, insert_model, search, style, effort] = options_;
-  const auto& [scoring, least_score, least_match, pairs_up, most_rescues, unpaired_penalty, report] = place;
+  const auto& [scoring, widest_band, least_score, least_match, pairs_up, most_rescues, unpaired_penalty,
+               report] = place;
   const auto& [five_prime, uncapped, secondary, share, limits, list_share] = report;
-  description.add(aim_.name(), insert_model, search, style, effort.units, scoring, least_score, least_match,
-                  pairs_up, most_rescues, unpaired_penalty, five_prime, uncapped, secondary, share,
-                  list_share);
+  description.add(aim_.name(), insert_model, search, style, effort.units, scoring, widest_band, least_score,
+                  least_match, pairs_up, most_rescues, unpaired_penalty, five_prime, uncapped, secondary,
+                  share, list_share);
   if (limits) description.add(limits->without_alt, limits->with_alt);
 }
 

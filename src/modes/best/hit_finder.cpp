@@ -27,6 +27,7 @@ Verifier::Rules HitFinder::verifier_rules() const {
           .least_matches =
               static_cast<int>(std::min({kBwaSeed, options.shortest_seed(), setup_.seeder->shortest_seed()})),
           .least_score = options.least_score.value_or(options.scoring.perfect(kLeastMatches)),
+          .widest_band = setup_.options.place.widest_band,
           .useless_loss = {}};
 }
 
@@ -43,8 +44,8 @@ void HitFinder::align(Loci loci, Pick pick, const Verifier::Rules& rules, const 
     const size_t before_alts = put_alts_last(all, reference);
     for (const Candidate& candidate : pick(read, all.first(before_alts), picker))
       verifier.add(thread, candidate);
-    for (const Candidate& candidate :
-         picker.pick(read, all.subspan(before_alts), reports_[read].seeds, 2 * kNarrowBand, kAltRules))
+    for (const Candidate& candidate : picker.pick(read, job_.reads.hash(read), all.subspan(before_alts),
+                                                  reports_[read].seeds, 2 * kNarrowBand, kAltRules))
       verifier.add(thread, candidate);
   });
   verifier.score(rules, sink);
@@ -53,8 +54,8 @@ void HitFinder::align(Loci loci, Pick pick, const Verifier::Rules& rules, const 
 void HitFinder::first_round(const Verifier::Sink& sink) {
   const auto pick = [&](ReadId read, std::span<const Locus> loci, CandidatePicker& picker) {
     SeedReport& report = reports_[read];
-    const std::span<Candidate> picked =
-        picker.pick(read, loci, report.seeds, setup_.bound.band_for(report.proof), kSegmentRules);
+    const std::span<Candidate> picked = picker.pick(read, job_.reads.hash(read), loci, report.seeds,
+                                                    setup_.bound.band_for(report.proof), kSegmentRules);
     report.repeats.patchy |= picker.was_crowded();
     report.proof.leave_out(picker.most_votes_left_out());
     widen(picked, setup_.bound.band_for(report.proof));
@@ -73,8 +74,8 @@ void HitFinder::second_round(std::span<const SecondRound> plans, const Verifier:
       .prunings = options.search.prunings,
       .effort = options.effort};
   const auto pick = [&](ReadId read, std::span<const Locus> loci, CandidatePicker& picker) {
-    const std::span<Candidate> picked =
-        picker.pick(read, loci, reports_[read].seeds, 2 * kNarrowBand, kShortSeedRules);
+    const std::span<Candidate> picked = picker.pick(read, job_.reads.hash(read), loci, reports_[read].seeds,
+                                                    2 * kNarrowBand, kShortSeedRules);
     if (plans[read].rare_segments > 0) widen(picked, setup_.bound.band_for(reports_[read].proof));
     return picked;
   };

@@ -24,9 +24,12 @@ bool pair_is_sure(const Pairing& pairing) {
 }
 
 bool read_is_sure(const Pairing& pairing, int mate) {
-  // One more place that is as good changes nothing for a single read that has two already.
-  const bool tied = pairing.mates() == 1 && has_competitor_from(pairing, mate, pairing.chosen(mate)->score);
-  return pairing.proven_margin(mate) >= (tied ? 0 : kWantedMargin * pairing.scoring().mismatch_loss());
+  // One more place that is as good changes nothing for a single read that has two already. But the
+  // choice among them is only fair if all are known, or if it was drawn from all.
+  const Hit& chosen = *pairing.chosen(mate);
+  if (pairing.mates() == 1 && has_competitor_from(pairing, mate, chosen.score))
+    return pairing.proven_margin(mate) >= (chosen.is_drawn ? 0 : 1);
+  return pairing.proven_margin(mate) >= kWantedMargin * pairing.scoring().mismatch_loss();
 }
 
 /// The pruning search only helps where the first round has left segments or loci out.

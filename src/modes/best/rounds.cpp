@@ -6,6 +6,7 @@
 #include "modes/best/rounds.hpp"
 
 #include "modes/best/hit_finder.hpp"
+#include "place/appraiser.hpp"
 #include "place/mapq.hpp"
 #include "place/parts.hpp"
 
@@ -22,6 +23,7 @@ struct Template {
   uint32_t mates = 0;
   std::vector<Hit> sorted;
   std::array<std::vector<Hit>, 2> hits;
+  std::array<Appraiser, 2> appraisers;
   std::array<Evidence, 2> evidence;
   std::array<uint32_t, 2> ns{};
   Pairing pairing;
@@ -99,10 +101,11 @@ class Rounds {
   void gather(ByRead<Hit>::Block& own, ReadId read, uint32_t mate, Template& view) {
     const uint32_t length = reads_.length(read);
     const SeedReport& report = reports_[read];
+    const Scoring& scoring = setup_.options.place.scoring;
     view.sorted.clear();
     for (std::span<const Hit> some; !(some = own.next(read)).empty();)
       view.sorted.insert(view.sorted.end(), some.begin(), some.end());
-    keep_distinct(view.sorted, length, view.hits[mate]);
+    keep_distinct(view.sorted, length, scoring, view.hits[mate]);
     const std::span<Hit> hits = view.hits[mate];
     const Reference& reference = job_.index.reference();
     const auto is_elsewhere = [&](const Hit& hit) { return !reference.is_alt(hit.contig); };
@@ -114,7 +117,8 @@ class Rounds {
                            reads_.hash(read),
                            setup_.aim.unseen_loss(setup_.bound, report.proof, view.ns[mate]),
                            report.repeats,
-                           alts};
+                           alts,
+                           view.appraisers[mate].appraise(reads_, read, scoring, hits, hits.size() - alts)};
   }
 
   /// Visits those that are not done yet. Their hits are kept for the next review unless they are done by
@@ -183,8 +187,8 @@ class Rounds {
         for (const InsertModel& model : models_.of(first).models()) {
           const auto [strand, from, to] =
               model.range_beside({rescuer, reads_.length(first + mate)}, mate, reads_.length(other));
-          verifier.add(thread, {from, static_cast<uint64_t>(to - from + 1), strand, band_number(kNarrowBand),
-                                true, other, rescuer.contig});
+          verifier.add(thread,
+                       candidate_between(other, strand, rescuer.contig, from, to, band_number(kNarrowBand)));
         }
       }
       if (view.pairing.chosen(1 - mate) == nullptr && !view.rescuers.empty()) follow(other, Route::kRescue);

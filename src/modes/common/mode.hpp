@@ -41,8 +41,7 @@ class Mode {
     SweepNeeds sweeps;
     uint64_t sweep_saving_bytes = 0;  ///< See JobNeeds.
     /// By default, for two open blocks of a ByRead and for tracing. The Verifier's buffers are freed before
-    /// the output's are needed, and are no larger. Traceback::kSharedBytes are not added: even with the
-    /// longest reads and the widest tracebacks in one run, the smallest budget keeps more than that to spare.
+    /// the output's are needed, and are no larger.
     uint64_t thread_bytes = 2 * kBlockSortBytes + Traceback::kOwnBytes;
   };
 
