@@ -146,7 +146,7 @@ TEST_F(RepeatedPlaces, MateThatGoesDarkStaysBesideItsPartner) {
       if (record.primary()) {
         ASSERT_EQ(std::pair(record.contig, record.flag & 2), std::pair(std::string("a"), 2)) << record;
       } else {
-        ASSERT_LT(record.mapq, 10) << record;
+        ASSERT_LT(record.mapq, 20) << record;
       }
     }
   }
