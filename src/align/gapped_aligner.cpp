@@ -1,10 +1,20 @@
 #include "align/gapped_aligner.hpp"
 
 namespace shrew {
+namespace {
 
-GappedAligner::GappedAligner(const Scoring& scoring, int band, Sink sink)
+/// The narrowest of kBands that holds `gap`, and that a read of this length may use.
+int band_holding(int gap, size_t read_length) {
+  if (read_length <= kLongRead) return kBands[band_number(gap)];
+  return gap <= kNarrowBand ? kNarrowBand : gap <= kWideBand ? kWideBand : kWidestBand;
+}
+
+}  // namespace
+
+GappedAligner::GappedAligner(const Scoring& scoring, int band, Sink sink, Retry retry)
     : scoring_(scoring),
       sink_(std::move(sink)),
+      retry_(std::move(retry)),
       ends_(scoring, band),
       starts_(scoring, band),
       scorer_(scoring, band) {}
@@ -16,7 +26,7 @@ void GappedAligner::add(const Hit& ungapped, const PackedString& read, const Pac
     waiting.useless_score = useless_score;
     waiting.read_length = read.size();
     waiting.refiner = refiner;
-    if (refiner != nullptr) waiting.text = text;
+    waiting.text = text;
   };
   const int to_beat = std::max(ungapped.score, useless_score);
   if (text.is_plain() && read.size() <= kLongRead && scorer_.band() <= kWideBand &&
@@ -78,9 +88,19 @@ void GappedAligner::report_ungapped(const Waiting& waiting) const {
   if (waiting.ungapped.score > waiting.useless_score) sink_(waiting.ungapped);
 }
 
+void GappedAligner::report_or_retry(const Waiting& waiting, const BandScorer::Result& result) const {
+  const int first = result.first_diagonal;
+  const int last = result.last_diagonal;
+  const int band = band_holding(std::abs(last - first), waiting.read_length);
+  if (retry_ && first != last && (first < 0) == (last < 0) &&
+      band < std::max(std::abs(first), std::abs(last)))
+    return retry_(waiting.ungapped, waiting.text, waiting.useless_score, band);
+  report_ungapped(waiting);
+}
+
 void GappedAligner::report_improved(const Waiting& waiting, const BandScorer::Result& result) const {
   // The band's best may be another part of the read, or another copy of a tandem repeat.
-  if (result.first_diagonal != 0 && result.last_diagonal != 0) report_ungapped(waiting);
+  if (result.first_diagonal != 0 && result.last_diagonal != 0) report_or_retry(waiting, result);
   Hit hit = waiting.ungapped;
   hit.diagonal += result.last_diagonal;
   hit.drift = static_cast<int16_t>(result.last_diagonal - result.first_diagonal);

@@ -17,8 +17,13 @@ inline constexpr size_t kLongRead = 1000;
 class GappedAligner {
  public:
   using Sink = std::function<void(const Hit&)>;
+  /// Takes over an ungapped hit, with what add() was given, to align it again in a narrower band.
+  using Retry =
+      std::function<void(const Hit& ungapped, const PackedString& text, int useless_score, int band)>;
 
-  GappedAligner(const Scoring& scoring, int band, Sink sink);
+  /// A band reports only its best alignment, which in a tandem repeat hides the shifted copies. So if that
+  /// alignment has gaps and lies beside the hit's diagonal, `retry` is asked for a band that leaves it out.
+  GappedAligner(const Scoring& scoring, int band, Sink sink, Retry retry = {});
 
   /// `text` has `band` more bases than `read` at each end. The sink gets `ungapped`, or the better hit, or
   /// both if they lie apart. But it gets none that scores `useless_score` or less. If there is a
@@ -34,7 +39,7 @@ class GappedAligner {
     int useless_score;
     uint32_t read_length;
     HitRefiner* refiner;
-    PackedString text;  ///< Only for the refiner.
+    PackedString text;
     LossBand::Edge end;
 
     [[nodiscard]] int to_beat() const { return std::max(ungapped.score, useless_score); }
@@ -44,10 +49,13 @@ class GappedAligner {
   void find_starts();
   void score();
   void report_ungapped(const Waiting& waiting) const;
+  /// For a `result` that neither starts nor ends on the hit's diagonal.
+  void report_or_retry(const Waiting& waiting, const BandScorer::Result& result) const;
   void report_improved(const Waiting& waiting, const BandScorer::Result& result) const;
 
   Scoring scoring_;
   Sink sink_;
+  Retry retry_;
   LossBand ends_;
   LossBand starts_;
   BandScorer scorer_;  ///< For what a LossBand cannot take.

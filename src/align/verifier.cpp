@@ -40,7 +40,8 @@ class alignas(64) Verifier::ThreadScorer {
         refiner_(reads_, scoring_, rules.least_score) {
     aligners_.reserve(kBands.size());
     for (const int band : kBands)
-      if (band <= std::max(kWideBand, rules.widest_band)) aligners_.emplace_back(scoring_, band, sink_);
+      if (band <= std::max(kWideBand, rules.widest_band))
+        aligners_.emplace_back(scoring_, band, sink_, std::bind_front(&ThreadScorer::retry, this));
   }
 
   void score(const Candidate& candidate, FileView& view) {
@@ -62,7 +63,8 @@ class alignas(64) Verifier::ThreadScorer {
   }
 
   void finish() {
-    for (GappedAligner& aligner : aligners_) aligner.finish();
+    // The widest first, since each may hand hits on to a narrower one.
+    for (size_t band = aligners_.size(); band-- > 0;) aligners_[band].finish();
   }
 
  private:
@@ -145,6 +147,20 @@ class alignas(64) Verifier::ThreadScorer {
     aligners_[band].add(hit, read_, text_, useless_score_, refiner_.may_be_needed(hit) ? &refiner_ : nullptr);
   }
 
+  /// See GappedAligner::Retry. By now `read_` and `text_` hold another candidate's bases.
+  void retry(const Hit& hit, const PackedString& wide_text, int useless_score, int band) {
+    reads_.copy(hit.read, hit.strand, retried_read_);
+    const uint32_t length = retried_read_.size() + 2 * band;
+    const uint32_t skipped = (wide_text.size() - length) / 2;
+    if (wide_text.is_plain()) {
+      retried_text_.assign(wide_text.bytes(), skipped, length);
+    } else {
+      retried_text_.assign(wide_text.codes().subspan(skipped, length));
+    }
+    aligners_[band_number(band)].add(hit, retried_read_, retried_text_, useless_score,
+                                     refiner_.may_be_needed(hit) ? &refiner_ : nullptr);
+  }
+
   /// The band that is worth trying although no proof needs it.
   [[nodiscard]] int worthwhile_band(const Candidate& candidate, const Hit& core) const {
     const int aligned = core.aligned_score(scoring_, read_.size());
@@ -167,6 +183,8 @@ class alignas(64) Verifier::ThreadScorer {
   PackedString read_;
   int useless_score_ = 0;
   PackedString text_;
+  PackedString retried_read_;
+  PackedString retried_text_;
   Diagonal diagonal_;
   HitRefiner refiner_;
   std::vector<GappedAligner> aligners_;  ///< By band.

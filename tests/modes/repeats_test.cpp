@@ -100,6 +100,26 @@ TEST_F(RepeatedPlaces, ReadWithinATandemRepeatHasNoSurePlace) {
   }
 }
 
+TEST_F(RepeatedPlaces, ReadWithAGapWithinATandemRepeatHasNoSurePlace) {
+  Sequences contigs;
+  Sequences reads;
+  for (const size_t period : {7, 11, 17, 31, 60, 90}) {
+    const std::string name = std::to_string(period);
+    const std::string array = repeated(dna(period), 150 + 2 * period);
+    contigs.push_back({name, dna(200) + array + dna(200)});
+    for (const size_t gap : {1, 2, 3}) {
+      const std::string part = array.substr(pick(random, 0, period), 150);
+      reads.push_back({name, on_any_strand(part.substr(0, 60) + part.substr(60 + gap))});
+      reads.push_back({name, on_any_strand(part.substr(0, 80) + dna(gap) + part.substr(80))});
+    }
+  }
+  for (const SamRecord& record : TinyGenome(contigs).map(reads)) {
+    EXPECT_EQ(record.contig, record.name);
+    EXPECT_LE(record.mapq, 3) << record;
+    EXPECT_EQ(record.number("XS"), record.number("AS")) << record;
+  }
+}
+
 TEST_F(RepeatedPlaces, ReadThatSpansATandemRepeatIsSure) {
   const std::string left = dna(200);
   const std::string right = dna(200);
