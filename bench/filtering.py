@@ -77,16 +77,16 @@ class Benchmark:
         return run, correct_percent(bam)
 
     def print_savings(self) -> None:
-        print("\n| Mapper | Reads | N | Rule | Settled, % | CPU time, s | Saved, % | Correct, % |\n"
-              "|---|---|--:|---|--:|--:|--:|--:|")
+        print("\n| Mapper | Reads | `-e` | N | Rule | Settled, % | CPU time, s | Saved, % | Correct, % |\n"
+              "|---|---|--:|--:|---|--:|--:|--:|--:|")
         for mapper, read_set, every in CASES:
             reads, edits = self.reads(read_set, every), EDITS[read_set]
             alone, correct = self.alone(mapper, reads)
-            print_row(MAPPERS[mapper], f"`{' '.join([read_set, *edits])}`", str(every), "no filter", "",
-                      f"{alone.cpu_seconds:.1f}", "", f"{correct:.3f}")
+            print_row(MAPPERS[mapper], f"`{read_set}`", edits[-1] if edits else "default", str(every),
+                      "no filter", "", f"{alone.cpu_seconds:.1f}", "", f"{correct:.3f}")
             for rule, options in RULES.items():
                 run, correct = self.filtered(mapper, reads, [*edits, *options])
-                print_row("", "", "", rule, settled_percent(run), f"{run.cpu_seconds:.1f}",
+                print_row("", "", "", "", rule, settled_percent(run), f"{run.cpu_seconds:.1f}",
                           f"{100 * (1 - run.cpu_seconds / alone.cpu_seconds):.0f}", f"{correct:.3f}")
 
     def print_all_hits(self) -> None:
