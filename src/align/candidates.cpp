@@ -61,17 +61,19 @@ std::span<Candidate> CandidatePicker::pick(ReadId read, uint32_t hash, std::span
   if (loci.empty()) return {};
   const std::span<const Chain> chains = chain(loci, chain_band);
 
-  const Chain best = *std::ranges::max_element(chains, {}, &Chain::votes);
-  uint32_t least_votes = std::max<int>(0, best.votes + 1 - static_cast<int>(rules.vote_margin));
-  count_from_.assign(best.votes + 2, 0);
+  // Most chains have one vote. Those are only counted, since adding to one count in memory is slow.
+  count_from_.fill(0);
+  Chain best = chains[0];
   uint32_t voted = 0;
   for (const Chain& chain : chains) {
     voted += chain.votes > 0 ? 1 : 0;
+    if (chain.votes > best.votes) best = chain;
     if (chain.votes > 1) ++count_from_[chain.votes];
   }
   for (uint32_t votes = best.votes; votes > 2; --votes) count_from_[votes - 1] += count_from_[votes];
   count_from_[1] = voted;
   count_from_[0] = chains.size();
+  uint32_t least_votes = std::max<int>(0, best.votes + 1 - static_cast<int>(rules.vote_margin));
   while (least_votes < best.votes && count_from_[least_votes] > rules.most_picked) {
     ++least_votes;
     crowded_ = true;
@@ -83,7 +85,7 @@ std::span<Candidate> CandidatePicker::pick(ReadId read, uint32_t hash, std::span
     const bool turned = chain.locus.strand() != best.locus.strand();
     const uint32_t first = turned ? seeds - 1 - chain.last_seed : chain.first_seed;
     const uint32_t last = turned ? seeds - 1 - chain.first_seed : chain.last_seed;
-    return (first > best.last_seed || last < best.first_seed) && taken < rules.most_picked;
+    return taken < rules.most_picked && (first > best.last_seed || last < best.first_seed);
   };
   // Rivals with equal votes are taken all or none, unless they have so many that each comes close. Those far
   // behind are mostly chance.
@@ -112,7 +114,8 @@ std::span<Candidate> CandidatePicker::pick(ReadId read, uint32_t hash, std::span
       chains.size() > rules.most_tied ? divide_up(count_from_[least_votes], rules.most_tied) : 1;
   size_t enough_votes = hash;
   for (const Chain& chain : chains) {
-    if (chain.votes + 1U < least_rival_votes && !chain.always_picked && !is_other_part(chain)) {
+    if (chain.votes + (spare_rivals > 0 ? 1U : 0U) < least_rival_votes && !chain.always_picked &&
+        !is_other_part(chain)) {
       most_votes_left_out_ =
           std::max<uint32_t>(most_votes_left_out_, chain.votes);  // As most in a repeat are.
       continue;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "index/locus.hpp"
@@ -97,7 +98,8 @@ class alignas(64) CandidatePicker {
   const Reference& reference_;
   std::vector<Chain> chains_;
   std::vector<Candidate> picked_;
-  std::vector<uint32_t> count_from_;  ///< By number of votes: the chains that have at least so many.
+  /// By number of votes: the chains that have at least so many.
+  std::array<uint32_t, Locus::kTelling + 1> count_from_{};
   uint32_t most_votes_left_out_ = 0;
   bool crowded_ = false;
 };

@@ -45,12 +45,28 @@ std::span<const uint32_t> DiagonalFinder::find(const PackedString& text) {
   const size_t offsets = text.size() + 2 - words_.size();
   votes_.assign(offsets, 0);
   found_.clear();
+  // Few words are shared, and no branch predictor can tell which. So they are first listed without a branch.
+  struct Shared {
+    uint32_t last_end;
+    uint32_t text_end;
+  };
+  constexpr size_t kMostShared = 256;
+  std::array<Shared, kMostShared> shared;
+  size_t count = 0;
+  const auto vote = [&] {
+    for (const auto [last_end, text_end] : std::span(shared).first(std::exchange(count, 0))) {
+      int repeats = kMostRepeats;
+      for (uint32_t end = last_end; end != 0 && repeats-- > 0; end = previous_end_[end])
+        if (const uint32_t offset = text_end - end; offset < offsets && ++votes_[offset] == kLeastVotes)
+          found_.push_back(offset);
+    }
+  };
   for_each_word<kWordBases>(text, [&](uint32_t word, uint32_t text_end) {
-    int repeats = kMostRepeats;
-    for (uint32_t end = last_end_[word]; end != 0 && repeats-- > 0; end = previous_end_[end])
-      if (const uint32_t offset = text_end - end; offset < offsets && ++votes_[offset] == kLeastVotes)
-        found_.push_back(offset);
+    shared[count] = {last_end_[word], text_end};
+    count += static_cast<size_t>(last_end_[word] != 0);
+    if (count == kMostShared) vote();
   });
+  vote();
   size_t kept = std::min(kMostFound, found_.size());
   std::ranges::partial_sort(found_, found_.begin() + kept, {},
                             [&](uint32_t offset) { return std::pair(-votes_[offset], offset); });

@@ -26,13 +26,18 @@ void GappedAligner::add(const Hit& ungapped, const PackedString& read, const Pac
     waiting.useless_score = useless_score;
     waiting.read_length = read.size();
     waiting.refiner = refiner;
-    waiting.text = text;
+    if (text.is_plain()) {
+      waiting.text.assign(text.bytes(), 0, text.size());  // Without the room that longer texts have left.
+    } else {
+      waiting.text = text;
+    }
   };
   const int to_beat = std::max(ungapped.score, useless_score);
+  const int loss = scoring_.perfect(read.size()) - to_beat;
   if (text.is_plain() && read.size() <= kLongRead && scorer_.band() <= kWideBand &&
-      scoring_.perfect(read.size()) - to_beat <= LossBand::kMostLoss) {
+      loss <= LossBand::kMostLoss) {
     wait_in(for_ends_[ends_.size()]);
-    ends_.add(read, text, ungapped.strand);
+    ends_.add(read, text, ungapped.strand, loss);
     if (ends_.full()) find_ends();
     return;
   }

@@ -35,22 +35,18 @@ Trust trust_of(double doubt) {
 /// Scores the bases of one hit, both plainly and with what their qualities say.
 class HitRefiner::BaseScorer {
  public:
-  BaseScorer(const ReadSet& reads, const Scoring& scoring, const Hit& hit, const PackedString& text)
-      : reads_(reads),
-        scoring_(scoring),
+  BaseScorer(const ReadSet& reads, const Scoring& scoring, const Hit& hit, const PackedString& read,
+             const PackedString& text)
+      : scoring_(scoring),
         hit_(hit),
+        read_(read),
         text_(text),
-        length_(static_cast<int>(reads.length(hit.read))),
+        length_(static_cast<int>(read.size())),
         doubtful_(reads.doubtful_bits(hit.read)) {
     const Trust trust = trust_of(reads.doubt(hit.read));
-    match_ = scoring.match * trust.in_match;
-    mismatch_ = match_ - scoring.mismatch_loss() * trust.in_mismatch;
-  }
-
-  [[nodiscard]] int plain_score(int at, int offset) const {
-    const Base own = reads_.base(hit_.read, hit_.strand, at);
-    const Base faced = text_[offset + at];
-    return own == faced ? scoring_.match : -scoring_.penalty(own, faced);
+    const double match = scoring.match * trust.in_match;
+    scores_ = {{{static_cast<double>(scoring.match), static_cast<double>(-scoring.mismatch)},
+                {match, match - scoring.mismatch_loss() * trust.in_mismatch}}};
   }
 
   /// Hit::quality_gain, for a hit that consists of `stretches`.
@@ -59,20 +55,18 @@ class HitRefiner::BaseScorer {
     double gain = extension(hit_.begin - 1, -1, stretches.front().offset, scoring_.left_clip(hit_.strand)) +
                   extension(hit_.end, 1, stretches.back().offset, scoring_.right_clip(hit_.strand));
     // Counted and not summed, so that equally good hits are exactly equal on either strand.
-    int matches = 0;
+    int bases = 0;
     int mismatches = 0;
-    for (size_t word = 0; word < doubtful_.size(); ++word) {
-      for (uint64_t left = doubtful_[word]; left != 0; left &= left - 1) {
-        const int at = turned(static_cast<int>(64 * word) + std::countr_zero(left));
-        if (at < hit_.begin || at >= hit_.end) continue;
-        auto stretch = stretches.begin();
-        while (stretch->end <= at) ++stretch;
-        if (at < stretch->begin) continue;
-        const Base faced = text_[stretch->offset + at];
-        if (faced < kBaseCount) ++(faced == reads_.base(hit_.read, hit_.strand, at) ? matches : mismatches);
-      }
+    for (const Stretch& stretch : stretches) {
+      for_each_doubtful(stretch, [&](int at) {
+        const Base faced = text_[stretch.offset + at];
+        if (faced >= kBaseCount) return;
+        ++bases;
+        mismatches += static_cast<int>(faced != read_[at]);
+      });
     }
-    gain += matches * (match_ - scoring_.match) + mismatches * (mismatch_ + scoring_.mismatch);
+    gain +=
+        (bases - mismatches) * (scores_[1][0] - scores_[0][0]) + mismatches * (scores_[1][1] - scores_[0][1]);
     return static_cast<int16_t>(
         std::clamp<int64_t>(std::llround(Hit::kGainUnits * gain), INT16_MIN, INT16_MAX));
   }
@@ -81,34 +75,51 @@ class HitRefiner::BaseScorer {
   /// From the read as sequenced to the hit's strand, or back.
   [[nodiscard]] int turned(int at) const { return hit_.strand == kForwardStrand ? at : length_ - 1 - at; }
 
-  [[nodiscard]] double trusted_score(int at, int offset) const {
-    const int plain = plain_score(at, offset);
-    if ((doubtful_[turned(at) / 64] >> turned(at) % 64 & 1) == 0 || text_[offset + at] >= kBaseCount)
-      return plain;
-    return plain > 0 ? match_ : mismatch_;
+  template <class Visit>
+  void for_each_doubtful(const Stretch& stretch, Visit visit) const {
+    const int begin = hit_.strand == kForwardStrand ? stretch.begin : length_ - stretch.end;
+    const int end = begin + stretch.end - stretch.begin;
+    for (int from = begin / 64 * 64; from < end; from += 64) {
+      uint64_t left = doubtful_[from / 64] & ~low_bits(std::max(0, begin - from));
+      if (end - from < 64) left &= low_bits(end - from);
+      for (; left != 0; left &= left - 1) visit(turned(from + std::countr_zero(left)));
+    }
   }
 
   [[nodiscard]] double extension(int from, int step, int offset, int clip_penalty) const {
     const int most_drop = 3 * scoring_.mismatch_loss();
     double best = 0;
     double score = 0;
-    for (int at = from; at >= 0 && at < length_ && score > best - most_drop; at += step) {
-      if (text_[offset + at] == kOutsideContig) break;
-      score += trusted_score(at, offset);
-      best = std::max(best, score + (at + step < 0 || at + step == length_ ? clip_penalty : 0));
+    const int end = step < 0 ? -1 : length_;
+    for (int at = from; at != end && score > best - most_drop; at += step) {
+      const Base own = read_[at];
+      const Base faced = text_[offset + at];
+      if (faced == kOutsideContig) break;
+      const auto bit = static_cast<uint32_t>(turned(at));
+      // Looked up, since no branch predictor can tell a match from a mismatch.
+      score += (own | faced) >= kBaseCount
+                   ? -Scoring::kAmbiguousPenalty
+                   : scores_[doubtful_[bit / 64] >> bit % 64 & 1][static_cast<size_t>(own != faced)];
+      best = std::max(best, at + step == end ? score + clip_penalty : score);
     }
     return best;
   }
 
-  const ReadSet& reads_;
   const Scoring& scoring_;
   const Hit& hit_;
+  const PackedString& read_;
   const PackedString& text_;
   const int length_;
   const std::span<const uint64_t> doubtful_;
-  double match_;  ///< These two are the scores of a doubtful base.
-  double mismatch_;
+  std::array<std::array<double, 2>, 2> scores_{};  ///< Of a sound and a doubtful base, in a match and not.
 };
+
+HitRefiner::HitRefiner(const ReadSet& reads, const Scoring& scoring, int least_score)
+    : reads_(reads), scoring_(scoring), least_score_(least_score) {
+  for (size_t own = 0; own < kCodes; ++own)
+    for (size_t faced = 0; faced < kCodes; ++faced)
+      scores_[own][faced] = own == faced ? scoring.match : -scoring.penalty(own, faced);
+}
 
 void HitRefiner::refine(Hit& hit, const PackedString& text, int offset) {
   const uint32_t length = reads_.length(hit.read);
@@ -120,7 +131,8 @@ void HitRefiner::refine(Hit& hit, const PackedString& text, int offset) {
   const bool needs_gain = reads_.has_doubtful(hit.read) && !is_chance(hit);
   if (!needs_end_cost && !needs_gain) return;
 
-  reads_.unpack(hit.read, hit.strand, read_);
+  reads_.copy(hit.read, hit.strand, packed_read_);
+  packed_read_.unpack(read_);
   text.unpack(text_);
   if (!split_at_one_gap(hit, offset)) {
     // Poor copies of repeats have many gaps, and are too many to trace. They only gain beyond their ends.
@@ -130,15 +142,15 @@ void HitRefiner::refine(Hit& hit, const PackedString& text, int offset) {
       stretches_ = {{hit.begin, hit.begin, offset - hit.drift}, {hit.end, hit.end, offset}};
     }
   }
-  const BaseScorer scorer(reads_, scoring_, hit, text);
-  if (needs_end_cost) hit.end_cost = std::max(0, local_score(scorer) - aligned);
-  if (needs_gain) hit.quality_gain = scorer.gain(stretches_);
+  if (needs_end_cost) hit.end_cost = std::max(0, local_score(text) - aligned);
+  if (needs_gain) hit.quality_gain = BaseScorer(reads_, scoring_, hit, packed_read_, text).gain(stretches_);
 }
 
-int16_t HitRefiner::quality_gain(const Hit& ungapped, const PackedString& text) const {
+int16_t HitRefiner::quality_gain(const Hit& ungapped, const PackedString& read,
+                                 const PackedString& text) const {
   if (is_chance(ungapped)) return 0;
   const Stretch whole{ungapped.begin, ungapped.end, 0};
-  return BaseScorer(reads_, scoring_, ungapped, text).gain({&whole, 1});
+  return BaseScorer(reads_, scoring_, ungapped, read, text).gain({&whole, 1});
 }
 
 int HitRefiner::score_of_sound_bases(ReadId read) const {
@@ -153,10 +165,7 @@ bool HitRefiner::is_chance(const Hit& hit) const {
 }
 
 bool HitRefiner::split_at_one_gap(const Hit& hit, int offset) {
-  const auto score_at = [&](int at, int shift) {
-    const Base faced = text_[shift + at];
-    return read_[at] == faced ? scoring_.match : -scoring_.penalty(read_[at], faced);
-  };
+  const auto score_at = [&](int at, int shift) { return scores_[read_[at]][text_[shift + at]]; };
   const int first_offset = offset - hit.drift;
   const int inserted = std::max(0, -hit.drift);
   int score = hit.drift > 0   ? -scoring_.deletion_open - hit.drift * scoring_.deletion_extend
@@ -192,7 +201,7 @@ void HitRefiner::trace(const Hit& hit, int offset) {
   }
 }
 
-int HitRefiner::local_score(const BaseScorer& scorer) const {
+int HitRefiner::local_score(const PackedString& text) const {
   int best = 0;
   int score = 0;
   const auto add = [&](int points) {
@@ -205,7 +214,7 @@ int HitRefiner::local_score(const BaseScorer& scorer) const {
     const int deleted = last != nullptr ? stretch.offset - last->offset + inserted : 0;
     if (inserted > 0) add(-scoring_.insertion_open - inserted * scoring_.insertion_extend);
     if (deleted > 0) add(-scoring_.deletion_open - deleted * scoring_.deletion_extend);
-    for (int at = stretch.begin; at < stretch.end; ++at) add(scorer.plain_score(at, stretch.offset));
+    for (int at = stretch.begin; at < stretch.end; ++at) add(scores_[read_[at]][text[stretch.offset + at]]);
     last = &stretch;
   }
   return best;

@@ -32,6 +32,7 @@ class LossPass {
   void run(LossBand::Edge* edges) {
     const Tag tag;
     const size_t lanes = hn::Lanes(tag);
+    const Scoring scoring = problems_.scoring;  // A copy, since a store of bytes could change any member.
     const int rows = problems_.longest;
     const auto left_clip = hn::LoadU(tag, &problems_.left_clips[first_]);
     const auto far_clip = kBackward ? left_clip : hn::LoadU(tag, &problems_.right_clips[first_]);
@@ -41,33 +42,44 @@ class LossPass {
       hn::Store(hopeless(), tag, &insertions_[place * lanes]);
     }
 
-    auto least = hopeless();
+    auto least = hn::LoadU(tag, &problems_.losses_to_beat[first_]);
     auto best_place = all(0);
     auto best_row_low = all(0);
     auto best_row_high = all(0);
+    // A lane improves over many rows on end, and its place is only looked up for the last of them.
+    auto improved = hn::FirstN(tag, 0);
+    auto last_row_least = hopeless();
+    const auto note_best = [&](int step) HWY_ATTR {
+      const int row = kBackward ? rows - 1 - step : step;
+      best_place = hn::IfThenElse(improved, first_place_of(last_row_least, aligned_[step % 2]), best_place);
+      best_row_low = hn::IfThenElse(improved, all(row % 256), best_row_low);
+      best_row_high = hn::IfThenElse(improved, all(row / 256), best_row_high);
+    };
     for (int step = 0; step < rows; ++step) {
       const int in_tile = step % kTileRows;
-      for (int at = 0; in_tile == 0 && at < std::min(kTileRows, rows - step) + width_ - 1; ++at)
-        hn::Store(bases_at(problems_.texts, kBackward ? rows + width_ - 2 - step - at : step + at), tag,
-                  &text_[at * lanes]);
+      if (in_tile == 0) load_tile(step);
       const int row = kBackward ? rows - 1 - step : step;
-      const auto before = all(problems_.scoring.perfect(row));
-      const auto after = loss_of_bases_after(row);
+      const auto before = all(scoring.perfect(row));
+      const auto after = hn::Load(tag, &after_[in_tile * lanes]);
       const auto start = kBackward  ? hn::IfThenElse(hn::Eq(after, all(0)), end_place, hopeless())
                          : row == 0 ? all(0)
                                     : hn::SaturatedAdd(left_clip, before);
-      auto row_place = all(0);
-      const auto row_least = fill_row(row, &text_[in_tile * lanes], start, row_place);
+      const bool none_starts =
+          hn::AllTrue(tag, hn::Eq(start, kBackward ? hopeless() : hn::Max(start, least)));
+      const uint8_t* const text = &text_[in_tile * lanes];
+      const auto row_least = none_starts ? fill_row<false>(scoring, row, text, start, aligned_[step % 2])
+                                         : fill_row<true>(scoring, row, text, start, aligned_[step % 2]);
 
       const auto beyond = kBackward ? before : after;
       const auto free = hn::SaturatedAdd(row_least, beyond);
       const auto closed = hn::SaturatedAdd(free, hn::IfThenZeroElse(hn::Eq(beyond, all(0)), far_clip));
       const auto stays = hn::Eq(least, hn::Min(least, closed));
+      if (!hn::AllFalse(tag, hn::And(improved, stays))) note_best(step - 1);
       least = hn::Min(least, closed);
-      best_place = hn::IfThenElse(stays, best_place, row_place);
-      best_row_low = hn::IfThenElse(stays, best_row_low, all(row % 256));
-      best_row_high = hn::IfThenElse(stays, best_row_high, all(row / 256));
+      improved = hn::Not(stays);
+      last_row_least = row_least;
     }
+    note_best(rows - 1);
 
     std::array<std::array<uint8_t, LossBand::kLanes>, 4> found;
     hn::StoreU(best_row_low, tag, found[0].data());
@@ -89,12 +101,43 @@ class LossPass {
   }
   [[nodiscard]] static HWY_INLINE Vector hopeless() { return all(LossBand::kMostLoss); }
 
-  /// Returns the least loss of an alignment that ends with this base, and gives its place. Forward, `start`
-  /// is the loss of starting here. Backward, it is the place at which to, if any.
-  [[nodiscard]] HWY_INLINE Vector fill_row(int row, const uint8_t* text, Vector start, Vector& row_place) {
+  /// Unpacks what the rows of a tile need, from this step on.
+  HWY_INLINE void load_tile(int step) {
     const Tag tag;
     const size_t lanes = hn::Lanes(tag);
-    const Scoring& scoring = problems_.scoring;
+    const int rows = problems_.longest;
+    const int count = std::min(kTileRows, rows - step);
+    for (int at = 0; at < count + width_ - 1; ++at)
+      hn::Store(bases_at(problems_.texts, kBackward ? rows + width_ - 2 - step - at : step + at), tag,
+                &text_[at * lanes]);
+
+    // From the tile's highest row down, since a loss that has saturated cannot be counted back.
+    const int highest = kBackward ? rows - 1 - step : step + count - 1;
+    std::array<uint8_t, LossBand::kLanes> losses;
+    std::array<uint8_t, LossBand::kLanes> rows_to_last;
+    for (size_t lane = 0; lane < lanes; ++lane) {
+      const int left = problems_.lengths[first_ + lane] - 1 - highest;
+      losses[lane] =
+          left < 0 ? LossBand::kMostLoss : std::min(problems_.scoring.perfect(left), LossBand::kMostLoss);
+      rows_to_last[lane] = left > 0 ? kTileRows : std::min(-left, kTileRows);
+    }
+    const auto match = all(problems_.scoring.match);
+    const auto last = hn::LoadU(tag, rows_to_last.data());
+    auto after = hn::LoadU(tag, losses.data());
+    for (int down = 0; down < count; ++down) {
+      after = hn::IfThenZeroElse(hn::Eq(last, all(down)), after);
+      hn::Store(after, tag, &after_[(kBackward ? down : count - 1 - down) * lanes]);
+      after = hn::SaturatedAdd(after, match);
+    }
+  }
+
+  /// Returns the least loss of an alignment that ends with this base, and leaves each diagonal's in `ending`.
+  /// Forward, `start` is the loss of starting here. Backward, it is the place at which to, if any.
+  template <bool kMayStart>
+  [[nodiscard]] HWY_INLINE Vector fill_row(const Scoring& scoring, int row, const uint8_t* text, Vector start,
+                                           uint8_t* ending) {
+    const Tag tag;
+    const size_t lanes = hn::Lanes(tag);
     auto base = bases_at(problems_.reads, row);
     auto mismatch = all(scoring.mismatch_loss());
     if (static_cast<size_t>(row / 4) * LossBand::kLanes < problems_.ns.size()) {
@@ -109,10 +152,12 @@ class LossPass {
 
     auto deletion = hopeless();
     auto row_least = hopeless();
-    auto place = all(kBackward ? width_ - 1 : 0);
+    auto place = all(width_ - 1);
     auto above = hn::Load(tag, cells_);
     for (size_t here = 0, end = width_ * lanes; here < end; here += lanes) {
-      const auto from = kBackward ? hn::IfThenZeroElse(hn::Eq(place, start), above) : hn::Min(above, start);
+      const auto from = !kMayStart  ? above
+                        : kBackward ? hn::IfThenZeroElse(hn::Eq(place, start), above)
+                                    : hn::Min(above, start);
       const auto matches = hn::Eq(base, hn::Load(tag, text + here));
       const auto aligned = hn::SaturatedAdd(from, hn::IfThenZeroElse(matches, mismatch));
       above = hn::Load(tag, &cells_[here + lanes]);
@@ -123,12 +168,21 @@ class LossPass {
       hn::Store(insertion, tag, &insertions_[here]);
       hn::Store(hn::Min(cell, deletion), tag, &cells_[here]);
       deletion = hn::Min(hn::SaturatedAdd(deletion, deletion_extend), hn::SaturatedAdd(cell, deletion_open));
-      const auto lesser = hn::Min(row_least, aligned);
-      row_place = hn::IfThenElse(hn::Eq(lesser, row_least), row_place, place);
-      row_least = lesser;
-      place = kBackward ? hn::Sub(place, all(1)) : hn::Add(place, all(1));
+      hn::Store(aligned, tag, ending + here);
+      row_least = hn::Min(row_least, aligned);
+      place = hn::Sub(place, all(1));
     }
     return row_least;
+  }
+
+  [[nodiscard]] HWY_INLINE Vector first_place_of(Vector loss, const uint8_t* row) const {
+    auto found = all(0);
+    auto place = all(kBackward ? 0 : width_ - 1);
+    for (int at = width_ - 1; at >= 0; --at) {
+      found = hn::IfThenElse(hn::Eq(loss, hn::Load(Tag(), row + at * hn::Lanes(Tag()))), place, found);
+      place = kBackward ? hn::Add(place, all(1)) : hn::Sub(place, all(1));
+    }
+    return found;
   }
 
   [[nodiscard]] HWY_INLINE Vector bases_at(const std::vector<uint8_t>& packed, int at) const {
@@ -136,23 +190,14 @@ class LossPass {
     return hn::And(hn::ShiftRightSame(four, 2 * (at % 4)), all(3));
   }
 
-  /// The matches that an alignment forgoes by ending at `row`. Hopeless beyond the last.
-  [[nodiscard]] HWY_INLINE Vector loss_of_bases_after(int row) const {
-    constexpr int16_t kMost = LossBand::kMostLoss;
-    const auto match = static_cast<int16_t>(problems_.scoring.match);
-    std::array<uint8_t, LossBand::kLanes> losses;
-    for (size_t lane = 0; lane < hn::Lanes(Tag()); ++lane) {
-      const auto left = static_cast<int16_t>(problems_.lengths[first_ + lane] - 1 - row);
-      const auto loss = static_cast<int16_t>(std::min(left, kMost) * match);
-      losses[lane] = static_cast<uint8_t>(left < 0 ? kMost : std::min(loss, kMost));
-    }
-    return hn::LoadU(Tag(), losses.data());
-  }
-
   // For each diagonal: the least of the previous row, and its least that ends in an insertion.
   HWY_ALIGN uint8_t cells_[(kMostWidth + 1) * LossBand::kLanes];
   HWY_ALIGN uint8_t insertions_[(kMostWidth + 1) * LossBand::kLanes];
-  HWY_ALIGN uint8_t text_[(kMostWidth + kTileRows) * LossBand::kLanes];  // For a tile of rows.
+  // The least that ends with an aligned base, for this row and the one before.
+  HWY_ALIGN uint8_t aligned_[2][kMostWidth * LossBand::kLanes];
+  // For a tile of rows: the text, and the matches forgone by ending at each row. Hopeless beyond the last.
+  HWY_ALIGN uint8_t text_[(kMostWidth + kTileRows) * LossBand::kLanes];
+  HWY_ALIGN uint8_t after_[kTileRows * LossBand::kLanes];
   const LossBand::Problems& problems_;
   const size_t first_;
   const int width_;
@@ -209,13 +254,14 @@ uint8_t* LossBand::ns_of(size_t lane) {
   return &problems_.ns[lane];
 }
 
-void LossBand::add(const PackedString& read, const PackedString& text, Strand strand) {
+void LossBand::add(const PackedString& read, const PackedString& text, Strand strand, int loss_to_beat) {
   const size_t lane = make_room(static_cast<int>(read.size()));
   fill_lane(read.words(), read.size(), &problems_.reads[lane]);
   fill_lane(text.words(), text.size(), &problems_.texts[lane]);
   if (!read.is_plain()) fill_lane(read.others(), read.size(), ns_of(lane));
   problems_.left_clips[lane] = std::min(problems_.scoring.left_clip(strand), kMostLoss);
   problems_.right_clips[lane] = std::min(problems_.scoring.right_clip(strand), kMostLoss);
+  problems_.losses_to_beat[lane] = loss_to_beat;
 }
 
 void LossBand::add_ended(const LossBand& other, size_t lane) {
@@ -228,6 +274,9 @@ void LossBand::add_ended(const LossBand& other, size_t lane) {
     copy_lane(&ns[lane], std::min(lane_bytes(length), ns.size()), ns_of(own));
   problems_.left_clips[own] = other.problems_.left_clips[lane];
   problems_.end_places[own] = end.place;
+  const int after = other.problems_.lengths[lane] - length;
+  const int clipped = after > 0 ? problems_.scoring.perfect(after) + other.problems_.right_clips[lane] : 0;
+  problems_.losses_to_beat[own] = end.loss - clipped + 1;
 }
 
 std::span<const LossBand::Edge> LossBand::find_ends() {

@@ -16,7 +16,8 @@ class LossBand {
   /// It cannot tell greater losses apart.
   static constexpr int kMostLoss = 255;
 
-  /// The last or the first aligned base of the best alignment. Only `loss` is valid if it is kMostLoss.
+  /// The last or the first aligned base of the best alignment. If none loses less than the loss to beat, only
+  /// `loss` is valid, and is that.
   struct Edge {
     uint16_t row;
     uint8_t place;  ///< Its diagonal, counted from the lowest of the band.
@@ -36,6 +37,7 @@ class LossBand {
     std::array<uint8_t, kLanes> left_clips{};
     std::array<uint8_t, kLanes> right_clips{};
     std::array<uint8_t, kLanes> end_places{};
+    std::array<uint8_t, kLanes> losses_to_beat{};
   };
 
   /// `band` is at most kWideBand.
@@ -44,8 +46,8 @@ class LossBand {
   [[nodiscard]] size_t size() const { return problems_.size; }
   [[nodiscard]] bool full() const { return size() == kLanes; }
 
-  /// `text` is plain, and has `band` more bases than `read` at each end.
-  void add(const PackedString& read, const PackedString& text, Strand strand);
+  /// `text` is plain, and has `band` more bases than `read` at each end. `loss_to_beat` is at most kMostLoss.
+  void add(const PackedString& read, const PackedString& text, Strand strand, int loss_to_beat);
   /// In the order of adding, valid until the next run. Empties it.
   [[nodiscard]] std::span<const Edge> find_ends();
 

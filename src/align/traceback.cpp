@@ -85,21 +85,26 @@ Traceback::Ending Traceback::fill(const Problem& problem, size_t first_row) {
         !problem.last_diagonal || (ending.diagonal == *problem.last_diagonal && !ending.in_insertion);
     if (allowed && rank(ending) >= rank(best)) best = ending;
   };
+  const bool has_known_end = problem.last_diagonal.has_value();
+  // Looked up, since no branch predictor can tell a match from a mismatch.
+  std::array<std::array<int, kOutsideContig + 1>, kAmbiguous + 1> all_gains;
+  for (Base own = 0; own <= kAmbiguous; ++own) {
+    for (Base faced = 0; faced < kOutsideContig; ++faced)
+      all_gains[own][faced] = has_known_end ? -scoring.penalty(own, faced) : -scoring.mismatch;
+    all_gains[own][own] = scoring.match;
+    all_gains[own][kOutsideContig] = kForbidden;
+  }
   const size_t end_row = std::min(first_row + stripe_rows_, problem.read.size());
   for (size_t row = first_row; row < end_row; ++row) {
     uint8_t* const choices = &choices_[(row - first_row) * width];
-    const Base base = problem.read[row];
+    const Base* const text = &problem.text[row];
+    const auto& gains = all_gains[problem.read[row]];
     const bool last_row = row + 1 == problem.read.size();
-    const int insertion_open = row == 0 && problem.last_diagonal ? -kForbidden : scoring.insertion_open;
+    const int insertion_open = row == 0 && has_known_end ? -kForbidden : scoring.insertion_open;
     int deletion = kForbidden;
     bool deletion_extended = false;
     for (int diagonal = 0; diagonal < width; ++diagonal) {
-      const Base faced = problem.text[row + diagonal];
-      const int gain = faced == base             ? scoring.match
-                       : faced == kOutsideContig ? kForbidden
-                       : problem.last_diagonal   ? -scoring.penalty(base, faced)
-                                                 : -scoring.mismatch;
-      const int aligned = std::max(cells[diagonal], kForbidden) + gain;
+      const int aligned = std::max(cells[diagonal], kForbidden) + gains[text[diagonal]];
       const int opened = cells[diagonal + 1] - insertion_open;
       const int insertion = std::max(opened, insertions[diagonal + 1]) - scoring.insertion_extend;
       const int cell = std::max(aligned, insertion);

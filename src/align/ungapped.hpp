@@ -31,6 +31,7 @@ class Diagonal {
     for (size_t i = 0; i < words_.size(); ++i) {
       const uint64_t differ = read.words()[i] ^ text.words()[i];
       words_[i] = (differ | differ >> 1) & kDiffers;
+      asm volatile("");  // Vectors would have to wait for the single words that were just stored.
     }
     if (!read.is_plain()) mark_others(read);
     if (!text.is_plain()) mark_others(text);

@@ -99,10 +99,12 @@ class alignas(64) Verifier::ThreadScorer {
 
   /// Adds what only hits that may be reported need.
   [[nodiscard]] Hit completed(Hit hit) const {
+    if (hit.score <= useless_score_) return hit;
     const int aligned = hit.aligned_score(scoring_, read_.size());
-    if ((hit.begin == 0 || hit.end == read_.size()) && aligned < rules_.least_score)
+    if ((hit.begin == 0 || hit.end == read_.size()) &&
+        aligned < std::min(rules_.least_score, scoring_.perfect(hit.bases())))
       hit.end_cost = std::max(0, diagonal_.best(hit.begin, hit.end, 0, 0).score - aligned);
-    if (reads_.has_doubtful(hit.read)) hit.quality_gain = refiner_.quality_gain(hit, text_);
+    if (reads_.has_doubtful(hit.read)) hit.quality_gain = refiner_.quality_gain(hit, read_, text_);
     return hit;
   }
 
@@ -124,11 +126,16 @@ class alignas(64) Verifier::ThreadScorer {
     const Hit core = ungapped_hit(candidate, 0, read_.size(), usual_clip);
     if (!holds(core, least_matches, usual_clip)) return;
     const int worthwhile = worthwhile_band(candidate, core);
+    const bool is_rival = candidate.rank == Candidate::Rank::kRival;
+    // Most rivals are chance, or poor copies of a repeat.
+    const bool is_far_behind =
+        2 * core.aligned_score(scoring_, read_.size()) < scoring_.perfect(read_.size());
+    if (is_rival && !candidate.is_drawn && worthwhile == 0 && is_far_behind) return;
     const bool clips_dearly = std::max(scoring_.clip_5_prime, scoring_.clip_3_prime) > usual_clip;
     const Hit hit = completed(clips_dearly ? ungapped_hit(candidate, 0, read_.size()) : core);
     if (clips_dearly && !compete(core, hit, read_.size())) report(completed(core));
     for (const auto& [first, last] : {std::pair<uint32_t, uint32_t>(0, hit.begin), {hit.end, read_.size()}}) {
-      if (std::min<uint32_t>(last - first, hit.bases()) < kLeastOtherStretch) continue;
+      if (is_rival || std::min<uint32_t>(last - first, hit.bases()) < kLeastOtherStretch) continue;
       const Hit other = ungapped_hit(candidate, first, last);
       if (!holds(other, kLeastOtherStretch, Scoring::kMostPenalty)) continue;
       if (const Hit whole = completed(other);
@@ -139,7 +146,7 @@ class alignas(64) Verifier::ThreadScorer {
     // The cost grows with the band, so each candidate gets the narrowest that could matter.
     const int loss = scoring_.perfect(read_.size()) - std::max(hit.score, useless_score_);
     int gap = std::min(std::max(kBands[candidate.band], worthwhile), scoring_.widest_gap_below(loss));
-    if (gap == 0 || (candidate.rank == Candidate::Rank::kRival && worthwhile == 0)) return report(hit);
+    if (gap == 0 || (is_rival && worthwhile == 0)) return report(hit);
     if (read_.size() > kLongRead)
       gap = gap <= kNarrowBand ? kNarrowBand : gap <= kWideBand ? kWideBand : rules_.widest_band;
     const size_t band = band_number(gap);

@@ -142,7 +142,7 @@ std::string_view with_program(std::string_view tags, std::string_view id, Scratc
 
 struct AlignmentWriter::State {
   void encode_stored(const OutputRecord& record, std::string& encoded) const {
-    format == Format::kSam && !sorter ? append_sam_line(to_htslib(record), contigs, encoded)
+    format == Format::kSam && !sorter ? append_sam_line(record, contigs, encoded)
                                       : append_bam_record(record, encoded);
   }
 

@@ -5,6 +5,7 @@
 
 #include "place/appraiser.hpp"
 
+#include "core/cpu.hpp"
 #include "place/tuning.hpp"
 
 namespace shrew {
@@ -18,12 +19,6 @@ constexpr std::array<uint32_t, 3> kPeriods = {4, 5, 6};
 constexpr uint32_t kWindow = 24;
 constexpr int kLeastRepeating = 18;
 constexpr uint32_t kWindowStride = 8;
-
-/// Of the lower bits of bases. Without the CPU's own instruction, std::popcount would be a call.
-constexpr int count_of(uint64_t bits) {
-  bits = (bits + (bits >> 2)) & 0x3333333333333333;
-  return static_cast<int>(((bits + (bits >> 4)) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101 >> 56);
-}
 
 /// Leaves out the odd bases that repeat by chance, where a window reaches beyond the stretch.
 constexpr uint64_t in_runs_of_three(uint64_t bits) {
@@ -44,7 +39,7 @@ bool Appraiser::find_simple_repeats(const ReadSet& reads, ReadId read) {
       const uint64_t differ = bases ^ bases >> 2 * period;
       const uint32_t count = std::min(kWindow, read_.size() - from - period);
       const uint64_t same = ~(differ | differ >> 1) & kLowerBits & low_bits(2 * count);
-      if (count_of(same) >= kLeastRepeating) found |= in_runs_of_three(same) << 2 * period;
+      if (std::popcount(same) >= kLeastRepeating) found |= in_runs_of_three(same) << 2 * period;
     }
     if (found == 0) continue;
     predictable_.resize(read_.words().size() + 1);
@@ -72,15 +67,18 @@ std::span<const Worth> Appraiser::appraise(const ReadSet& reads, ReadId read, co
   const uint32_t length = reads.length(read);
   // A lone hit of a whole read is no simple repeat, or it would have rivals.
   if (hits.empty() || (hits.size() == 1 && hits[0].bases() == static_cast<int>(length))) return {};
-  const bool has_repeats = find_simple_repeats(reads, read);
-  if (!has_repeats && !reads.has_doubtful(read)) return {};
-
   worths_.clear();
-  for (const Hit& hit : hits) {
-    const int predictable = has_repeats ? predictable_bases(hit.as_sequenced(length)) : 0;
-    worths_.push_back({static_cast<float>(hit.score) + static_cast<float>(hit.quality_gain) / Hit::kGainUnits,
-                       static_cast<float>(1 - (1 - kPredictableShare) * predictable / hit.bases())});
-  }
+  bool has_repeats = false;
+  run_for_this_cpu([&] {
+    has_repeats = find_simple_repeats(reads, read);
+    if (!has_repeats && !reads.has_doubtful(read)) return;
+    for (const Hit& hit : hits) {
+      const int predictable = has_repeats ? predictable_bases(hit.as_sequenced(length)) : 0;
+      worths_.push_back(
+          {static_cast<float>(hit.score) + static_cast<float>(hit.quality_gain) / Hit::kGainUnits,
+           static_cast<float>(1 - (1 - kPredictableShare) * predictable / hit.bases())});
+    }
+  });
   if (!has_repeats) return worths_;
 
   const auto telling_score = [&](size_t i) {

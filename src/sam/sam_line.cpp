@@ -5,6 +5,7 @@
 #include <array>
 #include <limits>
 
+#include "sam/bam_record.hpp"
 #include "sam/htslib_handles.hpp"
 #include "sam/limits.hpp"
 #include "stream/characters.hpp"
@@ -42,9 +43,8 @@ int32_t contig_number(std::string_view name, const ContigNames& contigs) {
   return *number;
 }
 
-}  // namespace
-
-void append_sam_line(bam1_t record, const ContigNames& contigs, std::string& text) {
+/// All of the line but its tags. Valid until this thread's next call.
+std::string_view columns_of(bam1_t record, const ContigNames& contigs) {
   // htslib gets a header of just this record's two contigs.
   std::array names = {const_cast<char*>(contigs.name(record.core.tid).data()),
                       const_cast<char*>(contigs.name(record.core.mtid).data())};
@@ -53,13 +53,38 @@ void append_sam_line(bam1_t record, const ContigNames& contigs, std::string& tex
   header.target_name = names.data();
   if (record.core.mtid >= 0) record.core.mtid = record.core.mtid == record.core.tid ? 0 : 1;
   if (record.core.tid >= 0) record.core.tid = 0;
-  const std::string_view tags(reinterpret_cast<const char*>(bam_get_aux(&record)), bam_get_l_aux(&record));
-  record.l_data -= static_cast<int>(tags.size());
+  record.l_data -= bam_get_l_aux(&record);
 
   thread_local HtslibString columns;
   if (sam_format1(&header, &record, &columns) < 0) throw std::bad_alloc();
-  text.append(columns.s, columns.l);
-  append_sam_tags(tags, text);
+  return {columns.s, columns.l};
+}
+
+}  // namespace
+
+void append_sam_line(const bam1_t& record, const ContigNames& contigs, std::string& text) {
+  text += columns_of(record, contigs);
+  append_sam_tags(
+      {reinterpret_cast<const char*>(bam_get_aux(&record)), static_cast<size_t>(bam_get_l_aux(&record))},
+      text);
+  text += '\n';
+}
+
+void append_sam_line(const OutputRecord& record, const ContigNames& contigs, std::string& text) {
+  const auto is_usual = [](char letter) {
+    return (letter == 'A') + (letter == 'C') + (letter == 'G') + (letter == 'T') + (letter == 'N');
+  };
+  uint8_t usual = 1;
+  for (const char letter : record.letters) usual &= static_cast<uint8_t>(is_usual(letter));
+  if (usual == 0 || record.qualities.empty()) return append_sam_line(to_htslib(record), contigs, text);
+
+  // htslib would pack these bases and qualities, and unpack them to the very same text.
+  OutputRecord rest = record;
+  rest.letters = rest.qualities = rest.tags = {};
+  std::string_view columns = columns_of(to_htslib(rest), contigs);
+  columns.remove_suffix(std::string_view("*\t*").size());
+  text.append(columns).append(record.letters).append(1, '\t').append(record.qualities);
+  append_sam_tags(record.tags, text);
   text += '\n';
 }
 

@@ -15,7 +15,8 @@ namespace shrew {
 // Records here are as a file stores them: on the reference's strand, without their hard-clipped bases, and
 // with all their tags in `tags`.
 
-void append_sam_line(bam1_t record, const ContigNames& contigs, std::string& text);
+void append_sam_line(const bam1_t& record, const ContigNames& contigs, std::string& text);
+void append_sam_line(const OutputRecord& record, const ContigNames& contigs, std::string& text);
 
 /// Reads SAM lines. htslib's parser would need the whole header in memory, and does not return a cause.
 class SamLineParser {

@@ -262,19 +262,24 @@ void TagBuffer::add_missing(std::string_view tags) {
 }
 
 void append_sam_tags(std::string_view tags, std::string& text) {
-  thread_local HtslibString field;
+  thread_local HtslibString fields;
+  ks_clear(&fields);
+  const auto flush = [&] {
+    if (fields.l > 0) text.append(fields.s, fields.l);
+    ks_clear(&fields);
+  };
   for (std::string_view tag; !(tag = take_tag(tags)).empty();) {
-    text += '\t';
+    if (kputc_('\t', &fields) < 0) throw std::bad_alloc();
     if (tag[2] == 'f' || tag.substr(2, 2) == "Bf") {
+      flush();
       append_float_tag(tag, text);
       continue;
     }
     const auto* const bytes = reinterpret_cast<const uint8_t*>(tag.data());
-    if (sam_format_aux1(bytes, bytes[2], bytes + kValueOffset, bytes + tag.size(), ks_clear(&field)) ==
-        nullptr)
+    if (sam_format_aux1(bytes, bytes[2], bytes + kValueOffset, bytes + tag.size(), &fields) == nullptr)
       throw std::bad_alloc();
-    text.append(field.s, field.l);
   }
+  flush();
 }
 
 }  // namespace shrew
