@@ -1,6 +1,7 @@
 #include "place/alternatives.hpp"
 
 #include <algorithm>
+#include <tuple>
 
 namespace shrew {
 namespace {
@@ -35,15 +36,14 @@ class AlternativeList {
 
   /// As in BWA-MEM, those that come close in score. By default it also names those that are the reason for a
   /// low MAPQ, and where all are too many, the likeliest of them.
-  void add_from(std::span<const Hit> hits) {
+  void add_from(std::span<const Hit> hits, uint8_t mapq) {
     const bool to_the_letter = options_.list_limits || options_.list_share;
     const auto is_close = [&](const Hit& hit) {
       return reaches_share(pairing_, mate_, hit, part_, options_.list_share.value_or(kUsualListShare)) ||
              (!to_the_letter && !reference_.is_alt(hit.contig) && odds(hit) > kSeriousOdds);
     };
-    if (add_all_or_none(hits, is_close) || to_the_letter) return;
-    const double least = std::max(kSeriousOdds, odds_beyond_list());
-    add_all_or_none(read_.hits, [&](const Hit& hit) { return odds(hit) > least; });
+    if (!add_all_or_none(hits, is_close) && !to_the_letter && mapq <= mapq_against(kSeriousOdds))
+      add_likeliest(is_close);
   }
 
  private:
@@ -69,15 +69,23 @@ class AlternativeList {
     return fits;
   }
 
-  /// The odds of the likeliest competitor that the usual list has no room for.
-  [[nodiscard]] double odds_beyond_list() const {
-    std::array<double, ReportOptions::ListLimits{}.without_alt + 1> likeliest{};
-    for (const Hit& hit : read_.hits) {
-      if (!is_rival(hit)) continue;
-      double& least = *std::ranges::min_element(likeliest);
-      least = std::max(least, odds(hit));
-    }
-    return std::ranges::min(likeliest);
+  /// Shifts within a tandem repeat must not hide that the read also fits elsewhere.
+  template <class Qualifies>
+  void add_likeliest(Qualifies qualifies) {
+    std::vector<const Hit*> rivals;
+    for (const Hit& hit : read_.hits)
+      if (is_rival(hit) && qualifies(hit)) rivals.push_back(&hit);
+    const auto rank = [&](const Hit* hit) { return std::tuple(-odds(*hit), read_.ticket_of(*hit), hit); };
+    const auto lies_elsewhere = [&](const Hit* hit) {
+      return hit->contig != part_.contig || shared_bases(*hit, part_) == 0;
+    };
+    const auto end = rivals.begin() + std::min<size_t>(rivals.size(), limits_.without_alt);
+    std::ranges::partial_sort(rivals, end, {}, rank);
+    if (std::none_of(rivals.begin(), end, lies_elsewhere))
+      for (const Hit* hit : std::span(end, rivals.end()))
+        if (lies_elsewhere(hit) && (!lies_elsewhere(end[-1]) || rank(hit) < rank(end[-1]))) end[-1] = hit;
+    std::sort(rivals.begin(), end);
+    for (const Hit* hit : std::span(rivals.begin(), end)) placements_.push_back({*hit, Role::kAlternative});
   }
 
   const Pairing& pairing_;
@@ -97,7 +105,7 @@ void add_alternatives(const Pairing& pairing, int mate, const Hit& part, bool wi
   const size_t first = placements.size();
   const Evidence& read = pairing.read(mate);
   AlternativeList(pairing, mate, part, reference, placements)
-      .add_from(with_alts ? read.all_hits() : read.hits);
+      .add_from(with_alts ? read.all_hits() : read.hits, placements.back().mapq);
   sort_from(first, placements);
 }
 

@@ -5,8 +5,8 @@
 
 namespace shrew {
 
-/// Adds the competitors that the XA of `part` lists, the best first. It is one of `pairing`'s hits, and those
-/// on ALT contigs are listed too if `with_alts`.
+/// Adds the competitors that the XA of `part` lists, the best first. It is one of `pairing`'s hits, and the
+/// last of `placements`. Those on ALT contigs are listed too if `with_alts`.
 void add_alternatives(const Pairing& pairing, int mate, const Hit& part, bool with_alts,
                       const Reference& reference, std::vector<Placement>& placements);
 

@@ -31,10 +31,9 @@ double odds_of_seen(const Pairing& pairing, int mate, const Hit& hit, double phr
   return odds;
 }
 
-double odds_of_accident(const Pairing& pairing, int mate, const Hit& hit, bool paired) {
-  const auto matches_of = [&](int which, const Hit& one) {
-    return pairing.telling_score(which, one) / pairing.scoring().match;
-  };
+/// `matches_of(mate, hit)` gives the net matches that count.
+template <class MatchesOf>
+double odds_of_accident(const Pairing& pairing, int mate, const Hit& hit, bool paired, MatchesOf matches_of) {
   const Chance& chance = pairing.chance();
   const double matches = matches_of(mate, hit);
   if (paired && pairing.spans_fragment()) return chance.odds(matches, chance.genome_phred());
@@ -47,6 +46,22 @@ double odds_of_accident(const Pairing& pairing, int mate, const Hit& hit, bool p
   const double nearby = pairing.insert_phred() + starts;
   return chance.odds(matches, nearby) +
          alone * chance.odds(matches_of(1 - mate, other) - shared_bases(hit, other), nearby);
+}
+
+double odds_of_accident(const Pairing& pairing, int mate, const Hit& hit, bool paired) {
+  const double match = pairing.scoring().match;
+  const double plain = odds_of_accident(pairing, mate, hit, paired, [&](int which, const Hit& one) {
+    return pairing.local_score(which, one) / match;
+  });
+  const Evidence& read = pairing.read(mate);
+  if (read.worths.empty() && (!paired || pairing.read(1 - mate).worths.empty())) return plain;
+  // Where no base is left unexplained, the competitors show how common a simple repeat is.
+  const bool is_whole = hit.bases() == static_cast<int>(read.length) || (paired && pairing.spans_fragment());
+  if (is_whole && read.worth_of(hit).telling_share >= kLeastTellingShareIfWhole) return plain;
+  const double telling = odds_of_accident(pairing, mate, hit, paired, [&](int which, const Hit& one) {
+    return pairing.telling_score(which, one) / match;
+  });
+  return std::max(plain, std::min(telling, kMostOddsOfRepeatAccident));
 }
 
 }  // namespace

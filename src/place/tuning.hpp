@@ -42,6 +42,10 @@ inline constexpr size_t kWeakRescuers = 3;
 /// What a base of a simple repeat is worth against an accident, beside any other base. Assumed: with it, only
 /// a read that is all microsatellite says as much as the shortest seed.
 inline constexpr double kPredictableShare = 0.15;
+/// A simple repeat makes a hit doubtful, but only a competitor makes it a toss-up. Assumed.
+inline constexpr double kMostOddsOfRepeatAccident = 0.125;
+/// A hit of a whole read or fragment counts in full if a quarter of it is no simple repeat. Assumed.
+inline constexpr double kLeastTellingShareIfWhole = 0.25 + 0.75 * kPredictableShare;
 /// What a point is worth in a single read. Its best hit is often one that hides some of its errors, which a
 /// mate keeps in check. Fitted.
 inline constexpr double kShareIfSingle = 0.8;

@@ -120,6 +120,40 @@ TEST_F(RepeatedPlaces, ReadWithAGapWithinATandemRepeatHasNoSurePlace) {
   }
 }
 
+TEST_F(RepeatedPlaces, ATieOfManyPlacesNamesFiveOfThem) {
+  const std::string read = dna(100);
+  Sequences contigs;
+  for (size_t copy = 0; copy < 12; ++copy)
+    contigs.push_back({(copy < 8 ? "same" : "like") + std::to_string(copy),
+                       dna(50) + (copy < 8 ? read : with_mismatch(read, 5 * copy)) + dna(50)});
+  const SamRecord record = TinyGenome(contigs).map({{"r", read}}).at(0);
+  EXPECT_EQ(record.mapq, 0);
+  EXPECT_THAT(record.tags.at("XA"), ::testing::MatchesRegex("(same[0-7],.51,100M,0;){5}"));
+  EXPECT_THAT(record.tags.at("XA"), ::testing::Not(::testing::HasSubstr(record.contig)));
+}
+
+TEST_F(RepeatedPlaces, ShiftsInATandemRepeatDoNotHideACopyElsewhere) {
+  const std::string unit = "TCAGGATA";
+  const std::string read = repeated(unit, 100);
+  TinyGenome genome({{"array", dna(200) + repeated(unit, 160) + dna(200)},
+                     {"copy", dna(200) + with_mismatch(read, 50) + dna(200)}});
+  const SamRecord record = genome.map({{"r", read}}).at(0);
+  EXPECT_EQ(record.mapq, 0);
+  EXPECT_THAT(record.tags.at("XA"), ::testing::MatchesRegex("(array,.[0-9]+,100M,0;){4}copy,.201,100M,1;"));
+}
+
+TEST_F(RepeatedPlaces, ASimpleRepeatWithoutARivalIsDoubtfulButNoTie) {
+  const std::string repeat = repeated("TTAGGG", 36);
+  const std::string before = dna(20'000) + "CC";
+  const std::string after = "CC" + dna(200);
+  TinyGenome genome({{"a", before + repeat + after}, {"b", dna(200) + repeat.substr(0, 22) + dna(200)}});
+  const SamRecord clipped = genome.map({{"r", dna(40) + "AAAA" + repeat + "AAAA" + dna(40)}}).at(0);
+  EXPECT_EQ(clipped.contig, "a");
+  EXPECT_THAT(clipped.mapq, ::testing::AllOf(::testing::Gt(3), ::testing::Lt(20))) << clipped;
+  const SamRecord whole = genome.map({{"r", before.substr(19'996) + repeat + after.substr(0, 6)}}).at(0);
+  EXPECT_GE(whole.mapq, 40) << whole;
+}
+
 TEST_F(RepeatedPlaces, ReadThatSpansATandemRepeatIsSure) {
   const std::string left = dna(200);
   const std::string right = dna(200);
