@@ -106,7 +106,7 @@ int main(int argc, char** argv) try {
   benchmark::Initialize(&argc, argv);
   if (argc != 2) throw std::invalid_argument("usage: design_choices INDEX [benchmark options]");
   Index index(argv[1], Manifest::read(argv[1]), {.mapped = true});
-  for (size_t which = 0; which < kIndexFileCount; ++which) {
+  for (size_t which = 0; which < index.shape().file_count(); ++which) {
     index.keep_resident(static_cast<IndexFile>(which), ~uint64_t{0});
     (void)index.file(static_cast<IndexFile>(which)).resident();
   }

@@ -316,17 +316,17 @@ std::filesystem::path default_scratch_dir(const std::filesystem::path& output,
 std::unique_ptr<Index> open_index(const std::filesystem::path& index, const Manifest& manifest,
                                   FetchMode fetch, const Resources& resources) {
   if (resources.drop_cache)
-    for (const std::string_view name : kIndexFileNames) drop_from_cache(holder_of(index, name));
+    for (const std::string_view name : std::span(kIndexFileNames).first(manifest.shape.file_count())) drop_from_cache(holder_of(index, name));
   return std::make_unique<Index>(index, manifest, fetch);
 }
 
 void release_resident(Index& index) {
-  for (size_t number = 0; number < kIndexFileCount; ++number)
+  for (size_t number = 0; number < index.shape().file_count(); ++number)
     index.keep_resident(static_cast<IndexFile>(number), 0);
 }
 
 void MemoryPlan::keep_resident(Index& index) const {
-  for (size_t number = 0; number < kIndexFileCount; ++number) {
+  for (size_t number = 0; number < index.shape().file_count(); ++number) {
     const auto file = static_cast<IndexFile>(number);
     index.keep_resident(file, resident_bytes[number], !is_seldom_read(file));
   }

@@ -4,6 +4,7 @@
 #include "cli/shared_options.hpp"
 #include "construct/build_index.hpp"
 #include "construct/contig_list.hpp"
+#include "construct/upgrade_index.hpp"
 #include "genome/bwa_files.hpp"
 #include "index/index.hpp"
 #include "index/index_kind.hpp"
@@ -60,6 +61,7 @@ class IndexCommand final : public Command {
     arguments.text("-o,--output", "INDEX", "The index [the first REF, with .shrew or .fmd added]",
                    options_.index);
     arguments.flag("--append", "Add the sequences to the index that is there", options_.append);
+    arguments.flag("--upgrade", "Add the seed table to an older index, which is named in place of REF", upgrades_);
     arguments.flag("--color", "Index the colours of SOLiD's colour space, for aln",
                    [this] { options_.space = Space::kColors; });
     arguments.flag("--runs",
@@ -77,6 +79,7 @@ class IndexCommand final : public Command {
 
   void run(Console& console) override {
     options_.references.assign(references_.begin(), references_.end());
+    if (upgrades_) return upgrade(console);
     if (options_.index.empty()) {
       std::error_code ignored;
       if (options_.append) throw UsageError("--append needs -o, to name the index that is added to");
@@ -95,6 +98,16 @@ class IndexCommand final : public Command {
   }
 
  private:
+  void upgrade(Console& console) {
+    if (references_.size() > 1 || !options_.index.empty() || options_.append || runs_ || sa_step_ > 0 ||
+        options_.space == Space::kColors)
+      throw UsageError("--upgrade takes one index, and none of -o, --append, --color, --runs and --sa-sample");
+    const std::filesystem::path index = index_path_for(references_[0]);
+    const BuildReport report = upgrade_index(index, shared_.start(console, options_.references), console);
+    if (report.kept_existing) console.note(fmt::format("{} needs no upgrade", index.string()));
+    report_build(report, index, shared_, console);
+  }
+
   void build_run_index(Console& console) {
     if (options_.space == Space::kColors) throw UsageError("--runs does not take --color");
     (void)is_run_index(options_.index);  // An .fmr is refused with advice.
@@ -114,6 +127,7 @@ class IndexCommand final : public Command {
   }
 
   bool runs_ = false;
+  bool upgrades_ = false;
   uint32_t sa_step_ = 0;
   std::vector<std::string> references_;
   BuildOptions options_;

@@ -62,11 +62,17 @@ class InfoCommand final : public Command {
                                     {"sa_sample", shape.sa_step},
                                     {"isa_sample", kIsaStep},
                                     {"kmer_length", shape.kmer_length},
+{"seed_length", shape.seeds.length},
                                     {"index_bytes", bytes},
                                     {"bytes_per_base", bytes_per_base(bytes, length)}};
     if (shape.space == Space::kColors) facts["color_space"] = true;
+    if (shape.has_seeds()) {
+      facts["seed_window"] = shape.seeds.window();
+      facts["seed_most_places"] = shape.seeds.most_places;
+      facts["seed_bytes"] = index.manifest()[IndexFile::kSeeds].file_bytes();
+    }
     if (!json_) return print_table(facts);
-    for (size_t file = 0; file < kIndexFileCount; ++file)
+    for (size_t file = 0; file < shape.file_count(); ++file)
       facts["file_bytes"][std::string(kIndexFileNames[file])] = index.manifest().files[file].file_bytes();
     JsonPrinter printer(facts);
     const Reference& reference = index.reference();

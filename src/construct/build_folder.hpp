@@ -14,6 +14,8 @@ class BuildFolder {
  public:
   /// What the build makes of its input before it knows whether the checkpoints fit that.
   static constexpr std::string_view kKeptName = "index";
+  /// Ends the name of a checkpoint that is being written.
+  static constexpr std::string_view kUnfinished = ".unfinished";
 
   /// Waits for any other build of the same index.
   BuildFolder(const std::filesystem::path& index, Observer& observer);
@@ -29,7 +31,6 @@ class BuildFolder {
  protected:
   /// It is there while the new index is taking the place of the old.
   static constexpr std::string_view kPublishingName = "replaced";
-  static constexpr std::string_view kUnfinished = ".unfinished";
 
   [[nodiscard]] Observer& observer() const { return observer_; }
   [[nodiscard]] static bool has_content(const std::filesystem::path& path, std::string_view expected);

@@ -11,6 +11,7 @@
 #include "construct/isa_writer.hpp"
 #include "construct/kmer_tables.hpp"
 #include "construct/read_references.hpp"
+#include "construct/seed_sort.hpp"
 #include "construct/workspace.hpp"
 #include "core/error.hpp"
 
@@ -31,13 +32,6 @@ struct DirectionWork {
 /// even mix in progress, which is what the plan's number of sorters assumes.
 OffsetRange nth_to_index(std::span<const OffsetRange> blocks, size_t n) {
   return blocks[n % 2 == 0 ? blocks.size() - 1 - n / 2 : n / 2];
-}
-
-void require_space(const std::filesystem::path& directory, uint64_t needed, uint64_t reusable) {
-  const uint64_t free_bytes = disk_space(directory).free_bytes;
-  if (needed > reusable && needed - reusable > free_bytes)
-    throw Error("not enough disk space in {}: the build needs about {}, and {} is free", directory.string(),
-                format_size(needed - reusable), format_size(free_bytes));
 }
 
 class Build {
@@ -61,13 +55,15 @@ class Build {
     const std::array<DirectionWork, 2> work = {find_work(Direction::kForward, plan),
                                                find_work(Direction::kReverse, plan)};
     if (report_.resumed) observer_.note(fmt::format("resuming from {}", workspace_.directory().string()));
-    progress_.expect(cost_of(work[0]) + cost_of(work[1]) + kKmerCost * manifest().shape.rows());
+    progress_.expect(cost_of(work[0]) + cost_of(work[1]) + kKmerCost * manifest().shape.rows() +
+                     (manifest().shape.has_seeds() ? kSeedCost * manifest().shape.positions : 0));
 
     const Workers workers(plan.threads);
     for (const Direction direction : kDirections)
       build_direction(direction, work[static_cast<size_t>(direction)], plan, workers);
     progress_.begin("counting k-mers");
     write_kmer_tables(reference_.pieces, files_, manifest(), plan.memory, workers, progress_);
+    if (manifest().shape.has_seeds()) write_seeds(plan.memory, workers);
     if (options_.publish) {
       progress_.begin("packing");
       options_.publish(files_, manifest());
@@ -114,6 +110,7 @@ class Build {
     if (guess.positions / 4 <= disk_space(workspace_.directory()).free_bytes) return;
     guess.base_counts[0] = guess.positions;
     guess.sampled_rows = {guess.positions / options_.sa_step, guess.positions / kReverseSaStep};
+    if (options_.space == Space::kBases) guess.seeds = SeedShape::choose(guess.positions, guess.positions);
     guess.choose_kmer_lengths();
     check_space(estimate_disk_need(guess, resources_.memory / 8));
   }
@@ -195,6 +192,19 @@ class Build {
     merge_blocks(blocks, std::bind_front(&BwtWriter::add, &writer), memory - BwtWriter::kMemoryBytes, workers,
                  progress_);
     writer.commit(manifest());
+  }
+
+  void write_seeds(uint64_t memory, const Workers& workers) {
+    const SeedSort sort(manifest().shape, workspace_.directory(), files_.caching, memory);
+    const PagedFile text(files_.directory / name_of(IndexFile::kText), manifest()[IndexFile::kText],
+                         {.caching = files_.caching});
+    progress_.begin("sorting seeds");
+    sort.sort_parts(text, reference_.pieces, workers, progress_);
+    progress_.begin("merging seeds");
+    sort.merge(files_.create(IndexFile::kSeeds), scratch_, manifest(), progress_);
+    report_.peak_scratch_bytes = std::max(report_.peak_scratch_bytes, sort.disk_bytes());
+    // Packing needs their room.
+    if (options_.publish) sort.remove_checkpoints();
   }
 
   /// Returns the scratch space that the text took.

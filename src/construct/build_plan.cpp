@@ -8,6 +8,8 @@
 #include "blocksort/block_merge.hpp"
 #include "construct/bwt_writer.hpp"
 #include "construct/kmer_tables.hpp"
+#include "construct/seed_sort.hpp"
+#include "core/error.hpp"
 
 namespace shrew {
 namespace {
@@ -78,11 +80,21 @@ uint64_t least_stage_bytes(uint64_t weight, uint32_t sa_step, unsigned threads) 
        BwtWriter::kMemoryBytes + least_merge_bytes(2 * divide_up(weight, block_rows) + threads, threads)});
 }
 
+uint64_t seed_table_bytes(const IndexShape& shape) {
+  return shape.has_seeds() ? shape.seeds.expected_bytes(shape.bases()) : 0;
+}
+
+/// Without the seed table.
 uint64_t index_bytes(const IndexShape& shape) {
   uint64_t bytes = 0;
-  for (size_t file = 0; file < kIndexFileCount; ++file)
+  for (size_t file = 0; file < static_cast<size_t>(IndexFile::kSeeds); ++file)
     bytes += PagedFileInfo{shape.data_bytes(static_cast<IndexFile>(file)).value_or(0)}.file_bytes();
   return bytes;
+}
+
+/// Writers hold the checksums of their pages, in vectors that grow by doubling.
+uint64_t checksum_bytes(const IndexShape& shape) {
+  return 2 * sizeof(uint32_t) * (index_bytes(shape) / 2 / kPageBytes);
 }
 
 }  // namespace
@@ -96,10 +108,9 @@ uint64_t plan_reading(const Resources& resources) {
 BuildPlan plan_build(const IndexShape& shape, uint64_t old_rows, const Resources& resources,
                      uint64_t max_block_rows) {
   const uint64_t weight = weight_of(shape, old_rows);
-  // Writers hold the checksums of their pages, in vectors that grow by doubling.
-  const uint64_t checksums = 2 * sizeof(uint32_t) * (index_bytes(shape) / 2 / kPageBytes);
+  const uint64_t checksums = checksum_bytes(shape);
   const auto least_bytes = [&](unsigned threads) {
-    return baseline_bytes(threads) + checksums + least_stage_bytes(weight, shape.sa_step, threads);
+    return baseline_bytes(threads) + checksums + std::max(least_stage_bytes(weight, shape.sa_step, threads), least_seed_bytes(shape));
   };
   require_memory(resources, least_bytes(1), "index this reference");
 
@@ -115,6 +126,16 @@ BuildPlan plan_build(const IndexShape& shape, uint64_t old_rows, const Resources
     if (max_block_rows > 0) blocks.block_rows = std::min(blocks.block_rows, max_block_rows);
     blocks.block_rows = std::max(blocks.block_rows, kMinBlockRows);
   }
+  return plan;
+}
+
+BuildPlan plan_upgrade(const IndexShape& shape, const Resources& resources) {
+  const auto fixed_bytes = [&](unsigned threads) { return baseline_bytes(threads) + checksum_bytes(shape); };
+  require_memory(resources, fixed_bytes(1) + least_seed_bytes(shape), "upgrade this index");
+  BuildPlan plan;
+  while (plan.threads < resources.threads && fixed_bytes(plan.threads + 1) + least_seed_bytes(shape) <= resources.memory)
+    ++plan.threads;
+  plan.memory = resources.memory - fixed_bytes(plan.threads);
   return plan;
 }
 
@@ -148,13 +169,20 @@ DiskNeed estimate_disk_need(const IndexShape& shape, uint64_t block_rows) {
            blocks * 2 * kPageBytes;
   };
   uint64_t reverse_files = 0;
-  for (auto file = static_cast<size_t>(IndexFile::kReverseBwt); file < kIndexFileCount; ++file)
+  for (auto file = static_cast<size_t>(IndexFile::kReverseBwt); file <= static_cast<size_t>(IndexFile::kReverseIsa); ++file)
     reverse_files += shape.data_bytes(static_cast<IndexFile>(file)).value_or(0);
   const uint64_t checkpoints =
-      std::max(block_file_bytes(Direction::kForward), block_file_bytes(Direction::kReverse) + reverse_files);
+      std::max({block_file_bytes(Direction::kForward), block_file_bytes(Direction::kReverse) + reverse_files, seed_checkpoint_bytes(shape) + seed_table_bytes(shape) + reverse_files});
   return {index_bytes(shape) - reverse_files + checkpoints,
           shape.rows() / 4 + std::min(shape.rows() / 8, shape.pieces * kPageBytes) + shape.rows() / 32 +
               shape.pieces * sizeof(Piece)};
+}
+
+void require_space(const std::filesystem::path& directory, uint64_t needed, uint64_t reusable) {
+  const uint64_t free_bytes = disk_space(directory).free_bytes;
+  if (needed > reusable && needed - reusable > free_bytes)
+    throw Error("not enough disk space in {}: the build needs about {}, and {} is free", directory.string(),
+                format_size(needed - reusable), format_size(free_bytes));
 }
 
 }  // namespace shrew

@@ -27,6 +27,9 @@ struct BuildPlan {
 [[nodiscard]] BuildPlan plan_build(const IndexShape& shape, uint64_t old_rows, const Resources& resources,
                                    uint64_t max_block_rows);
 
+/// The threads and memory for making only the seed table. Refuses a budget that is too small.
+[[nodiscard]] BuildPlan plan_upgrade(const IndexShape& shape, const Resources& resources);
+
 /// Cuts `offsets` into blocks that fit `block_rows`, from the end. None starts at a separator.
 [[nodiscard]] std::vector<OffsetRange> cut_blocks(const PieceTable& pieces, OffsetRange offsets,
                                                   uint64_t block_rows);
@@ -38,5 +41,7 @@ struct DiskNeed {
 
 /// An estimate from above, for building `shape` in blocks of `block_rows`.
 [[nodiscard]] DiskNeed estimate_disk_need(const IndexShape& shape, uint64_t block_rows);
+/// Throws an Error unless `needed` bytes fit in `directory`, where `reusable` bytes are the build's already.
+void require_space(const std::filesystem::path& directory, uint64_t needed, uint64_t reusable);
 
 }  // namespace shrew

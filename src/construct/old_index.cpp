@@ -9,7 +9,7 @@
 namespace shrew {
 
 OldIndex::OldIndex(IndexFiles files) : files_(std::move(files)), manifest_(Manifest::read(files_.directory)) {
-  for (size_t which = 0; which < kIndexFileCount; ++which) {
+  for (size_t which = 0; which < manifest_.shape.file_count(); ++which) {
     const File file = files_.open(static_cast<IndexFile>(which));
     if (check_all_pages(file) != manifest_.files[which].table_checksum)
       throw Error("{} is damaged; build the index again", file.name());

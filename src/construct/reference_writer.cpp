@@ -115,6 +115,7 @@ void ReferenceWriter::end_contig(std::string_view name, std::string_view md5) {
 PieceTable ReferenceWriter::finish(Manifest& manifest) {
   symbols_.finish();
   append_bases_to_text();
+  if (shape_.lacks_seeds()) shape_.seeds = SeedShape::choose(shape_.positions, shape_.bases());
   shape_.choose_kmer_lengths();
   manifest.shape = shape_;
   manifest[IndexFile::kContigs] = contigs_.commit();

@@ -20,6 +20,7 @@ namespace shrew {
 ///   input                      identifies the sequences and options that the checkpoints are for
 ///   DIRECTION.BEGIN-END.block  a finished block
 ///   DIRECTION.done             the checksums of that direction's finished files
+///   seeds.PART.runs            the sorted syncmers of a part of the text
 ///   replaced/                  the old index, for a moment, on file systems that cannot swap two names
 ///   index/                     the new index, which takes the place of INDEX in the end
 class Workspace : public BuildFolder {

@@ -91,6 +91,10 @@ class ReadSet {
     const size_t count = entry.doubt > 0 ? divide_up(entry.length, 64) : 0;
     return {&words_[entry.first_word + entry.words() - count], count};
   }
+  /// The read as sequenced, with any base for an ambiguous one. A load may start at any of its bases.
+  [[nodiscard]] const std::byte* packed(ReadId read) const {
+    return reinterpret_cast<const std::byte*>(words_.data() + entries_[read].first_word);
+  }
   void prefetch(ReadId read) const {
     prefetch_line(packed(read));
     prefetch_line(packed(read) + length(read) / 4);
@@ -138,9 +142,6 @@ class ReadSet {
   void add_doubts(std::string_view letters, std::string_view qualities);
   /// Returns its words, which are zeros.
   uint64_t* add_entry(Entry entry);
-  [[nodiscard]] const std::byte* packed(ReadId read) const {
-    return reinterpret_cast<const std::byte*>(words_.data() + entries_[read].first_word);
-  }
   /// A bit for each of up to 32 bases from `first` on, of a read that has_ambiguous.
   [[nodiscard]] uint64_t ambiguous_bits(ReadId read, uint32_t first, uint32_t count) const {
     uint64_t bits = 0;

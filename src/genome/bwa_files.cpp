@@ -38,33 +38,17 @@ void write_ann(const IndexFiles& built, const IndexShape& shape, const std::file
 }
 
 /// Each file goes once it has been copied, so that the index is never on the disk twice.
-void write_pac(const IndexFiles& built, Pack& pack, const std::filesystem::path& path) {
-  const MemoryMap buffer(2 * kMiB);
+void write_pac(const IndexFiles& built, const IndexShape& shape, Pack& pack, const std::filesystem::path& path) {
   File pac = File::create(path, built.caching);
-  for (size_t which = 0; which < kIndexFileCount; ++which) {
+  for (size_t which = 0; which < shape.file_count(); ++which) {
     const std::string name(kIndexFileNames[which]);
     {
       const File file = built.open(static_cast<IndexFile>(which));
-      const uint64_t size = file.size();
-      const uint64_t start = pack.add(name, size);
-      for (uint64_t done = 0; done < size; done += buffer.size()) {
-        const uint64_t bytes = std::min(buffer.size(), size - done);
-        const std::span<std::byte> pages = buffer.bytes().first(round_up(bytes, kPageBytes));
-        if (file.read_up_to(done, pages) != bytes) throw Error("{} is truncated", file.name());
-        std::ranges::fill(pages.subspan(bytes), std::byte{0});
-        pac.write(start + done, pages);
-      }
+      copy_into_pac(file, pac, pack.add(name, file.size()));
     }
     remove_file(built.directory / name);
   }
-  const std::string head = pack.head();
-  const std::span<std::byte> pages = buffer.bytes().first(Pack::kHeadBytes);
-  std::ranges::fill(pages, std::byte{0});
-  head.copy(reinterpret_cast<char*>(pages.data()), pages.size());
-  pac.write(0, pages);
-  pac.resize(pack.bytes);
-  pac.sync();
-  pac.close();
+  pack.finish(pac);
 }
 
 void remove_index_folder(const std::filesystem::path& folder) {
@@ -109,7 +93,7 @@ void publish_as_bwa_files(const IndexFiles& built, const Manifest& manifest,
   pack.manifest = manifest.to_text();
   write_ann(built, manifest.shape, fasta, unnamed(".ann"));
   pack.ann_checksum = Pack::checksum_of_ann(unnamed(".ann"));
-  write_pac(built, pack, unnamed(".pac"));
+  write_pac(built, manifest.shape, pack, unnamed(".pac"));
   for (const std::string_view suffix : {".amb", ".bwt", ".sa"}) {
     PendingFile file(unnamed(suffix));
     file.write(pack.stamp());

@@ -25,8 +25,8 @@ static_assert(std::endian::native == std::endian::little, "index files are littl
 
 /// Version 2 differs only in being of colours, and only such an index has it. Its colour at a position is the
 /// XOR of the base there and the one before, or 0 where the text has none. IndexFile::kText holds those, and
-/// then the bases.
-inline constexpr uint32_t kFormatVersion = 2;
+/// then the bases. Version 3 is version 1 with IndexFile::kSeeds.
+inline constexpr uint32_t kFormatVersion = 3;
 
 using Position = uint64_t;
 using Row = uint64_t;
@@ -52,9 +52,10 @@ enum class IndexFile : uint8_t {
   kReverseSeparators,
   kReverseSa,
   kReverseIsa,
+  kSeeds,  ///< See index/seed_format.hpp. It comes last, since not every index has it.
 };
 
-inline constexpr std::array<std::string_view, 15> kIndexFileNames = {"contigs",
+inline constexpr std::array<std::string_view, 16> kIndexFileNames = {"contigs",
                                                                      "ambiguous",
                                                                      "text",
                                                                      "kmers",
@@ -68,7 +69,7 @@ inline constexpr std::array<std::string_view, 15> kIndexFileNames = {"contigs",
                                                                      "reverse.superblocks",
                                                                      "reverse.separators",
                                                                      "reverse.sa",
-                                                                     "reverse.isa"};
+                                                                     "reverse.isa", "seeds"};
 inline constexpr size_t kIndexFileCount = kIndexFileNames.size();
 inline constexpr std::string_view kManifestName = "manifest.json";
 

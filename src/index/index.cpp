@@ -9,19 +9,6 @@
 namespace shrew {
 namespace {
 
-std::deque<PagedFile> open_files(const std::filesystem::path& index, const Manifest& manifest,
-                                 FetchMode mode) {
-  const std::optional<Pack> pack = is_pack(index) ? std::optional(Pack::read(index)) : std::nullopt;
-  if (pack) pack->require_other_files(index);
-  std::deque<PagedFile> files;
-  for (size_t which = 0; which < kIndexFileCount; ++which) {
-    const std::string_view name = kIndexFileNames[which];
-    files.emplace_back(holder_of(index, name), manifest.files[which], mode,
-                       pack ? std::optional(pack->offset_of(name, index)) : std::nullopt);
-  }
-  return files;
-}
-
 /// Of a directory and a pack with one prefix, the later build counts.
 std::filesystem::path newer_of(const std::filesystem::path& directory, const std::filesystem::path& pac) {
   std::error_code ignored;
@@ -43,13 +30,27 @@ std::optional<std::filesystem::path> index_beside(const std::filesystem::path& p
 
 }  // namespace
 
+std::deque<PagedFile> open_index_files(const std::filesystem::path& index, const Manifest& manifest,
+                                 FetchMode mode) {
+  const std::optional<Pack> pack = is_pack(index) ? std::optional(Pack::read(index)) : std::nullopt;
+  if (pack) pack->require_other_files(index);
+  std::deque<PagedFile> files;
+  for (size_t which = 0; which < manifest.shape.file_count(); ++which) {
+    const std::string_view name = kIndexFileNames[which];
+    files.emplace_back(holder_of(index, name), manifest.files[which], mode,
+                       pack ? std::optional(pack->offset_of(name, index)) : std::nullopt);
+  }
+  return files;
+}
+
 Index::Index(const std::filesystem::path& index, const Manifest& manifest, FetchMode mode)
     : manifest_(manifest),
-      files_(open_files(index, manifest, mode)),
+      files_(open_index_files(index, manifest, mode)),
       reference_(manifest.shape, file(IndexFile::kContigs), file(IndexFile::kAmbiguousRuns)),
       forward_(manifest.shape, Direction::kForward, files_of(Direction::kForward)),
       reverse_(manifest.shape, Direction::kReverse, files_of(Direction::kReverse)),
       start_kmers_(file(IndexFile::kStartKmers).read_all()) {
+  if (shape().has_seeds()) seeds_ = std::make_unique<SeedTable>(shape().seeds, file(IndexFile::kSeeds));
   for (const Direction direction : {Direction::kForward, Direction::kReverse})
     files_[static_cast<size_t>(file_of(direction, IndexFile::kForwardBwt))].set_traffic(
         [this, direction](const MoveSink& sink) { list_moves(direction, sink); });
@@ -91,6 +92,7 @@ uint64_t Index::memory_bytes(const Manifest& manifest) {
         IndexFile::kReverseSuperblocks, IndexFile::kReverseSeparators})
     bytes += manifest[which].file_bytes();
   for (const PagedFileInfo& info : manifest.files) bytes += PagedFile::overhead_bytes(info);
+  if (manifest.shape.has_seeds()) bytes += SeedTable::memory_bytes(manifest.shape.seeds);
   return bytes;
 }
 

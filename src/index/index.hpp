@@ -2,10 +2,12 @@
 
 #include <deque>
 #include <filesystem>
+#include <memory>
 
 #include "index/fm_index.hpp"
 #include "index/footprint.hpp"
 #include "index/reference.hpp"
+#include "index/seed_table.hpp"
 
 namespace shrew {
 
@@ -36,6 +38,9 @@ class Index {
   [[nodiscard]] const FmIndex& in(Direction direction) const {
     return direction == Direction::kForward ? forward_ : reverse_;
   }
+  /// Only if IndexShape::has_seeds.
+  [[nodiscard]] const SeedTable& seeds() const { return *seeds_; }
+  /// One of the first IndexShape::file_count.
   [[nodiscard]] const PagedFile& file(IndexFile which) const { return files_[static_cast<size_t>(which)]; }
 
   /// The occurrences of a string of IndexShape::start_kmer_length bases, the last in the lowest bits.
@@ -60,7 +65,12 @@ class Index {
   FmIndex forward_;
   FmIndex reverse_;
   MemoryMap start_kmers_;
+  std::unique_ptr<const SeedTable> seeds_;
 };
+
+/// The paged files of an index, in the order of IndexFile. Nothing is read from them yet.
+[[nodiscard]] std::deque<PagedFile> open_index_files(const std::filesystem::path& index, const Manifest& manifest,
+                                                     FetchMode mode);
 
 /// The index that `path` stands for: `path` itself if it is one, or else the directory `path`.shrew or the
 /// pack `path`.pac (index/pack.hpp), whichever is newer. A symbolic link without an index of its own stands

@@ -36,10 +36,26 @@ Json body_of(const Manifest& manifest) {
                {"kmer_length", shape.kmer_length},
                {"start_kmer_length", shape.start_kmer_length},
                {"sampled_rows", shape.sampled_rows}};
-  for (size_t file = 0; file < kIndexFileCount; ++file)
+  if (const SeedShape& seeds = shape.seeds; shape.has_seeds())
+    json["seeds"] = {{"length", seeds.length}, {"most_places", seeds.most_places}, {"place_bits", seeds.place_bits},
+                     {"buckets", seeds.buckets}, {"pages", seeds.pages}, {"listed_places", seeds.listed_places},
+                     {"frequent_keys", seeds.frequent_keys}};
+  for (size_t file = 0; file < shape.file_count(); ++file)
     json["parts"][std::string(kIndexFileNames[file])] = {
         {"bytes", manifest.files[file].data_bytes}, {"checksum", hex(manifest.files[file].table_checksum)}};
   return json;
+}
+
+SeedShape seed_shape_of(const Json& json) {
+  SeedShape seeds;
+  json.at("length").get_to(seeds.length);
+  json.at("most_places").get_to(seeds.most_places);
+  json.at("place_bits").get_to(seeds.place_bits);
+  json.at("buckets").get_to(seeds.buckets);
+  json.at("pages").get_to(seeds.pages);
+  json.at("listed_places").get_to(seeds.listed_places);
+  json.at("frequent_keys").get_to(seeds.frequent_keys);
+  return seeds;
 }
 
 Manifest manifest_of(const Json& json) {
@@ -54,7 +70,8 @@ Manifest manifest_of(const Json& json) {
   json.at("kmer_length").get_to(shape.kmer_length);
   json.at("start_kmer_length").get_to(shape.start_kmer_length);
   json.at("sampled_rows").get_to(shape.sampled_rows);
-  for (size_t file = 0; file < kIndexFileCount; ++file) {
+  if (json.contains("seeds")) shape.seeds = seed_shape_of(json.at("seeds"));
+  for (size_t file = 0; file < shape.file_count(); ++file) {
     const Json& entry = json.at("parts").at(std::string(kIndexFileNames[file]));
     manifest.files[file] = {entry.at("bytes").get<uint64_t>(),
                             std::stoull(entry.at("checksum").get<std::string>(), nullptr, 16)};
@@ -71,6 +88,7 @@ bool is_consistent(const Manifest& manifest) {
       shape.kmer_length < 1 || shape.kmer_length > kMaxKmerLength || shape.start_kmer_length < 1 ||
       shape.start_kmer_length > kMaxStartKmerLength)
     return false;
+  if (shape.has_seeds() && (shape.space == Space::kColors || !shape.seeds.suits(shape.positions))) return false;
   for (size_t file = 0; file < kIndexFileCount; ++file) {
     const uint64_t bytes = manifest.files[file].data_bytes;
     if (bytes >> (kCoordinateBits + 8) != 0) return false;
@@ -118,22 +136,26 @@ std::optional<uint64_t> IndexShape::data_bytes(IndexFile file) const {
     case IndexFile::kForwardIsa:
     case IndexFile::kReverseIsa:
       return packed_bytes(isa_samples(), isa_width());
+    case IndexFile::kSeeds:
+      return has_seeds() ? seeds.data_bytes() : 0;
   }
   return std::nullopt;
 }
 
 void IndexShape::choose_kmer_lengths() {
-  // An idealised index, so that neither N runs, small contigs nor --sa-sample change the depth.
+  // An idealised index, so that neither small contigs nor --sa-sample change the depth.
   IndexShape plain;
   plain.positions = plain.base_counts[0] = bases();
   plain.sampled_rows = {bases() / kDefaultSaStep, bases() / kReverseSaStep};
+  const uint64_t seed_bytes = has_seeds() ? seeds.expected_bytes(bases()) : 0;
   const auto fits = [&](uint32_t length) {
     plain.kmer_length = length;
     plain.start_kmer_length = std::clamp(length, 4U, kMaxStartKmerLength + 3) - 3;
     uint64_t total = 0;
     for (size_t file = 0; file < kIndexFileCount; ++file)
       total += plain.data_bytes(static_cast<IndexFile>(file)).value_or(0);
-    return total + total / 512 <= 2 * bases();
+    total += total / 512;
+    return total <= 2 * bases() && 10 * (total + seed_bytes) <= 27 * positions;
   };
   uint32_t length = kMaxKmerLength;
   while (!fits(length) && length > 1) --length;

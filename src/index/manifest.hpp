@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "index/format.hpp"
+#include "index/seed_format.hpp"
 #include "sweep/page_checksum.hpp"
 
 namespace shrew {
@@ -21,8 +21,14 @@ struct IndexShape {
   uint32_t start_kmer_length = 1;
   std::array<uint64_t, 2> sampled_rows{};  ///< By Direction.
   Space space = Space::kBases;
+  SeedShape seeds{};
 
-  [[nodiscard]] uint32_t format_version() const { return space == Space::kColors ? 2 : 1; }
+  [[nodiscard]] bool has_seeds() const { return seeds.length > 0; }
+  /// Whether it could have a seed table, but has none.
+  [[nodiscard]] bool lacks_seeds() const { return space == Space::kBases && !has_seeds(); }
+  [[nodiscard]] uint32_t format_version() const { return has_seeds() ? 3 : space == Space::kColors ? 2 : 1; }
+  /// It has the first so many of IndexFile.
+  [[nodiscard]] size_t file_count() const { return has_seeds() ? kIndexFileCount : kIndexFileCount - 1; }
   /// Where the bases start in IndexFile::kText.
   [[nodiscard]] uint64_t bases_offset() const {
     return space == Space::kColors ? divide_up(positions, 4) : 0;
@@ -39,7 +45,7 @@ struct IndexShape {
   [[nodiscard]] std::optional<uint64_t> data_bytes(IndexFile file) const;
 
   /// Sets both k-mer lengths from the counts: the deepest table that leaves a default index within two bytes
-  /// per base.
+  /// per base, and with its seed table within 2.7.
   void choose_kmer_lengths();
 
   bool operator==(const IndexShape&) const = default;
@@ -48,7 +54,7 @@ struct IndexShape {
 /// What kManifestName holds. It depends on the sequences and --sa-sample alone.
 struct Manifest {
   IndexShape shape;
-  std::array<PagedFileInfo, kIndexFileCount> files;
+  std::array<PagedFileInfo, kIndexFileCount> files;  ///< Zeros for a file that the index does not have.
 
   [[nodiscard]] PagedFileInfo& operator[](IndexFile file) { return files[static_cast<size_t>(file)]; }
   [[nodiscard]] const PagedFileInfo& operator[](IndexFile file) const {

@@ -1,12 +1,13 @@
 #include "index/pack.hpp"
 
+#include <algorithm>
 #include <bit>
 #include <charconv>
 #include <nlohmann/json.hpp>
 
 #include "core/error.hpp"
 #include "index/index_kind.hpp"
-#include "os/file.hpp"
+#include "os/memory_map.hpp"
 #include "sweep/page_checksum.hpp"
 
 namespace shrew {
@@ -31,10 +32,11 @@ File open_of_set(const std::filesystem::path& path) {
 }
 
 std::string description_of(const Pack& pack) {
-  const nlohmann::ordered_json json = {{"bytes", pack.bytes},
+  nlohmann::ordered_json json = {{"bytes", pack.bytes},
                                        {"ann_checksum", pack.ann_checksum},
                                        {"offsets", pack.offsets},
                                        {"manifest", pack.manifest}};
+  if (!pack.former_stamp.empty()) json["former_stamp"] = pack.former_stamp;
   return json.dump() + '\n';
 }
 
@@ -46,6 +48,7 @@ std::optional<Pack> pack_described_by(std::string_view line) {
     json.at("ann_checksum").get_to(pack.ann_checksum);
     json.at("offsets").get_to(pack.offsets);
     json.at("manifest").get_to(pack.manifest);
+    pack.former_stamp = json.value("former_stamp", "");
     return pack;
   } catch (const nlohmann::json::exception&) {
     return std::nullopt;
@@ -68,10 +71,19 @@ uint64_t Pack::offset_of(std::string_view name, const std::filesystem::path& pac
 }
 
 std::string Pack::stamp() const {
-  return fmt::format("{}{} {:016x}\n", kStampStart, kPackVersion, checksum_of_text(description_of(*this)));
+  return fmt::format("{}{} {:016x}\n", kStampStart, former_stamp.empty() ? 1 : 2, checksum_of_text(description_of(*this)));
 }
 
 std::string Pack::head() const { return stamp() + description_of(*this); }
+
+void Pack::finish(File& pac) const {
+  const MemoryMap pages(kHeadBytes);
+  head().copy(pages.as<char>().data(), kHeadBytes);
+  pac.write(0, pages.bytes());
+  pac.resize(bytes);
+  pac.sync();
+  pac.close();
+}
 
 Pack Pack::read(const std::filesystem::path& pac) {
   const File file = open_of_set(pac);
@@ -96,7 +108,7 @@ Pack Pack::read(const std::filesystem::path& pac) {
 }
 
 void Pack::require_other_files(const std::filesystem::path& pac) const {
-  const std::string own_stamp = stamp();
+  const std::string own_stamp = former_stamp.empty() ? stamp() : former_stamp;
   for (const std::string_view suffix : std::span(kPackSuffixes).subspan(1)) {
     const std::filesystem::path path = std::filesystem::path(pac).replace_extension(suffix);
     const File file = open_of_set(path);
@@ -114,6 +126,17 @@ uint64_t Pack::checksum_of_ann(const std::filesystem::path& ann) {
   for (uint64_t offset = 0, size = file.size(); offset < size; offset += kStretchBytes)
     total = std::rotl(total, 1) ^ checksum_of_text(text_at(file, offset, kStretchBytes));
   return total;
+}
+
+void copy_into_pac(const File& file, const File& pac, uint64_t offset) {
+  const MemoryMap buffer(2 * kMiB);
+  for (uint64_t done = 0, size = file.size(); done < size; done += buffer.size()) {
+    const uint64_t bytes = std::min(buffer.size(), size - done);
+    const std::span<std::byte> pages = buffer.bytes().first(round_up(bytes, kPageBytes));
+    if (file.read_up_to(done, pages) != bytes) throw Error("{} is truncated", file.name());
+    std::ranges::fill(pages.subspan(bytes), std::byte{0});
+    pac.write(offset + done, pages);
+  }
 }
 
 bool is_stamped(const std::filesystem::path& path) { return file_starts_with(path, kStampStart); }

@@ -14,12 +14,13 @@
 #include <optional>
 #include <string>
 
-#include "core/sizes.hpp"
+#include "os/file.hpp"
 
 namespace shrew {
 
-/// The version of the packing. The index within has its own, and may have any files.
-inline constexpr uint32_t kPackVersion = 1;
+/// The version of the packing. The index within has its own, and may have any files. Version 2 differs
+/// only in having a Pack::former_stamp, and only such a pack has it.
+inline constexpr uint32_t kPackVersion = 2;
 
 /// In the order in which they get their names. Pipelines take .sa, which bwa writes last, for a whole index.
 inline constexpr std::array<std::string_view, 5> kPackSuffixes = {".pac", ".ann", ".amb", ".bwt", ".sa"};
@@ -31,6 +32,8 @@ struct Pack {
   std::map<std::string, uint64_t, std::less<>> offsets;  ///< Of the other files, by name.
   uint64_t bytes = kHeadBytes;                           ///< The size of PREFIX.pac.
   uint64_t ann_checksum = 0;
+  /// Five files cannot change in one step. So after an upgrade, the others still have this stamp.
+  std::string former_stamp;
 
   /// Makes room for a file at the end, and returns its offset.
   uint64_t add(const std::string& name, uint64_t file_bytes);
@@ -41,6 +44,8 @@ struct Pack {
   [[nodiscard]] std::string stamp() const;
   /// What PREFIX.pac starts with.
   [[nodiscard]] std::string head() const;
+  /// Gives a new PREFIX.pac its head and its size, makes it survive a power cut and closes it.
+  void finish(File& pac) const;
 
   /// Throws an Error if `pac` is missing, foreign, damaged or of a newer version.
   [[nodiscard]] static Pack read(const std::filesystem::path& pac);
@@ -49,6 +54,8 @@ struct Pack {
   [[nodiscard]] static uint64_t checksum_of_ann(const std::filesystem::path& ann);
 };
 
+/// Copies a whole file to an `offset` of a new PREFIX.pac, in whole pages.
+void copy_into_pac(const File& file, const File& pac, uint64_t offset);
 /// Whether `path` is a file that starts with a stamp.
 [[nodiscard]] bool is_stamped(const std::filesystem::path& path);
 /// Whether the path of an index is that of a PREFIX.pac, and not of a directory.

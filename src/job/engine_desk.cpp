@@ -60,7 +60,7 @@ bool EngineDesk::map_next_batch(Mapper& mapper) {
 }
 
 void EngineDesk::help_load_index() const {
-  for (size_t number = 0; number < kIndexFileCount; ++number)
+  for (size_t number = 0; number < run_.index.shape().file_count(); ++number)
     if (const auto file = static_cast<IndexFile>(number); !plan_.is_seldom_read(file))
       (void)run_.index.file(file).resident();
 }

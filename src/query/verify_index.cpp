@@ -1,6 +1,7 @@
 #include "query/verify_index.hpp"
 
 #include "batch/memory_plan.hpp"
+#include "index/seed_check.hpp"
 #include "index/walk_check.hpp"
 
 namespace shrew {
@@ -12,7 +13,7 @@ void check_pages(const Index& index, const Workers& workers, Observer& observer)
   std::vector<MemoryMap> buffers;
   for (ThreadId thread = 0; thread < workers.threads(); ++thread) buffers.emplace_back(kBufferBytes);
   const auto total = static_cast<double>(index.manifest().file_bytes());
-  for (size_t which = 0; which < kIndexFileCount; ++which) {
+  for (size_t which = 0; which < index.shape().file_count(); ++which) {
     const PagedFile& file = index.file(static_cast<IndexFile>(which));
     workers.for_each(divide_up(file.padded_bytes(), kBufferBytes), [&](ThreadId thread, size_t share) {
       const uint64_t offset = share * kBufferBytes;
@@ -34,7 +35,7 @@ void verify_index(const std::filesystem::path& directory, bool deep, const Resou
     JobNeeds needs;
     needs.job = "verify this index";
     needs.swept = {file_of(direction, IndexFile::kForwardBwt)};
-    needs.fixed_bytes = kWalkCheckBytes;
+    needs.fixed_bytes = std::max(kWalkCheckBytes, seed_check_bytes(manifest.shape.seeds));
     needs.thread_bytes = kBufferBytes;
     needs.shares_batches = true;
     MemoryPlan plan = plan_memory(directory, manifest, needs, own);
@@ -43,6 +44,8 @@ void verify_index(const std::filesystem::path& directory, bool deep, const Resou
     Engine engine(plan.engine);
     if (direction == Direction::kForward) check_pages(*index, engine.workers(), observer);
     if (!deep) return;
+    if (direction == Direction::kForward && manifest.shape.has_seeds())
+      check_seed_table(*index, [&](double fraction) { observer.progress("checking seeds", fraction); });
     plan.keep_resident(*index);
     check_by_walking(engine, *index, direction, [&](double fraction) {
       observer.progress("walking the index", (static_cast<int>(direction) + fraction) / 2);

@@ -41,7 +41,8 @@ class Sweep {
 
   /// Calls `step(thread, task, view)` for every task, in no particular order, until none is left. A step may
   /// add tasks. `needs(task)` gives the first and the last byte that the step will read. It only steers
-  /// fetching: the view serves any byte.
+  /// fetching: the view serves any byte. If those bytes tell where the step will read next, `needs` may have
+  /// a member `follow(task, view)` to prefetch that. It is called once they have had time to arrive.
   template <class Needs, class Step>
   void run(Needs needs, Step step) {
     run(needs, step, [](const Task&) {});
@@ -93,8 +94,11 @@ class Sweep {
         // Prefetches go out in small bursts. One at a time between steps, each would hold up the CPU for its
         // own walk of the page tables. Of a large burst, some CPUs drop what they have no buffer for.
         size_t fetched = 0;
+        [[maybe_unused]] size_t followed = 0;
         for (size_t done = 0; done < tasks.size();) {
           for (; fetched < std::min(done + kAhead, tasks.size()); ++fetched) look_ahead(tasks[fetched]);
+          if constexpr (requires { needs.follow(tasks[0], view); })
+            for (; followed < std::min(done + kAhead / 2, tasks.size()); ++followed) needs.follow(tasks[followed], view);
           for (const size_t end = std::min(done + kGroup, tasks.size()); done < end; ++done)
             step(thread, tasks[done], view);
         }

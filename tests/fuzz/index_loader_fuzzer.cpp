@@ -11,7 +11,7 @@
 namespace shrew {
 namespace {
 
-constexpr std::string_view kFixture = SHREW_TEST_DATA "/format-1/index";
+constexpr std::string_view kFixture = SHREW_TEST_DATA "/format-3/index";
 
 struct Edit {
   uint8_t file;
@@ -30,6 +30,12 @@ void query(const Index& index) {
       string = cursor.extend_right(string, base_of(letter) % kBaseCount);
     if (string.count < 10)
       (void)cursor.switch_direction(Direction::kForward, string.rows(Direction::kForward), 12);
+  }
+  const SeedTable& seeds = index.seeds();
+  FileView view(seeds.file());
+  for (SeedKey key = 0; key < seeds.shape().buckets << kFingerprintBits; ++key) {
+    const SeedHits hits = seeds.find(view, seeds.probe(key));
+    if (hits.count > 0 && hits.kind != SeedHits::Kind::kTooFrequent) (void)seeds.places(view, hits)[hits.count - 1];
   }
 }
 
