@@ -10,6 +10,9 @@ target_link_libraries(design_choices PRIVATE shrew_job benchmark::benchmark ${PA
 add_executable(kernels kernels.cpp)
 target_link_libraries(kernels PRIVATE shrew_job benchmark::benchmark)
 
+add_executable(seed_choices seed_choices.cpp)
+target_link_libraries(seed_choices PRIVATE shrew_construct)
+
 add_executable(grow_genome grow_genome.cpp)
 add_executable(design_schemes design_schemes.cpp)
 

@@ -316,7 +316,8 @@ std::filesystem::path default_scratch_dir(const std::filesystem::path& output,
 std::unique_ptr<Index> open_index(const std::filesystem::path& index, const Manifest& manifest,
                                   FetchMode fetch, const Resources& resources) {
   if (resources.drop_cache)
-    for (const std::string_view name : std::span(kIndexFileNames).first(manifest.shape.file_count())) drop_from_cache(holder_of(index, name));
+    for (const std::string_view name : std::span(kIndexFileNames).first(manifest.shape.file_count()))
+      drop_from_cache(holder_of(index, name));
   return std::make_unique<Index>(index, manifest, fetch);
 }
 

@@ -61,7 +61,8 @@ class IndexCommand final : public Command {
     arguments.text("-o,--output", "INDEX", "The index [the first REF, with .shrew or .fmd added]",
                    options_.index);
     arguments.flag("--append", "Add the sequences to the index that is there", options_.append);
-    arguments.flag("--upgrade", "Add the seed table to an older index, which is named in place of REF", upgrades_);
+    arguments.flag("--upgrade", "Add the seed table to an older index, which is named in place of REF",
+                   upgrades_);
     arguments.flag("--color", "Index the colours of SOLiD's colour space, for aln",
                    [this] { options_.space = Space::kColors; });
     arguments.flag("--runs",
@@ -101,7 +102,8 @@ class IndexCommand final : public Command {
   void upgrade(Console& console) {
     if (references_.size() > 1 || !options_.index.empty() || options_.append || runs_ || sa_step_ > 0 ||
         options_.space == Space::kColors)
-      throw UsageError("--upgrade takes one index, and none of -o, --append, --color, --runs and --sa-sample");
+      throw UsageError(
+          "--upgrade takes one index, and none of -o, --append, --color, --runs and --sa-sample");
     const std::filesystem::path index = index_path_for(references_[0]);
     const BuildReport report = upgrade_index(index, shared_.start(console, options_.references), console);
     if (report.kept_existing) console.note(fmt::format("{} needs no upgrade", index.string()));

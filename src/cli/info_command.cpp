@@ -62,7 +62,7 @@ class InfoCommand final : public Command {
                                     {"sa_sample", shape.sa_step},
                                     {"isa_sample", kIsaStep},
                                     {"kmer_length", shape.kmer_length},
-{"seed_length", shape.seeds.length},
+                                    {"seed_length", shape.seeds.length},
                                     {"index_bytes", bytes},
                                     {"bytes_per_base", bytes_per_base(bytes, length)}};
     if (shape.space == Space::kColors) facts["color_space"] = true;

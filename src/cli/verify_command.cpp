@@ -14,7 +14,8 @@ class VerifyCommand final : public Command {
  public:
   void declare(Arguments& arguments) override {
     arguments.positional("INDEX", "An index, the FASTA beside it, or a run-length index NAME.fmd", path_);
-    arguments.flag("--deep", "Also compare both FM-indices and the seed table with the packed reference", deep_);
+    arguments.flag("--deep", "Also compare both FM-indices and the seed table with the packed reference",
+                   deep_);
     shared_.declare(arguments);
   }
 

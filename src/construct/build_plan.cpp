@@ -110,7 +110,8 @@ BuildPlan plan_build(const IndexShape& shape, uint64_t old_rows, const Resources
   const uint64_t weight = weight_of(shape, old_rows);
   const uint64_t checksums = checksum_bytes(shape);
   const auto least_bytes = [&](unsigned threads) {
-    return baseline_bytes(threads) + checksums + std::max(least_stage_bytes(weight, shape.sa_step, threads), least_seed_bytes(shape));
+    return baseline_bytes(threads) + checksums +
+           std::max(least_stage_bytes(weight, shape.sa_step, threads), least_seed_bytes(shape));
   };
   require_memory(resources, least_bytes(1), "index this reference");
 
@@ -133,7 +134,8 @@ BuildPlan plan_upgrade(const IndexShape& shape, const Resources& resources) {
   const auto fixed_bytes = [&](unsigned threads) { return baseline_bytes(threads) + checksum_bytes(shape); };
   require_memory(resources, fixed_bytes(1) + least_seed_bytes(shape), "upgrade this index");
   BuildPlan plan;
-  while (plan.threads < resources.threads && fixed_bytes(plan.threads + 1) + least_seed_bytes(shape) <= resources.memory)
+  while (plan.threads < resources.threads &&
+         fixed_bytes(plan.threads + 1) + least_seed_bytes(shape) <= resources.memory)
     ++plan.threads;
   plan.memory = resources.memory - fixed_bytes(plan.threads);
   return plan;
@@ -169,10 +171,12 @@ DiskNeed estimate_disk_need(const IndexShape& shape, uint64_t block_rows) {
            blocks * 2 * kPageBytes;
   };
   uint64_t reverse_files = 0;
-  for (auto file = static_cast<size_t>(IndexFile::kReverseBwt); file <= static_cast<size_t>(IndexFile::kReverseIsa); ++file)
+  for (auto file = static_cast<size_t>(IndexFile::kReverseBwt);
+       file <= static_cast<size_t>(IndexFile::kReverseIsa); ++file)
     reverse_files += shape.data_bytes(static_cast<IndexFile>(file)).value_or(0);
   const uint64_t checkpoints =
-      std::max({block_file_bytes(Direction::kForward), block_file_bytes(Direction::kReverse) + reverse_files, seed_checkpoint_bytes(shape) + seed_table_bytes(shape) + reverse_files});
+      std::max({block_file_bytes(Direction::kForward), block_file_bytes(Direction::kReverse) + reverse_files,
+                seed_checkpoint_bytes(shape) + seed_table_bytes(shape) + reverse_files});
   return {index_bytes(shape) - reverse_files + checkpoints,
           shape.rows() / 4 + std::min(shape.rows() / 8, shape.pieces * kPageBytes) + shape.rows() / 32 +
               shape.pieces * sizeof(Piece)};

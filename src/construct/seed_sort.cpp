@@ -45,7 +45,8 @@ uint64_t least_runs_of_part(const IndexShape& shape) {
 }
 
 /// A radix sort, which keeps the order of equal keys. Returns the array that holds the result.
-std::span<uint64_t> sort_by_seed_key(std::span<uint64_t> entries, std::span<uint64_t> spare, unsigned key_bits) {
+std::span<uint64_t> sort_by_seed_key(std::span<uint64_t> entries, std::span<uint64_t> spare,
+                                     unsigned key_bits) {
   constexpr unsigned kMostDigitBits = 11;
   const unsigned digit_bits = divide_up(key_bits, divide_up(key_bits, kMostDigitBits));
   for (unsigned shift = kRunPlaceBits; shift < kRunPlaceBits + key_bits; shift += digit_bits) {
@@ -177,7 +178,8 @@ uint64_t SeedSort::sort_parts(const PagedFile& text, const PieceTable& pieces, c
   workers.for_each(sorters, [&](ThreadId, size_t) {
     for (uint64_t part = 0; (part = next_part++) < parts_;) {
       if (is_sorted(part)) {
-        progress.advance(kSeedCost / 2 * std::min(part_positions_, shape_.positions - part * part_positions_));
+        progress.advance(kSeedCost / 2 *
+                         std::min(part_positions_, shape_.positions - part * part_positions_));
         ++kept;
       } else {
         sort_part(part, divide_up(part_positions_, runs), text, pieces, progress);
@@ -187,8 +189,8 @@ uint64_t SeedSort::sort_parts(const PagedFile& text, const PieceTable& pieces, c
   return kept;
 }
 
-void SeedSort::sort_part(uint64_t part, uint64_t run_positions, const PagedFile& text, const PieceTable& pieces,
-                         Progress& progress) const {
+void SeedSort::sort_part(uint64_t part, uint64_t run_positions, const PagedFile& text,
+                         const PieceTable& pieces, Progress& progress) const {
   const SeedShape& seeds = shape_.seeds;
   const std::filesystem::path unfinished = path_of(part).concat(BuildFolder::kUnfinished);
   PagedWriter out(File::create(unfinished, caching_));

@@ -13,7 +13,8 @@ namespace shrew {
 class SeedWriter {
  public:
   /// Three writers, a cursor, and the fullest bucket.
-  static constexpr uint64_t kMemoryBytes = 3 * PagedWriter::kBufferBytes + FileCursor::kBufferBytes + 512 * kKiB;
+  static constexpr uint64_t kMemoryBytes =
+      3 * PagedWriter::kBufferBytes + FileCursor::kBufferBytes + 512 * kKiB;
 
   SeedWriter(PagedWriter out, const SeedShape& shape, const ScratchSpace& scratch);
 

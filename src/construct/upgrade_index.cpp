@@ -1,5 +1,5 @@
-// Invariant: an upgrade changes no byte that a reader of the old manifest can ask for, and takes effect by one
-// rename.
+// Invariant: an upgrade changes no byte that a reader of the old manifest can ask for, and takes effect by
+// one rename.
 
 #include "construct/upgrade_index.hpp"
 
@@ -94,16 +94,19 @@ class Upgrade : public Workspace {
     const IndexShape& shape = manifest.shape;
     const BuildPlan plan = plan_upgrade(shape, resources_);
     const std::deque<PagedFile> old_files = open_index_files(path_, old, {.caching = files().caching});
-    const auto file = [&](IndexFile which) -> const PagedFile& { return old_files[static_cast<size_t>(which)]; };
+    const auto file = [&](IndexFile which) -> const PagedFile& {
+      return old_files[static_cast<size_t>(which)];
+    };
     progress_.begin("sorting seeds");
     const PieceTable pieces =
         list_pieces(file(IndexFile::kContigs), file(IndexFile::kAmbiguousRuns), shape, scratch_);
 
     adopt(fmt::format("shrew {}\nupgrade\n{}", SHREW_VERSION, manifest.to_text()));
     const uint64_t table_bytes = shape.seeds.expected_bytes(shape.bases());
-    require_space(directory(),
-                  seed_checkpoint_bytes(shape) + table_bytes + (is_pack(path_) ? old.file_bytes() + table_bytes : 0),
-                  disk_bytes());
+    require_space(
+        directory(),
+        seed_checkpoint_bytes(shape) + table_bytes + (is_pack(path_) ? old.file_bytes() + table_bytes : 0),
+        disk_bytes());
     make_directory(files().directory);
     progress_.expect(kSeedCost * shape.positions);
     const SeedSort sort(shape, directory(), files().caching, plan.memory);
@@ -148,7 +151,8 @@ class Upgrade : public Workspace {
 
 }  // namespace
 
-BuildReport upgrade_index(const std::filesystem::path& index, const Resources& resources, Observer& observer) {
+BuildReport upgrade_index(const std::filesystem::path& index, const Resources& resources,
+                          Observer& observer) {
   // What needs no work needs no lock, and so no right to write.
   BuildReport report;
   report.manifest = Manifest::read_in_any_space(index);

@@ -38,7 +38,8 @@ void write_ann(const IndexFiles& built, const IndexShape& shape, const std::file
 }
 
 /// Each file goes once it has been copied, so that the index is never on the disk twice.
-void write_pac(const IndexFiles& built, const IndexShape& shape, Pack& pack, const std::filesystem::path& path) {
+void write_pac(const IndexFiles& built, const IndexShape& shape, Pack& pack,
+               const std::filesystem::path& path) {
   File pac = File::create(path, built.caching);
   for (size_t which = 0; which < shape.file_count(); ++which) {
     const std::string name(kIndexFileNames[which]);

@@ -69,7 +69,8 @@ inline constexpr std::array<std::string_view, 16> kIndexFileNames = {"contigs",
                                                                      "reverse.superblocks",
                                                                      "reverse.separators",
                                                                      "reverse.sa",
-                                                                     "reverse.isa", "seeds"};
+                                                                     "reverse.isa",
+                                                                     "seeds"};
 inline constexpr size_t kIndexFileCount = kIndexFileNames.size();
 inline constexpr std::string_view kManifestName = "manifest.json";
 

@@ -31,7 +31,7 @@ std::optional<std::filesystem::path> index_beside(const std::filesystem::path& p
 }  // namespace
 
 std::deque<PagedFile> open_index_files(const std::filesystem::path& index, const Manifest& manifest,
-                                 FetchMode mode) {
+                                       FetchMode mode) {
   const std::optional<Pack> pack = is_pack(index) ? std::optional(Pack::read(index)) : std::nullopt;
   if (pack) pack->require_other_files(index);
   std::deque<PagedFile> files;

@@ -69,8 +69,8 @@ class Index {
 };
 
 /// The paged files of an index, in the order of IndexFile. Nothing is read from them yet.
-[[nodiscard]] std::deque<PagedFile> open_index_files(const std::filesystem::path& index, const Manifest& manifest,
-                                                     FetchMode mode);
+[[nodiscard]] std::deque<PagedFile> open_index_files(const std::filesystem::path& index,
+                                                     const Manifest& manifest, FetchMode mode);
 
 /// The index that `path` stands for: `path` itself if it is one, or else the directory `path`.shrew or the
 /// pack `path`.pac (index/pack.hpp), whichever is newer. A symbolic link without an index of its own stands

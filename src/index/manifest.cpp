@@ -37,8 +37,12 @@ Json body_of(const Manifest& manifest) {
                {"start_kmer_length", shape.start_kmer_length},
                {"sampled_rows", shape.sampled_rows}};
   if (const SeedShape& seeds = shape.seeds; shape.has_seeds())
-    json["seeds"] = {{"length", seeds.length}, {"most_places", seeds.most_places}, {"place_bits", seeds.place_bits},
-                     {"buckets", seeds.buckets}, {"pages", seeds.pages}, {"listed_places", seeds.listed_places},
+    json["seeds"] = {{"length", seeds.length},
+                     {"most_places", seeds.most_places},
+                     {"place_bits", seeds.place_bits},
+                     {"buckets", seeds.buckets},
+                     {"pages", seeds.pages},
+                     {"listed_places", seeds.listed_places},
                      {"frequent_keys", seeds.frequent_keys}};
   for (size_t file = 0; file < shape.file_count(); ++file)
     json["parts"][std::string(kIndexFileNames[file])] = {
@@ -88,7 +92,8 @@ bool is_consistent(const Manifest& manifest) {
       shape.kmer_length < 1 || shape.kmer_length > kMaxKmerLength || shape.start_kmer_length < 1 ||
       shape.start_kmer_length > kMaxStartKmerLength)
     return false;
-  if (shape.has_seeds() && (shape.space == Space::kColors || !shape.seeds.suits(shape.positions))) return false;
+  if (shape.has_seeds() && (shape.space == Space::kColors || !shape.seeds.suits(shape.positions)))
+    return false;
   for (size_t file = 0; file < kIndexFileCount; ++file) {
     const uint64_t bytes = manifest.files[file].data_bytes;
     if (bytes >> (kCoordinateBits + 8) != 0) return false;

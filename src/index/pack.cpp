@@ -33,9 +33,9 @@ File open_of_set(const std::filesystem::path& path) {
 
 std::string description_of(const Pack& pack) {
   nlohmann::ordered_json json = {{"bytes", pack.bytes},
-                                       {"ann_checksum", pack.ann_checksum},
-                                       {"offsets", pack.offsets},
-                                       {"manifest", pack.manifest}};
+                                 {"ann_checksum", pack.ann_checksum},
+                                 {"offsets", pack.offsets},
+                                 {"manifest", pack.manifest}};
   if (!pack.former_stamp.empty()) json["former_stamp"] = pack.former_stamp;
   return json.dump() + '\n';
 }
@@ -71,7 +71,8 @@ uint64_t Pack::offset_of(std::string_view name, const std::filesystem::path& pac
 }
 
 std::string Pack::stamp() const {
-  return fmt::format("{}{} {:016x}\n", kStampStart, former_stamp.empty() ? 1 : 2, checksum_of_text(description_of(*this)));
+  return fmt::format("{}{} {:016x}\n", kStampStart, former_stamp.empty() ? 1 : 2,
+                     checksum_of_text(description_of(*this)));
 }
 
 std::string Pack::head() const { return stamp() + description_of(*this); }

@@ -10,7 +10,8 @@ SeedTable::SeedTable(const SeedShape& shape, const PagedFile& file)
       slot_bits_(shape.slot_bits()),
       page_slots_(shape.page_slots()),
       directory_(directory_bytes(shape)) {
-  file.read(shape.directory_offset(), directory_.bytes().first(file.padded_bytes() - shape.directory_offset()));
+  file.read(shape.directory_offset(),
+            directory_.bytes().first(file.padded_bytes() - shape.directory_offset()));
   const std::span<uint32_t> firsts = directory_.as<uint32_t>();
   std::ranges::fill(firsts.subspan(shape.pages), UINT32_MAX);
   const uint64_t most_buckets = page_slots_ * slot_bits_ / kBoundBits - 1;

@@ -15,7 +15,9 @@ struct SeedProbe {
 
   uint64_t code;
 
-  [[nodiscard]] uint64_t page_offset() const { return (code >> (kBucketBits + kFingerprintBits)) * kPageBytes; }
+  [[nodiscard]] uint64_t page_offset() const {
+    return (code >> (kBucketBits + kFingerprintBits)) * kPageBytes;
+  }
   /// Where its bucket's two bounds start in the page.
   [[nodiscard]] uint64_t bounds_bit() const {
     return (code >> kFingerprintBits & low_bits(kBucketBits)) * kBoundBits;
@@ -71,7 +73,8 @@ class SeedTable {
     uint64_t page = shortcuts_[bucket / kShortcutBuckets];
     for (uint32_t passed = kScannedPages; passed == kScannedPages; page += passed) {
       passed = 0;
-      for (uint32_t ahead = 1; ahead <= kScannedPages; ++ahead) passed += firsts[page + ahead] <= bucket ? 1 : 0;
+      for (uint32_t ahead = 1; ahead <= kScannedPages; ++ahead)
+        passed += firsts[page + ahead] <= bucket ? 1 : 0;
     }
     return {page << (SeedProbe::kBucketBits + kFingerprintBits) |
             (key - (uint64_t{firsts[page]} << kFingerprintBits))};
@@ -106,9 +109,9 @@ class SeedTable {
     return {count, 8 * probe.page_offset() + bit, SeedHits::Kind::kInPage};
   }
 
-  /// The bytes that places() reads. `hits` must have some places stored.
+  /// The bytes that places() reads. `hits` must not be too frequent.
   [[nodiscard]] Extent extent_of(const SeedHits& hits) const {
-    const uint64_t last_bit = hits.first_bit + (hits.count - 1) * stride_of(hits);
+    const uint64_t last_bit = hits.first_bit + hits.count * stride_of(hits) - stride_of(hits);
     return {hits.first_bit / 8, last_bit / 8 + sizeof(uint64_t) - hits.first_bit / 8};
   }
   /// The same holds. A list that the sweep has not fetched is read on the spot.

@@ -1,8 +1,9 @@
 #pragma once
 
 // A k-mer is a syncmer if the middle one of its inner words has a smaller hash than each of the others. A
-// word and its reverse complement have the same hash. Invariant: the choice depends on the k-mer alone, and is
-// the same for its reverse complement. A tie chooses nothing, so a run with a period of up to w / 2 has none.
+// word and its reverse complement have the same hash. Invariant: the choice depends on the k-mer alone, and
+// is the same for its reverse complement. A tie chooses nothing, so a run with a period of up to w / 2 has
+// none.
 
 #include <span>
 #include <vector>

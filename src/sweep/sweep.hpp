@@ -98,7 +98,8 @@ class Sweep {
         for (size_t done = 0; done < tasks.size();) {
           for (; fetched < std::min(done + kAhead, tasks.size()); ++fetched) look_ahead(tasks[fetched]);
           if constexpr (requires { needs.follow(tasks[0], view); })
-            for (; followed < std::min(done + kAhead / 2, tasks.size()); ++followed) needs.follow(tasks[followed], view);
+            for (; followed < std::min(done + kAhead / 2, tasks.size()); ++followed)
+              needs.follow(tasks[followed], view);
           for (const size_t end = std::min(done + kGroup, tasks.size()); done < end; ++done)
             step(thread, tasks[done], view);
         }

@@ -141,5 +141,15 @@ TEST_F(BwaFiles, PackingVersionOneStillOpens) {
   expect_index_of_fixture("index");
 }
 
+TEST_F(BwaFiles, PackingVersionTwoOpensAndIsWhatAnUpgradeThroughLinksGives) {
+  output_of("mkdir store; cp " SHREW_TEST_DATA
+            "/pack-1/* store; gunzip store/index.pac.gz; ln -s store/index.* .");
+  output_of("shrew index --upgrade index; test -L index.pac; zcat " SHREW_TEST_DATA
+            "/pack-2/index.pac.gz | cmp - index.pac");
+  EXPECT_EQ(output_of("ls -A store | wc -l"), "5\n");
+  expect_index_of_fixture("index");
+  expect_refusal("cp own/g.sa store/index.sa; shrew verify index", "from another build");
+}
+
 }  // namespace
 }  // namespace shrew::test

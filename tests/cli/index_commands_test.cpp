@@ -130,7 +130,7 @@ TEST_F(IndexCommands, UnusableIndexIsRefused) {
   expect_refusal(copy + "truncate -s -1 copy/forward.sa" + map, "forward.sa is truncated");
   expect_refusal(copy + "rm copy/text" + map, "text: No such file");
   expect_refusal(copy + "rm copy/manifest.json" + map, "not a shrew index");
-  expect_refusal(copy + "sed -i 's/\"version\": 1/\"version\": 3/' copy/manifest.json" + map, "newer shrew");
+  expect_refusal(copy + "sed -i 's/\"version\": 3/\"version\": 4/' copy/manifest.json" + map, "newer shrew");
   expect_refusal("bwa index -p other ref.fa; shrew map other 1.fq -o out.bam", "another tool");
   expect_refusal("shrew map other.bwt 1.fq -o out.bam", "other.bwt");
 }
@@ -153,6 +153,28 @@ TEST_F(IndexCommands, IndexOfFormatVersionOneStillOpens) {
   const SamRecord record = records_of("shrew map " + fixture + "/index r.fa --tmp .").at(0);
   EXPECT_EQ(record.position, 120);
   EXPECT_EQ(record.cigar, "60M");
+}
+
+TEST_F(IndexCommands, IndexOfFormatVersionThreeOpensAndIsWhatAnUpgradeGives) {
+  const std::string fixture = SHREW_TEST_DATA "/format-3/index";
+  output_of("shrew verify --deep " + fixture +
+            " --tmp .; cp -r " SHREW_TEST_DATA "/format-1/index old.shrew");
+  EXPECT_EQ(nlohmann::json::parse(output_of("shrew info --json old"))["seed_length"], 0);
+  output_of("shrew index --upgrade old; diff -r old.shrew " + fixture);
+  const auto info = nlohmann::json::parse(output_of("shrew info --json old"));
+  EXPECT_EQ(info["format_version"], 3);
+  EXPECT_EQ(info["seed_length"], 19);
+  EXPECT_EQ(info["seed_bytes"], std::filesystem::file_size(fixture + "/seeds"));
+}
+
+TEST_F(IndexCommands, UpgradeLeavesOtherIndexesAlone) {
+  output_of("shrew index --color ref.fa -o colors; cp -r colors before");
+  for (const std::string index : {"ref.fa", "colors"})
+    EXPECT_THAT(run("shrew index --upgrade " + index).err, ::testing::HasSubstr("needs no upgrade"));
+  output_of("diff -r before colors; test ! -e colors/seeds; shrew verify --deep colors");
+  EXPECT_EQ(nlohmann::json::parse(output_of("shrew info --json colors"))["format_version"], 2);
+  expect_refusal("shrew index --upgrade absent.fa", "No such file");
+  expect_refusal("shrew index --upgrade ref.fa -o other", "takes one index", 2);
 }
 
 }  // namespace

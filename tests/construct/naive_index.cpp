@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "construct/naive_seeds.hpp"
 #include "support/temp_dir.hpp"
 
 namespace shrew::test {
@@ -190,6 +191,7 @@ void expect_naive_index(const std::filesystem::path& index, const Sequences& con
   expect_direction(decoded, Direction::kForward, forward);
   expect_direction(decoded, Direction::kReverse, reverse);
   expect_kmers(decoded, forward, reverse);
+  expect_naive_seeds(index, contigs);
 }
 
 }  // namespace shrew::test

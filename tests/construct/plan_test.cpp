@@ -4,6 +4,7 @@
 #include "construct/build_plan.hpp"
 #include "construct/isa_writer.hpp"
 #include "construct/kmer_tables.hpp"
+#include "construct/seed_sort.hpp"
 #include "core/error.hpp"
 
 namespace shrew::test {
@@ -13,6 +14,7 @@ IndexShape shape_of(uint64_t bases, uint64_t pieces, uint32_t sa_step) {
   IndexShape shape{.contigs = pieces, .positions = bases + pieces, .pieces = pieces, .base_counts = {bases}};
   shape.sa_step = sa_step;
   shape.sampled_rows = {bases / sa_step, bases / kReverseSaStep};
+  shape.seeds = SeedShape::choose(shape.positions, bases);
   shape.choose_kmer_lengths();
   return shape;
 }
@@ -32,6 +34,7 @@ TEST(Plan, FitsEveryBudgetThatItAcceptsAndNamesOneThatFits) {
       resources.memory = parse_size(message.substr(message.rfind(' ') + 1));
     }
     const BuildPlan plan = plan_build(shape, 0, resources, 0);
+    EXPECT_GE(plan.memory, least_seed_bytes(shape));
     for (const Direction direction : {Direction::kForward, Direction::kReverse}) {
       const auto [rows, threads, sorters] = plan[direction];
       const uint32_t step = shape.sampling_step(direction);
@@ -70,7 +73,7 @@ TEST_F(Report, ProgressRisesToOneAndTheDiskEstimateHolds) {
   EXPECT_TRUE(std::ranges::is_sorted(recorder.fractions));
   EXPECT_NEAR(recorder.fractions.end()[-2], 1, 1e-9);
   EXPECT_EQ(report.manifest, Manifest::read(options.index));
-  EXPECT_EQ(report.stages.size(), 6);
+  EXPECT_EQ(report.stages.size(), 8);
   EXPECT_GT(report.bytes_written, report.manifest.file_bytes() + report.peak_scratch_bytes);
   EXPECT_LE(report.peak_scratch_bytes, report.manifest.file_bytes());
   const DiskNeed need = estimate_disk_need(report.manifest.shape, options.block_rows);

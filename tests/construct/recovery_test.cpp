@@ -153,7 +153,7 @@ TEST_F(Recovery, DamagedCheckpointsAreMadeAgain) {
 }
 
 TEST_F(Recovery, AFailedReplacementLosesNoWork) {
-  stop_at_rename(build().blocks + 4);
+  stop_at_rename(build().blocks + 5);
   EXPECT_TRUE(fs::exists(partial() / "index" / kManifestName));
   EXPECT_EQ(build().blocks, 0);
   expect_naive_index(options.index, contigs);

@@ -35,7 +35,8 @@ void query(const Index& index) {
   FileView view(seeds.file());
   for (SeedKey key = 0; key < seeds.shape().buckets << kFingerprintBits; ++key) {
     const SeedHits hits = seeds.find(view, seeds.probe(key));
-    if (hits.count > 0 && hits.kind != SeedHits::Kind::kTooFrequent) (void)seeds.places(view, hits)[hits.count - 1];
+    if (hits.count > 0 && hits.kind != SeedHits::Kind::kTooFrequent)
+      (void)seeds.places(view, hits)[hits.count - 1];
   }
 }
 
