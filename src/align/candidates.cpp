@@ -32,8 +32,13 @@ std::span<const CandidatePicker::Chain> CandidatePicker::chain(std::span<const L
     const bool is_alone = first_near == begin && !near(begin, begin + 1);  // As most in a repeat are.
     end = begin + (is_alone ? 1 : on_first_diagonal(loci.subspan(begin)));
     const uint8_t last = loci[end - 1].seed();
-    chain = {loci[begin],          0, Locus::kNoSeed, 0, last >= Locus::kTelling, last == Locus::kNoSeed,
-             last == Locus::kDrawn};
+    chain = {loci[begin], 0, Locus::kNoSeed, 0, last >= Locus::kTelling, last == Locus::kNoSeed, false};
+    if (last >= Locus::kDrawn) {
+      const std::span<const Locus> own = loci.subspan(begin, end - begin);
+      chain.is_drawn = std::ranges::count(own, Locus::kDrawn, &Locus::seed) > 0;
+      chain.always_picked = std::ranges::any_of(
+          own, [](Locus locus) { return locus.seed() >= Locus::kTelling && locus.seed() != Locus::kDrawn; });
+    }
     if (is_alone) {
       if (last >= Locus::kDrawn) continue;
       chain.votes = 1;
@@ -115,12 +120,12 @@ std::span<Candidate> CandidatePicker::pick(ReadId read, uint32_t hash, std::span
   size_t enough_votes = hash;
   for (const Chain& chain : chains) {
     if (chain.votes + (spare_rivals > 0 ? 1U : 0U) < least_rival_votes && !chain.always_picked &&
-        !is_other_part(chain)) {
+        !chain.is_drawn && !is_other_part(chain)) {
       most_votes_left_out_ =
           std::max<uint32_t>(most_votes_left_out_, chain.votes);  // As most in a repeat are.
       continue;
     }
-    const bool is_picked = (chain.always_picked && !chain.is_drawn) ||
+    const bool is_picked = chain.always_picked ||
                            (chain.votes >= least_votes && chain.votes > 0 && enough_votes++ % stride == 0) ||
                            (chain.votes > 0 && is_other_part(chain));
     if (!is_picked) most_votes_left_out_ = std::max<uint32_t>(most_votes_left_out_, chain.votes);

@@ -177,7 +177,7 @@ class BudgetDivider {
   /// Sweeps that several batches share read about three times the index. Holding twice its size in results
   /// makes that a small part of the whole.
   void plan_sweep_saving() {
-    const IndexFile most_swept = needs_.swept.front();
+    const IndexFile most_swept = IndexFile::kForwardBwt;
     if (needs_.sweep_saving_bytes == 0 ||
         plan_.engine.queue_bytes < kLeastQueueBytes + 2 * needs_.sweep_saving_bytes ||
         plan_.resident_bytes[static_cast<size_t>(most_swept)] == size_of(most_swept))

@@ -23,6 +23,7 @@ class MapCommand final : public Command {
                             "The most edits of the pruning search [3, or by read length with --all]",
                             "200, or 0 with --all");
     arguments.flag("--all", "Report every end-to-end alignment within the edit limit", reports_all_);
+    arguments.flag("--fast", "Search only the seed table, which loses reads with many differences", is_fast_);
     mapping_.declare_scheme(arguments);
     bwa_.declare(arguments);
     mapping_.declare_shared(arguments);
@@ -40,11 +41,12 @@ class MapCommand final : public Command {
     if (mapping_.scheme) throw UsageError("--scheme needs --all");
     options_.search = mapping_.search;
     options_.insert_model = mapping_.insert_model;
-    return std::make_shared<BestMode>(options_);
+    return std::make_shared<BestMode>(options_, is_fast_ ? fast_aim() : mapping_aim());
   }
 
   [[nodiscard]] std::shared_ptr<const Mode> all_mode() const {
     const PlaceOptions& place = options_.place;
+    if (is_fast_) throw UsageError("--fast does not apply to --all, which reports every hit within -e");
     if (place.least_score) throw UsageError("-T does not apply to --all, whose limit is -e");
     if (place.report.secondary_records || place.least_match)
       throw UsageError("-a and -k do not apply to --all, which reports every hit within -e");
@@ -60,6 +62,7 @@ class MapCommand final : public Command {
   BestOptions options_;
   BwaOptions bwa_;
   bool reports_all_ = false;
+  bool is_fast_ = false;
 };
 
 }  // namespace

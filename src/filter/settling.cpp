@@ -36,7 +36,7 @@ bool is_settled(const Standing& standing, int mate) {
 /// None unless that proves more than is known.
 int8_t edits_to_search(const Standing& standing, int mate, int loss, int margin) {
   // With more, its segments would be shorter than the match that the verifier asks of a locus.
-  const int most = std::min(standing.reads[mate].seeds - 1, kNarrowBand);
+  const int most = std::min(standing.reads[mate].segments - 1, kNarrowBand);
   int edits = 0;
   while (edits < most && !proves(standing, mate, Proof::of_edits(edits), loss, margin)) ++edits;
   const bool proves_more = standing.bound.least_loss_by_both(Proof::of_edits(edits), standing.ns[mate]) >
@@ -72,7 +72,7 @@ class SettlingAim final : public Aim {
     const int loss = has_hit ? pairing.loss(mate) : limit * pairing.scoring().mismatch_loss();
     const int margin = margin_for(pairing, kLeastLoweredMapq);
     uint8_t wanted = 1;
-    while (wanted < read.seeds && !proves(standing, mate, {.broken = wanted}, loss, margin)) ++wanted;
+    while (wanted < read.segments && !proves(standing, mate, {.broken = wanted}, loss, margin)) ++wanted;
     SecondRound plan;
     plan.rare_segments = standing.rare_segments(mate, wanted);
     plan.search_edits = edits_to_search(standing, mate, loss, margin);

@@ -108,6 +108,10 @@ MapSession::MapSession(const MapRequest& request, const Resources& resources, ui
   const std::filesystem::path alt_list = alt_list_of(request, directory);
   if (request.wants_comments) comments_ = ContigComments(directory, resources.memory / 4);
   plan(directory, manifest, !alt_list.empty(), extra_bytes);
+  if (manifest.shape.lacks_seeds() && request.mode->traits().uses_seed_table)
+    observer.note(fmt::format(
+        "this index has no seed table. `shrew index --upgrade {}` adds one, which makes mapping faster",
+        directory.string()));
 
   index_ = open_index(directory, manifest, plan_.fetch, resources_);
   const Reference& reference = index_->reference();

@@ -16,10 +16,8 @@ struct Unseen {
 Unseen unseen_beside(const Pairing& pairing, int mate, const Hit& hit) {
   const Evidence& read = pairing.read(mate);
   const auto [begin, end] = hit.as_sequenced(read.length);
-  // The segments of a clipped end say nothing of the rest, so a part has only its share of the bound.
-  const double bound = static_cast<double>(read.unseen_loss) * hit.bases() / read.length;
-  const int loss = pairing.scoring().perfect(hit.bases()) - hit.aligned_score(pairing.scoring(), read.length);
-  return {bound - loss, kTwinOdds[static_cast<size_t>(read.repeats.within(begin, end, read.length))]};
+  return {margin_of_part(pairing, mate, hit),
+          kTwinOdds[static_cast<size_t>(read.repeats.within(begin, end, read.length))]};
 }
 
 double odds_of_seen(const Pairing& pairing, int mate, const Hit& hit, double phred_per_point) {
@@ -82,6 +80,14 @@ uint8_t mapq_of(const Pairing& pairing, int mate, const Hit& hit) {
       odds_of(phred_per_point * unseen.margin) *
       (unseen.twin + (paired ? kUnseenPairsPerSeen : kUnseenPerSeen) * std::sqrt(seen));
   return mapq_against(seen + unseen_odds + odds_of_accident(pairing, mate, hit, paired));
+}
+
+double margin_of_part(const Pairing& pairing, int mate, const Hit& hit) {
+  const Evidence& read = pairing.read(mate);
+  // The segments of a clipped end say nothing of the rest, so a part has only its share of the bound.
+  const double bound = static_cast<double>(read.unseen_loss) * hit.bases() / read.length;
+  const int loss = pairing.scoring().perfect(hit.bases()) - hit.aligned_score(pairing.scoring(), read.length);
+  return bound - loss;
 }
 
 uint8_t proven_mapq(const Pairing& pairing, int mate) {

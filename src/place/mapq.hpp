@@ -15,5 +15,7 @@ namespace shrew {
 [[nodiscard]] uint8_t proven_mapq(const Pairing& pairing, int mate);
 /// The proven margin, in points, from which it allows `mapq`.
 [[nodiscard]] int margin_for(const Pairing& pairing, uint8_t mapq);
+/// What the unexamined alignments of the bases of `hit` score less than it, as far as the proof suggests.
+[[nodiscard]] double margin_of_part(const Pairing& pairing, int mate, const Hit& hit);
 
 }  // namespace shrew

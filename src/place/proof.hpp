@@ -1,8 +1,14 @@
 // What the search proves about the alignments that it did not examine. There are two bounds, and neither
 // makes the other needless: a deletion of five bases is five edits, but costs less than three mismatches.
 //
-// Both rest on segments, which do not overlap. A segment is *followed* if all its exact occurrences were
-// located. An alignment *breaks* a segment unless it matches all of it without a gap. An alignment counts as
+// Both rest on segments: stretches of the read that do not overlap, and have at least kLeastSegmentSeed
+// bases. They need not cover it. A segment is *followed* if all its exact occurrences were located. The
+// FM-index can follow any stretch. The seed table can follow a syncmer, because whether a k-mer is one
+// depends on its own bases alone, so the table has it wherever it occurs. A place that the table gives by
+// mistake only adds a vote. Segments from different searches may overlap, so each search has a proof of its
+// own, and the best counts.
+//
+// An alignment *breaks* a segment unless it matches all of it without a gap. An alignment counts as
 // examined if one of its diagonals was aligned in a band that holds all its gaps, since the hit from there
 // scores at least as much. An unexamined alignment therefore has gaps that exceed the band, or else breaks
 // every followed segment except those that voted for a chain that was left out. Call that number b.

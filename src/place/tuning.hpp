@@ -57,4 +57,14 @@ inline constexpr std::array<double, 3> kTwinOdds = {5e-7, 3e-4, 0.02};
 inline constexpr double kUnseenPerSeen = 0.15;
 inline constexpr double kUnseenPairsPerSeen = 0.1;
 
+/// With --fast, MAPQ is capped by the margin that the proof leaves, in mismatches. Fitted to the share of
+/// wrong reads at each margin.
+struct FastMapq {
+  double without_margin;
+  double least;
+};
+inline constexpr FastMapq kFastMapqAlone = {.without_margin = 21, .least = 3};
+inline constexpr FastMapq kFastMapqInPair = {.without_margin = 53, .least = 20};
+inline constexpr double kFastMapqPerMismatch = 8;
+
 }  // namespace shrew

@@ -11,6 +11,11 @@ void draw_occurrences(std::span<const SeedMatch> matches, const SeedLayout& layo
                       UnfollowedSeeds unfollowed, uint32_t count, uint32_t hash, Locator& locator,
                       ThreadId thread);
 
+/// The same for any seeds, from those that have `least_occurrences` or more on the two strands together.
+void draw_from_frequent(std::span<const SeedMatch> matches, const SeedLayout& layout,
+                        uint64_t least_occurrences, uint32_t count, uint32_t hash, Locator& locator,
+                        ThreadId thread);
+
 /// The segments that were not followed on one strand or the other, numbered along the forward strand.
 [[nodiscard]] SegmentMask unfollowed_on_either(const SeedLayout& layout, UnfollowedSeeds unfollowed);
 

@@ -4,6 +4,7 @@
 #include "seed/second_round.hpp"
 
 #include "search/adaptive_seeds.hpp"
+#include "search/fair_draw.hpp"
 #include "search/rare_segments.hpp"
 
 namespace shrew {
@@ -37,7 +38,10 @@ class SecondSearch {
     }
     for (ReadId read = 0; read < plans_.size(); ++read) {
       const int followed = std::ranges::min(found[read]);
-      reports_[read].proof.strengthen(Proof::of_segments(followed, followed));
+      SeedReport& report = reports_[read];
+      report.proof.strengthen(Proof::of_segments(followed, followed));
+      // The first round may not have looked at the part that is frequent.
+      if (followed < plans_[read].rare_segments) report.repeats.patchy = true;
     }
     job_.stopwatch.start(Stage::kLocate);
     Loci loci = std::make_unique<ByRead<ReadLocus>>(engine_, reads_);
@@ -70,6 +74,18 @@ class SecondSearch {
     }
   }
 
+  [[nodiscard]] bool draws(ReadId read) const {
+    const SecondRound& plan = plans_[read];
+    const SeedReport& report = reports_[read];
+    if (report.has_drawn || plan.explains_part()) return false;
+    return plan.short_seeds || (plan.searches_repeats() && report.repeats.overall() != Repeats::kNone);
+  }
+  /// A read that has no short seeds to draw from gets segments for that.
+  [[nodiscard]] SeedLayout seeds_of(ReadId read) const {
+    if (plans_[read].short_seeds || !draws(read)) return short_seeds_of(read);
+    return lengths_.in_segments(reads_.length(read), reports_[read].segments);
+  }
+
   void find_short_seeds(AdaptiveSeeds& adaptive) {
     job_.stopwatch.start(Stage::kShortSeeds);
     ByRead<SeedMatch> matches(engine_, reads_);
@@ -77,12 +93,16 @@ class SecondSearch {
     // chance.
     constexpr uint32_t kNoSamples = 0;
     find_seeds(
-        engine_, job_.index, reads_, [&](ReadId read) { return short_seeds_of(read); }, kNoSamples, matches);
+        engine_, job_.index, reads_, [&](ReadId read) { return seeds_of(read); }, kNoSamples, matches);
     matches.for_each_read([&](ThreadId thread, ReadId read, ByRead<SeedMatch>::Block& own) {
-      const SeedLayout layout = short_seeds_of(read);
+      const SeedLayout layout = seeds_of(read);
+      const std::span<const SeedMatch> found = own.next(read);
       reports_[read].seeds = layout.count;
-      locate_rarest_seeds(own.next(read), layout, kShortSeedLimits, locator_, adaptive, kAdaptiveRows,
-                          thread);
+      if (draws(read))
+        draw_from_frequent(found, layout, kLeastDrawnFrom * options_.effort.units, kDrawnLoci,
+                           reads_.hash(read), locator_, thread);
+      if (plans_[read].short_seeds)
+        locate_rarest_seeds(found, layout, kShortSeedLimits, locator_, adaptive, kAdaptiveRows, thread);
     });
   }
 

@@ -1,6 +1,8 @@
 #pragma once
 
-#include "seed/seeder.hpp"
+#include "batch/batch_job.hpp"
+#include "seed/seed_report.hpp"
+#include "seed/tuning.hpp"
 
 namespace shrew {
 
@@ -23,6 +25,7 @@ struct SecondRound {
   [[nodiscard]] std::pair<uint32_t, uint32_t> explained(uint32_t length) const {
     return {explained_share[0] * length / UINT8_MAX, divide_up(explained_share[1] * length, UINT8_MAX)};
   }
+  [[nodiscard]] bool explains_part() const { return explained_share[1] > 0; }
   [[nodiscard]] bool searches_repeats() const { return search_edits >= 0 || rare_segments > 0; }
 };
 static_assert(kMaxSegments < 1 << 6);

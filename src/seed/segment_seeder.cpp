@@ -69,12 +69,14 @@ Loci SegmentSeeder::find(const BatchJob& job, std::span<SeedReport> reports) con
       const std::span<const SeedMatch> found = own.next(read);
       const UnfollowedSeeds unfollowed = locate_rarest_segments(found, layout, limits_, locator, thread);
       // With fewer unfollowed, an identical copy is all but sure to match a segment that was followed.
-      if (const int frequent = std::popcount(unfollowed_on_either(layout, unfollowed));
-          frequent > 0 && 2U * frequent >= layout.count)
+      const int frequent = std::popcount(unfollowed_on_either(layout, unfollowed));
+      const bool draws = frequent > 0 && 2U * frequent >= layout.count;
+      if (draws)
         draw_occurrences(found, layout, unfollowed, kDrawnLoci, job.reads.hash(read), locator, thread);
       SeedReport& report = reports[read];
       report = {repeats_of(layout, unfollowed), proof_of(job.reads, read, layout, unfollowed),
-                static_cast<uint8_t>(layout.count)};
+                static_cast<uint8_t>(layout.count), static_cast<uint8_t>(layout.count)};
+      report.has_drawn = draws;
       report.repeats.patchy = 2 * report.proof.broken <= report.proof.edits;  // Ns spoil most segments.
       if (has_alts) report.repeats.set_alt_copies(mean_alt_copies(found, layout.count));
     });

@@ -26,6 +26,18 @@ inline constexpr CandidatePicker::Rules kSegmentRules = {
     .vote_margin = 3, .most_picked = 64, .most_tied = UINT32_MAX, .proves = true, .fill_up_to = 8};
 /// For a read that lies mostly in a large family of repeats: see search/fair_draw.hpp.
 inline constexpr uint32_t kDrawnLoci = 6;
+/// For each unit of Effort: in the second round, they are drawn from the seeds that have so many
+/// occurrences.
+inline constexpr uint64_t kLeastDrawnFrom = 4;
+
+// The seed table. A syncmer's places are those of both strands.
+
+/// For each unit of Effort: a syncmer with up to so many places is always followed.
+inline constexpr uint64_t kFewPlaces = 8;
+/// One with more is followed within kSegmentLimits, but only while a read has fewer followed than this.
+inline constexpr int kEnoughFollowed = 4;
+/// For each unit of Effort: the places of all the rare syncmers of a read, in the second round.
+inline constexpr uint64_t kRareSyncmerPlaces = 384;
 
 // The second round
 

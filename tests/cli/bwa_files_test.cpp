@@ -87,7 +87,7 @@ TEST_F(BwaFiles, DamageAndNewerVersionsAreRefused) {
                        text, offset);
   };
   expect_refusal(write_at(0, "x"), "was not written by shrew");
-  expect_refusal(write_at(11, "2"), "use a newer shrew");
+  expect_refusal(write_at(11, "9"), "use a newer shrew");
   for (const int offset : {20, 40, 200, 1000, 65'536})
     expect_refusal(write_at(offset, "x"), "g.pac is damaged");
 }

@@ -167,6 +167,19 @@ TEST_F(IndexCommands, IndexOfFormatVersionThreeOpensAndIsWhatAnUpgradeGives) {
   EXPECT_EQ(info["seed_bytes"], std::filesystem::file_size(fixture + "/seeds"));
 }
 
+TEST_F(IndexCommands, MappingToAnIndexWithoutASeedTableSaysOnceHowToAddOne) {
+  output_of("cp -r " SHREW_TEST_DATA "/format-1/index old.shrew");
+  const auto notes_of = [&](const std::string& command) {
+    return output_of("shrew " + command + " old 1.fq 2>&1 > out.sam | { grep -c -e --upgrade || true; }");
+  };
+  EXPECT_EQ(notes_of("map"), "1\n");
+  EXPECT_EQ(notes_of("map --fast"), "1\n");
+  EXPECT_EQ(notes_of("aln"), "0\n");
+  output_of("shrew index --upgrade old");
+  EXPECT_EQ(notes_of("map"), "0\n");
+  expect_refusal("shrew map --fast --all old 1.fq", "--fast does not apply to --all", 2);
+}
+
 TEST_F(IndexCommands, UpgradeLeavesOtherIndexesAlone) {
   output_of("shrew index --color ref.fa -o colors; cp -r colors before");
   for (const std::string index : {"ref.fa", "colors"})

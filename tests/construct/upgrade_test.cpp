@@ -9,6 +9,7 @@
 #include "index/index_cursor.hpp"
 #include "index/seed_check.hpp"
 #include "os/faults.hpp"
+#include "support/old_index.hpp"
 
 namespace shrew::test {
 namespace {
@@ -18,11 +19,9 @@ class Upgrading : public BuildTest {
   /// Builds an index, and takes it back to format 1. Returns the files that it had.
   std::map<std::string, std::string> build_old(const Sequences& contigs) {
     use(contigs);
-    Manifest manifest = build().manifest;
+    build();
     auto files = files_in(options.index);
-    manifest.shape.seeds = {};
-    dir.write("genome.shrew/manifest.json", manifest.to_text());
-    std::filesystem::remove(options.index / "seeds");
+    drop_seed_table(options.index);
     return files;
   }
   BuildReport upgrade() { return upgrade_index(options.index, resources, observer); }

@@ -1,6 +1,7 @@
 #include <set>
 
 #include "fixture/program.hpp"
+#include "support/old_index.hpp"
 #include "support/oracles.hpp"
 
 namespace shrew::test {
@@ -90,6 +91,9 @@ TEST_F(FilterCommand, MaxPartialsLimitsTheSearchThatSettlesAReadFromARepeat) {
   letters += repeated(body + random_letters(random, 20), 500 * read.size());
   dir.write("ref.fa", fasta_text({{"one", letters}}));
   dir.write("1.fq", fastq_text({{"read", read}}));
+  // The seed table would settle the read first.
+  output_of("shrew index ref.fa");
+  drop_seed_table(dir / "ref.fa.shrew");
   EXPECT_THAT(records_of("shrew filter ref.fa 1.fq --rest rest --max-partials 1"), ::testing::IsEmpty());
   const std::vector<SamRecord> records = records_of("shrew filter ref.fa 1.fq --rest rest");
   ASSERT_EQ(records.size(), 1U);

@@ -127,17 +127,19 @@ class Settled : public ::testing::TestWithParam<Trap> {
       return known->second;
     };
     int settled = 0;
-    for (const Sequences& mates : {Sequences{}, traps.pairs.second}) {
-      for (const SamRecord& record :
-           genome.map_with(*make_settling_mode(options), traps.pairs.first, mates)) {
-        if (!record.primary()) continue;
-        const Rescored own = rescore(record, genome.letters_of(record.contig), scoring);
-        EXPECT_EQ(own.score - own.clip_penalties,
-                  best_score(record.reversed() ? reverse_complement(record.letters) : record.letters))
-            << record;
-        ++settled;
+    genome.with_each_seeder([&] {
+      for (const Sequences& mates : {Sequences{}, traps.pairs.second}) {
+        for (const SamRecord& record :
+             genome.map_with(*make_settling_mode(options), traps.pairs.first, mates)) {
+          if (!record.primary()) continue;
+          const Rescored own = rescore(record, genome.letters_of(record.contig), scoring);
+          EXPECT_EQ(own.score - own.clip_penalties,
+                    best_score(record.reversed() ? reverse_complement(record.letters) : record.letters))
+              << record;
+          ++settled;
+        }
       }
-    }
+    });
     return settled;
   }
 };
@@ -163,7 +165,7 @@ TEST_P(Settled, NoAlignmentAnywhereScoresMore) {
     settled += expect_none_beaten(
         traps, {.place = {.scoring = scoring}, .search = {.text_switch = effort}, .effort = {effort}});
   }
-  EXPECT_GT(settled, 40);
+  EXPECT_GT(settled, 80);
 }
 
 INSTANTIATE_TEST_SUITE_P(Traps, Settled,
@@ -301,29 +303,31 @@ TEST(SettledByThePruningSearch, NoAlignmentScoresMoreOrComesCloserThanMapqClaims
       for (const NamedSequence& contig : crowd.contigs)
         scores.back().push_back(best_on_either_strand(read.letters, contig.letters, scoring));
     }
-    for (const size_t mates : {1, 2}) {
-      const auto settle = [&](uint32_t max_partials, uint32_t text_switch) {
-        std::array reads = {crowd.pairs.first, mates == 2 ? crowd.pairs.second : Sequences{}};
-        const bool crowd_is_second = mates == 2 && round % 2 == 1;
-        if (crowd_is_second) std::ranges::reverse(reads);
-        std::vector<SamRecord> records = genome.map_with(
-            *make_settling_mode({.place = {.scoring = scoring},
-                                 .search = {.max_partials = max_partials, .text_switch = text_switch},
-                                 .effort = {1}}),
-            reads[0], reads[1]);
-        if (crowd_is_second) std::ranges::reverse(records);
-        for (size_t i = 0; i < records.size(); i += mates)
-          expect_claims_hold(genome, std::span(records).subspan(i, mates),
-                             scores[std::stoul(records[i].name)], scoring);
-        return static_cast<int>(records.size() / mates);
-      };
-      // Without the switch to the text, nothing is examined that the bound does not need.
-      gained[mates - 1] += settle(0, 0) - settle(1, 0);
-      settle(200, 8);
-    }
+    genome.with_each_seeder([&] {
+      for (const size_t mates : {1, 2}) {
+        const auto settle = [&](uint32_t max_partials, uint32_t text_switch) {
+          std::array reads = {crowd.pairs.first, mates == 2 ? crowd.pairs.second : Sequences{}};
+          const bool crowd_is_second = mates == 2 && round % 2 == 1;
+          if (crowd_is_second) std::ranges::reverse(reads);
+          std::vector<SamRecord> records = genome.map_with(
+              *make_settling_mode({.place = {.scoring = scoring},
+                                   .search = {.max_partials = max_partials, .text_switch = text_switch},
+                                   .effort = {1}}),
+              reads[0], reads[1]);
+          if (crowd_is_second) std::ranges::reverse(records);
+          for (size_t i = 0; i < records.size(); i += mates)
+            expect_claims_hold(genome, std::span(records).subspan(i, mates),
+                               scores[std::stoul(records[i].name)], scoring);
+          return static_cast<int>(records.size() / mates);
+        };
+        // Without the switch to the text, nothing is examined that the bound does not need.
+        gained[mates - 1] += settle(0, 0) - settle(1, 0);
+        settle(200, 8);
+      }
+    });
   }
-  EXPECT_GT(gained[0], 50);
-  EXPECT_GT(gained[1], 50);
+  EXPECT_GT(gained[0], 75);
+  EXPECT_GT(gained[1], 75);
 }
 
 TEST(FilterOutOfCore, StragglersThatWaitAreSettledOrHandedOnAsBefore) {

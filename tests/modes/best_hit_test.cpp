@@ -208,16 +208,18 @@ TEST(RepetitiveGenome, RecordsAreTheSameHoweverTheWorkIsSplit) {
   TinyGenome genome({{"a", genome_with_repeats(random, 200'000)}});
   const SimulatedPairs pairs = simulate_pairs(random, genome.contigs[0].letters, 5200, 6);
   const BestOptions options{.search = {.text_switch = 2}, .effort = {2}};
-  const std::vector<SamRecord> expected = genome.map(pairs.first, pairs.second, options);
-  for (const uint64_t reads : genome.report.counts.mapped_by_route) EXPECT_GT(reads, 0U);
+  genome.with_each_seeder([&] {
+    const std::vector<SamRecord> expected = genome.map(pairs.first, pairs.second, options);
+    for (const uint64_t reads : genome.report.counts.mapped_by_route) EXPECT_GT(reads, 0U);
 
-  EXPECT_TRUE(genome.map(pairs.first, pairs.second, options, TinyGenome::resident_plan(7)) == expected);
-  for (const unsigned threads : {1, 2, 7}) {
-    EXPECT_TRUE(genome.map(pairs.first, pairs.second, options,
-                           genome.out_of_core_plan(threads, threads == 2)) == expected);
-    EXPECT_GT(genome.report.spilled_bytes, 0U);
-    EXPECT_GT(genome.report.batches, 1U);
-  }
+    EXPECT_TRUE(genome.map(pairs.first, pairs.second, options, TinyGenome::resident_plan(7)) == expected);
+    for (const unsigned threads : {1, 2, 7}) {
+      EXPECT_TRUE(genome.map(pairs.first, pairs.second, options,
+                             genome.out_of_core_plan(threads, threads == 2)) == expected);
+      EXPECT_GT(genome.report.spilled_bytes, 0U);
+      EXPECT_GT(genome.report.batches, 1U);
+    }
+  });
 }
 
 TEST_F(UniqueGenome, TextSwitchLeavesTheFirstRoundAlone) {

@@ -192,30 +192,32 @@ TEST(BestHit, ProofNeverClaimsMoreThanBruteForceConfirms) {
     Random random(text_switch);
     TinyGenome genome(repetitive_genome(random));
     const ScannedReads scanned(random, genome.contigs, 80, 50, 150, 6);
-    for (const SamRecord& record :
-         genome.map(scanned.reads, {}, {.search = {.text_switch = text_switch}, .effort = {text_switch}})) {
-      if (!record.primary()) continue;
-      const size_t read = std::stoul(record.name);
-      const Rescored own =
-          record.mapped() ? rescore(record, genome.letters_of(record.contig)) : Rescored{.score = 29};
-      for (const Start& start : scanned.starts[read]) {
-        if (start.edits > record.number("ZP")) continue;
-        // An alignment that was examined cannot beat the one reported, and if it is as good, MAPQ is 0.
-        const int score = score_from(start, scanned.reads[read].letters, genome.letters_of(start.contig));
-        ASSERT_LE(score, std::max(own.score - own.clip_penalties, 29))
-            << record << " against " << start.contig << ':' << start.position;
-        ++confirmed;
-        const bool elsewhere =
-            start.contig != record.contig || std::abs(start.position - record.position) > 200;
-        if (record.mapped() && elsewhere && score == own.score - own.clip_penalties) {
-          ASSERT_EQ(record.mapq, 0) << record;
-          ++ties;
+    genome.with_each_seeder([&] {
+      for (const SamRecord& record :
+           genome.map(scanned.reads, {}, {.search = {.text_switch = text_switch}, .effort = {text_switch}})) {
+        if (!record.primary()) continue;
+        const size_t read = std::stoul(record.name);
+        const Rescored own =
+            record.mapped() ? rescore(record, genome.letters_of(record.contig)) : Rescored{.score = 29};
+        for (const Start& start : scanned.starts[read]) {
+          if (start.edits > record.number("ZP")) continue;
+          // An alignment that was examined cannot beat the one reported, and if it is as good, MAPQ is 0.
+          const int score = score_from(start, scanned.reads[read].letters, genome.letters_of(start.contig));
+          ASSERT_LE(score, std::max(own.score - own.clip_penalties, 29))
+              << record << " against " << start.contig << ':' << start.position;
+          ++confirmed;
+          const bool elsewhere =
+              start.contig != record.contig || std::abs(start.position - record.position) > 200;
+          if (record.mapped() && elsewhere && score == own.score - own.clip_penalties) {
+            ASSERT_EQ(record.mapq, 0) << record;
+            ++ties;
+          }
         }
       }
-    }
+    });
   }
-  EXPECT_GT(confirmed, 500);
-  EXPECT_GT(ties, 50);
+  EXPECT_GT(confirmed, 1000);
+  EXPECT_GT(ties, 100);
 }
 
 }  // namespace

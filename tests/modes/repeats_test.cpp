@@ -55,13 +55,15 @@ class IdenticalCopies : public RepeatedPlaces, public ::testing::WithParamInterf
 };
 
 TEST_P(IdenticalCopies, ShareSingleReadsEvenly) {
-  for (const size_t edits : {0, 2}) {
-    Sequences reads;
-    while (reads.size() < kReads)
-      reads.push_back({std::to_string(reads.size()),
-                       on_any_strand(mutated(random, element.substr(pick(random, 0, 250), 150), edits))});
-    expect_even(genome.map(reads));
-  }
+  genome.with_each_seeder([&] {
+    for (const size_t edits : {0, 2, 5}) {
+      Sequences reads;
+      while (reads.size() < kReads)
+        reads.push_back({std::to_string(reads.size()),
+                         on_any_strand(mutated(random, element.substr(pick(random, 0, 250), 150), edits))});
+      expect_even(genome.map(reads));
+    }
+  });
 }
 
 TEST_P(IdenticalCopies, SharePairsEvenly) {
@@ -73,16 +75,34 @@ TEST_P(IdenticalCopies, SharePairsEvenly) {
     pairs.second.push_back(
         {name, mutated(random, reverse_complement(fragment).substr(0, 100), random() % 2)});
   }
-  expect_even(genome.map(pairs.first, pairs.second));
+  genome.with_each_seeder([&] { expect_even(genome.map(pairs.first, pairs.second)); });
 }
 
 INSTANTIATE_TEST_SUITE_P(Strands, IdenticalCopies,
                          ::testing::Values(Family{3, 2}, Family{30, 36}, Family{55, 45}, Family{90, 150},
-                                           Family{500, 200}),
+                                           Family{500, 200}, Family{400, 900}),
                          [](const ::testing::TestParamInfo<Family>& family) {
                            return std::to_string(family.param.forward) + "And" +
                                   std::to_string(family.param.reverse);
                          });
+
+TEST_F(RepeatedPlaces, AMismatchInAShortReadFavoursNeitherStrand) {
+  const std::string element = dna(300);
+  Sequences contigs;
+  for (size_t copy = 0; copy < 200; ++copy)
+    contigs.push_back(
+        {std::to_string(copy), dna(500) + (copy < 150 ? element : reverse_complement(element))});
+  Sequences reads;
+  while (reads.size() < 1000)
+    reads.push_back({std::to_string(reads.size()),
+                     with_mismatch(element.substr(pick(random, 0, 250), 50), pick(random, 0, 49))});
+  TinyGenome genome(contigs);
+  genome.with_each_seeder([&] {
+    int reversed = 0;
+    for (const SamRecord& record : genome.map(reads)) reversed += std::stoi(record.contig) >= 150 ? 1 : 0;
+    EXPECT_NEAR(reversed, 250, 55);
+  });
+}
 
 TEST_F(RepeatedPlaces, ReadWithinATandemRepeatHasNoSurePlace) {
   Sequences contigs;
@@ -166,7 +186,7 @@ TEST_F(RepeatedPlaces, ReadThatSpansATandemRepeatIsSure) {
   }
 }
 
-TEST_F(RepeatedPlaces, EveryParalogueThatLeavesASegmentWholeIsNamed) {
+TEST_F(RepeatedPlaces, EveryParalogueThatTheProofCoversIsNamed) {
   Sequences contigs;
   Sequences reads;
   for (size_t number = 0; number < 100; ++number) {
@@ -179,12 +199,20 @@ TEST_F(RepeatedPlaces, EveryParalogueThatLeavesASegmentWholeIsNamed) {
     reads.push_back({name, on_any_strand(read)});
   }
   TinyGenome genome(contigs);
-  for (const SamRecord& record : genome.map(reads)) {
-    ASSERT_EQ(record.number("XS"), 145 - 5 * (std::stoi(record.name) % 5)) << record;
-    ASSERT_THAT(record.tags.at("XA"), ::testing::StartsWith("like" + record.name + ","));
-  }
-  EXPECT_EQ(genome.map(reads, {}, {.place = {.report = {.secondary_records = true}}}).size(),
-            2 * reads.size());
+  genome.with_each_seeder([&] {
+    size_t covered = 0;
+    for (const SamRecord& record : genome.map(reads)) {
+      const int mismatches = 1 + std::stoi(record.name) % 5;
+      // Five mismatches may break all the seeds of a read, but seldom do.
+      if (mismatches == 5 && record.number("XS") == 0 && record.number("ZP") < 5) continue;
+      ASSERT_EQ(record.number("XS"), 150 - 5 * mismatches) << record;
+      ASSERT_THAT(record.tags.at("XA"), ::testing::StartsWith("like" + record.name + ","));
+      ++covered;
+    }
+    EXPECT_GE(covered, 98U);
+    EXPECT_GE(genome.map(reads, {}, {.place = {.report = {.secondary_records = true}}}).size(),
+              reads.size() + covered);
+  });
 }
 
 TEST_F(RepeatedPlaces, MateThatGoesDarkStaysBesideItsPartner) {

@@ -100,26 +100,28 @@ TEST_P(AnyScoring, NoAlignmentThatZpCoversBeatsTheRecord) {
   Sequences reads;
   while (reads.size() < 40) reads.push_back({std::to_string(reads.size()), piece(pick(random, 130, 170), 3)});
   int compared = 0;
-  for (const SamRecord& record : records_of(reads)) {
-    if (!record.primary()) continue;
-    const Rescored own = record.mapped() ? rescore(record, text, scoring) : Rescored{};
-    for (const bool reversed : {false, true}) {
-      const std::string& read = reads[std::stoul(record.name)].letters;
-      const std::string letters = reversed ? reverse_complement(read) : read;
-      const std::vector<int> edits = edits_at_each_start(letters, text);
-      for (size_t start = 0; start < text.size(); ++start) {
-        if (edits[start] > record.number("ZP")) continue;
-        ++compared;
-        const SamRecord other = fewest_edits_from(start, letters, text, edits[start]);
-        const bool ends_in_gap = other.operations().front().second != 'M' || !other.cigar.ends_with('M');
-        if (ends_in_gap || best_stretch(other, text, scoring) < least_score) continue;
-        ASSERT_TRUE(record.mapped()) << record << " against " << other;
-        ASSERT_LE(rescore(other, text, scoring).score, own.score - own.clip_penalties)
-            << record << " against " << other;
+  genome.with_each_seeder([&] {
+    for (const SamRecord& record : records_of(reads)) {
+      if (!record.primary()) continue;
+      const Rescored own = record.mapped() ? rescore(record, text, scoring) : Rescored{};
+      for (const bool reversed : {false, true}) {
+        const std::string& read = reads[std::stoul(record.name)].letters;
+        const std::string letters = reversed ? reverse_complement(read) : read;
+        const std::vector<int> edits = edits_at_each_start(letters, text);
+        for (size_t start = 0; start < text.size(); ++start) {
+          if (edits[start] > record.number("ZP")) continue;
+          ++compared;
+          const SamRecord other = fewest_edits_from(start, letters, text, edits[start]);
+          const bool ends_in_gap = other.operations().front().second != 'M' || !other.cigar.ends_with('M');
+          if (ends_in_gap || best_stretch(other, text, scoring) < least_score) continue;
+          ASSERT_TRUE(record.mapped()) << record << " against " << other;
+          ASSERT_LE(rescore(other, text, scoring).score, own.score - own.clip_penalties)
+              << record << " against " << other;
+        }
       }
     }
-  }
-  EXPECT_GT(compared, 30);
+  });
+  EXPECT_GT(compared, 60);
 }
 
 INSTANTIATE_TEST_SUITE_P(Seeds, AnyScoring, ::testing::Range(0, 20));

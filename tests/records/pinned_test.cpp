@@ -7,6 +7,7 @@
 #include <fstream>
 
 #include "records/sample_fixture.hpp"
+#include "support/old_index.hpp"
 
 namespace shrew::test {
 namespace {
@@ -62,6 +63,18 @@ class PinnedRecords : public SampleTest {
 TEST_F(PinnedRecords, MapPairs) {
   write_odd_sample(contigs, kUsualLibrary);
   expect_pinned("map-pairs.sam", "shrew map ref.fa 1.fq 2.fq");
+}
+
+TEST_F(PinnedRecords, MapWithoutASeedTable) {
+  write_odd_sample(contigs, kUsualLibrary);
+  (void)output_of("shrew index ref.fa");
+  drop_seed_table(dir / "ref.fa.shrew");
+  expect_pinned("map-format-1.sam", "shrew map ref.fa 1.fq 2.fq");
+}
+
+TEST_F(PinnedRecords, MapFast) {
+  write_odd_sample(contigs, kUsualLibrary);
+  expect_pinned("map-fast.sam", "shrew map --fast ref.fa 1.fq 2.fq");
 }
 
 TEST_F(PinnedRecords, MapSingleReads) {

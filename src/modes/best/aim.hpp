@@ -3,7 +3,7 @@
 #include "modes/best/best_options.hpp"
 #include "place/pairing.hpp"
 #include "place/placement.hpp"
-#include "seed/second_round.hpp"
+#include "seed/seeder.hpp"
 
 namespace shrew {
 
@@ -22,7 +22,7 @@ struct Standing {
   /// How many of the `wanted` rare segments are worth looking for. None unless they would prove more.
   [[nodiscard]] uint8_t rare_segments(int mate, int wanted) const {
     const SeedReport& read = reads[mate];
-    wanted = std::min<int>(wanted, read.seeds);
+    wanted = std::min<int>(wanted, read.segments);
     return wanted > read.proof.broken ? wanted : 0;
   }
 };
@@ -40,6 +40,8 @@ class Aim {
   }
   /// The positions that the pruning search may locate for one read.
   [[nodiscard]] virtual uint64_t most_partial_rows() const { return kMostPartialRows; }
+  /// If not, the second round is only what the seeder can do of a plan.
+  [[nodiscard]] virtual bool uses_fm_indices() const { return true; }
   /// For a read that is long enough to map.
   [[nodiscard]] virtual SecondRound plan_second_round(const Standing& standing, int mate) const = 0;
   /// May change the `placements` of a read or pair whose first read is `first`, or drop them all.
@@ -56,5 +58,7 @@ class Aim {
 /// and for rare segments, and broken ones for short seeds. A read gets neither once nothing unseen could
 /// change its place or its MAPQ much.
 [[nodiscard]] const Aim& mapping_aim();
+/// That of `--fast`: the same, as far as the seeder and rescue can get.
+[[nodiscard]] const Aim& fast_aim();
 
 }  // namespace shrew

@@ -11,6 +11,7 @@ Mode::Traits BestMode::traits() const {
   RecordStyle style = options_.style;
   style.bare_secondaries = true;
   return {.shortest_read = place.shortest_read(),
+          .uses_seed_table = true,
           .flags_proper_pairs = place.pairs_up,
           .estimates_inserts = !options_.insert_model && (place.pairs_up || place.most_rescues > 0),
           .given_inserts = options_.insert_model,
@@ -18,7 +19,7 @@ Mode::Traits BestMode::traits() const {
 }
 
 Mode::Needs BestMode::needs(const IndexShape& shape, bool with_alts) const {
-  const SweepNeeds rounds = needs_of_rounds(*make_seeder(shape, options_.effort), with_alts);
+  const SweepNeeds rounds = needs_of_rounds(*make_seeder(shape, options_.effort), aim_, with_alts);
   Needs needs{.sweeps = in_turn({together({kNeedsToCollectResults, rounds}),
                                  together({kNeedsToWriteResults, Midway::kNeeds})}),
               .sweep_saving_bytes = Backlog::kMemoryBytes};

@@ -64,6 +64,13 @@ void HitFinder::first_round(const Verifier::Sink& sink) {
   align(setup_.seeder->find(job_, reports_), pick, verifier_rules(), sink);
 }
 
+bool HitFinder::rare_seeds(std::span<const SecondRound> plans, const Verifier::Sink& sink) {
+  Loci loci = setup_.seeder->find_rare_seeds(job_, plans, reports_);
+  if (!loci) return false;
+  align_as_planned(std::move(loci), plans, sink);
+  return true;
+}
+
 void HitFinder::second_round(std::span<const SecondRound> plans, const Verifier::Sink& sink) {
   const BestOptions& options = setup_.options;
   const SecondRoundOptions searching{
@@ -73,15 +80,19 @@ void HitFinder::second_round(std::span<const SecondRound> plans, const Verifier:
       .most_partial_rows = setup_.aim.most_partial_rows(),
       .prunings = options.search.prunings,
       .effort = options.effort};
-  const auto pick = [&](ReadId read, std::span<const Locus> loci, CandidatePicker& picker) {
-    const std::span<Candidate> picked = picker.pick(read, job_.reads.hash(read), loci, reports_[read].seeds,
-                                                    2 * kNarrowBand, kShortSeedRules);
+  align_as_planned(find_second_loci(job_, searching, plans, reports_), plans, sink);
+}
+
+void HitFinder::align_as_planned(Loci loci, std::span<const SecondRound> plans, const Verifier::Sink& sink) {
+  const auto pick = [&](ReadId read, std::span<const Locus> own, CandidatePicker& picker) {
+    const std::span<Candidate> picked =
+        picker.pick(read, job_.reads.hash(read), own, reports_[read].seeds, 2 * kNarrowBand, kShortSeedRules);
     if (plans[read].rare_segments > 0) widen(picked, setup_.bound.band_for(reports_[read].proof));
     return picked;
   };
   Verifier::Rules rules = verifier_rules();
   rules.useless_loss = [&](ReadId read) { return plans[read].useless_loss; };
-  align(find_second_loci(job_, searching, plans, reports_), pick, rules, sink);
+  align(std::move(loci), pick, rules, sink);
 }
 
 }  // namespace shrew

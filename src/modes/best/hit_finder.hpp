@@ -15,10 +15,13 @@ class HitFinder {
 
   /// Aligns the best chains of the seeder's loci.
   void first_round(const Verifier::Sink& sink);
-  /// Does for each read what its plan asks.
+  /// Aligns what Seeder::find_rare_seeds gives. False if that has looked for none.
+  [[nodiscard]] bool rare_seeds(std::span<const SecondRound> plans, const Verifier::Sink& sink);
+  /// Does for each read what its plan asks, in the FM-indices.
   void second_round(std::span<const SecondRound> plans, const Verifier::Sink& sink);
 
  private:
+  void align_as_planned(Loci loci, std::span<const SecondRound> plans, const Verifier::Sink& sink);
   /// `pick(read, loci, picker)` gives the candidates among a read's loci outside ALT contigs.
   template <class Pick>
   void align(Loci loci, Pick pick, const Verifier::Rules& rules, const Verifier::Sink& sink);

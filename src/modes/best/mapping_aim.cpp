@@ -1,4 +1,6 @@
 #include "modes/best/aim.hpp"
+#include "place/mapq.hpp"
+#include "place/tuning.hpp"
 
 namespace shrew {
 namespace {
@@ -34,12 +36,12 @@ bool read_is_sure(const Pairing& pairing, int mate) {
 
 /// The pruning search only helps where the first round has left segments or loci out.
 int8_t search_edits(const SeedReport& read, int wanted) {
-  wanted = std::min(wanted, read.seeds - 1);
+  wanted = std::min(wanted, read.segments - 1);
   const bool left_much_out = read.repeats.overall() != Repeats::kNone || read.proof.edits < read.seeds - 2;
   return static_cast<int8_t>(left_much_out && wanted > read.proof.edits ? wanted : -1);
 }
 
-class MappingAim final : public Aim {
+class MappingAim : public Aim {
  public:
   [[nodiscard]] std::string_view name() const override { return "map"; }
 
@@ -57,16 +59,56 @@ class MappingAim final : public Aim {
     const int wanted = best != nullptr ? standing.edits_of(mate) + 1 : static_cast<int>(kMaxSegments);
     plan.search_edits =
         search_edits(read, std::min<int>(wanted, standing.options.search.edits.value_or(kUsualSearchEdits)));
-    plan.rare_segments = standing.rare_segments(mate, wanted + 1);
-    plan.beyond_proof = wanted >= read.seeds;
-    plan.short_seeds = plan.short_seeds || wanted > std::max<int>(plan.search_edits, read.proof.broken - 1);
+    plan.beyond_proof = wanted >= read.segments;
+    // Outside repeats, rare segments are sure to be found. As guesses they add nothing there, or to rare
+    // seeds.
+    const bool is_unique = read.repeats.overall() == Repeats::kNone;
+    if (!plan.beyond_proof || (!is_unique && !read.has_rare_seeds))
+      plan.rare_segments = standing.rare_segments(mate, wanted + 1);
+    const int broken = std::max<int>(read.proof.broken, is_unique ? plan.rare_segments : 0);
+    plan.short_seeds = plan.short_seeds || wanted > std::max<int>(plan.search_edits, broken - 1);
     if (!plan.short_seeds)
       plan.set_useless_loss(pairing.loss(mate) + kUselessMargin * pairing.scoring().mismatch_loss());
     return plan;
   }
 };
 
+class FastAim final : public MappingAim {
+ public:
+  [[nodiscard]] std::string_view name() const override { return "fast"; }
+  [[nodiscard]] bool uses_fm_indices() const override { return false; }
+
+  [[nodiscard]] SecondRound plan_second_round(const Standing& standing, int mate) const override {
+    const SecondRound plan = MappingAim::plan_second_round(standing, mate);
+    return {.rare_segments = plan.rare_segments,
+            .beyond_proof = plan.beyond_proof,
+            .useless_loss = plan.useless_loss};
+  }
+
+  /// The odds of an unseen hit were fitted to reads that have had a second round.
+  void review(const Standing& standing, const Reference& /*reference*/, ReadId first,
+              std::vector<Placement>& placements) const override {
+    const Pairing& pairing = standing.pairing;
+    for (Placement& placement : placements) {
+      const int mate = static_cast<int>(placement.hit.read - first);
+      const bool has_partner = pairing.vouch_for_each_other() && placement.role == Role::kPrimary;
+      double margin = margin_of_part(pairing, mate, placement.hit);
+      if (has_partner) margin += margin_of_part(pairing, 1 - mate, *pairing.chosen(1 - mate));
+      const double mismatches = margin / pairing.scoring().mismatch_loss();
+      if (mismatches >= kWantedMargin) continue;
+      const FastMapq& rule = has_partner ? kFastMapqInPair : kFastMapqAlone;
+      const double most = std::max(rule.least, rule.without_margin + kFastMapqPerMismatch * mismatches);
+      placement.mapq = static_cast<uint8_t>(std::min<double>(placement.mapq, most));
+    }
+  }
+};
+
 }  // namespace
+
+const Aim& fast_aim() {
+  static const FastAim aim;
+  return aim;
+}
 
 const Aim& mapping_aim() {
   static const MappingAim aim;

@@ -1,7 +1,8 @@
 // Finds the best place for each read or pair. The first round of searching settles most. In the second, the
-// others get the pruning search if their segments are frequent, and short seeds if they are broken. After
-// each, a read is looked for beside its mate's hits wherever an unseen hit could matter. Invariant: every
-// decision is taken on the sorted hits of one read or pair.
+// seeder gets another try at those from repeats. The FM-indices then take what is left: with the pruning
+// search if its seeds are frequent, and with short seeds if they are broken. After each search, a read is
+// looked for beside its mate's hits wherever an unseen hit could matter. Invariant: every decision is taken
+// on the sorted hits of one read or pair.
 
 #include "modes/best/rounds.hpp"
 
@@ -55,12 +56,25 @@ class Rounds {
   }
 
   void second_round() {
-    finder_.second_round(plans_, to_hits());
+    if (finder_.rare_seeds(plans_, to_hits())) {
+      for (ReadId read = 0; read < reports_.size(); ++read)
+        if (reports_[read].has_rare_seeds) step_of(read) = Step::kFirstRound;
+      review_with_rescue(false);
+    }
+    if (setup_.aim.uses_fm_indices()) search_fm_indices();
     review_with_rescue(true);
   }
 
  private:
   using Step = Midway::Step;
+
+  void search_fm_indices() {
+    for (ReadId read = 0; read < plans_.size(); ++read) {
+      if (plans_[read].searches_repeats()) follow(read, Route::kPruningSearch);
+      if (plans_[read].short_seeds) follow(read, Route::kShortSeeds);
+    }
+    finder_.second_round(plans_, to_hits());
+  }
 
   [[nodiscard]] Step& step_of(ReadId first) { return steps_[first / job_.mates()]; }
 
@@ -207,8 +221,6 @@ class Rounds {
       const ReadId read = first + mate;
       if (!job_.is_mappable(read)) continue;
       const SecondRound& plan = plans_[read] = setup_.aim.plan_second_round(standing_of(first, view), mate);
-      if (plan.searches_repeats()) follow(read, Route::kPruningSearch);
-      if (plan.short_seeds) follow(read, Route::kShortSeeds);
       planned |= plan.short_seeds || plan.searches_repeats();
     }
     return planned;
@@ -254,13 +266,14 @@ void map_second_round(const BatchJob& job, const BestSetup& setup, Midway& midwa
   Rounds(job, setup, midway, results).second_round();
 }
 
-SweepNeeds needs_of_rounds(const Seeder& seeder, bool with_alts) {
+SweepNeeds needs_of_rounds(const Seeder& seeder, const Aim& aim, bool with_alts) {
   const SweepNeeds one_set = sets_by_read(1);
   const SweepNeeds aligning = together({one_set, Verifier::kNeeds});  // With the loci.
   const SweepNeeds rescuing = together({one_set, Verifier::kNeeds});  // With the hits that are kept.
   const SweepNeeds first =
       together({one_set, in_turn({seeder.needs(with_alts), aligning})});  // With the sample.
-  const SweepNeeds second = in_turn({needs_of_second_round(with_alts), aligning, rescuing});
+  const SweepNeeds second =
+      in_turn({aim.uses_fm_indices() ? needs_of_second_round(with_alts) : SweepNeeds{}, aligning, rescuing});
   return together({Midway::kNeeds, in_turn({first, rescuing, seldom(second)})});
 }
 

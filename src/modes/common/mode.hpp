@@ -30,6 +30,7 @@ class Mode {
   struct Traits {
     uint32_t shortest_read = 0;  ///< Shorter reads are left unmapped.
     bool takes_colors = false;
+    bool uses_seed_table = false;  ///< If the index has one.
     bool flags_proper_pairs = true;
     bool estimates_inserts = false;
     std::optional<InsertModel> given_inserts{};
