@@ -78,6 +78,8 @@ class Upgrade : public Workspace {
     const Manifest old = report.manifest = Manifest::read_in_any_space(path_);
     report.kept_existing = !old.shape.lacks_seeds();
     if (report.kept_existing) return report;
+    // Otherwise a folder that may not be written to would show only once all the work is done.
+    if (!is_pack(path_)) (void)File::scratch(index(), Caching::kCached);
 
     report.manifest.shape.seeds = SeedShape::choose(old.shape.positions, old.shape.bases());
     write_table(old, report);

@@ -87,6 +87,15 @@ TEST_F(Upgrading, ResumesWithOtherThreads) {
   EXPECT_TRUE(files_in(options.index) == expected);
 }
 
+TEST_F(Upgrading, RefusesAnIndexThatMayNotBeWrittenToBeforeAnyWork) {
+  build_old({{"one", random_letters(random, 3000)}});
+  const FaultInjection fault([&](DiskAction action, std::string_view path) {
+    return action == DiskAction::kCreate && path.ends_with(options.index.string()) ? EACCES : 0;
+  });
+  EXPECT_THAT([&] { upgrade(); }, ::testing::ThrowsMessage<Error>(::testing::HasSubstr("Permission denied")));
+  EXPECT_FALSE(std::filesystem::exists(partial()));
+}
+
 TEST_F(Upgrading, CarriesNoDamageOver) {
   for (const char* file : {"text", "contigs", "ambiguous"}) {
     build_old({{"one", random_letters(random, 3000) + "NNACGT"}});
