@@ -39,6 +39,8 @@ class MapCommand final : public Command {
  private:
   [[nodiscard]] std::shared_ptr<const Mode> best_mode() {
     if (mapping_.scheme) throw UsageError("--scheme needs --all");
+    if (is_fast_ && (mapping_.search.edits || mapping_.search.max_partials))
+      throw UsageError("-e and --max-partials do not apply to --fast, which runs no pruning search");
     options_.search = mapping_.search;
     options_.insert_model = mapping_.insert_model;
     return std::make_shared<BestMode>(options_, is_fast_ ? fast_aim() : mapping_aim());

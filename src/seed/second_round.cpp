@@ -70,7 +70,7 @@ class SecondSearch {
       const uint64_t rows = std::min(kRareSegmentLimits.per_seed, kRareSegmentLimits.per_read / wanted);
       search.add(job_.thread_for(read), read, wanted,
                  options_.effort.units * rows / (plan.beyond_proof ? kEffortDivisorBeyondProof : 1) +
-                     std::min(reports_[read].repeats.alt_copies(), kRareAltLoci / wanted));
+                     std::min<uint64_t>(reports_[read].repeats.alt_copies(), kMostAltLoci / wanted));
     }
   }
 

@@ -107,7 +107,7 @@ class FirstLookups {
                           segment_begin(length, report.seeds, seed.seed.number + 1), length);
     }
     report.proof = Proof::of_segments(followed, followed);
-    report.repeats.set_alt_copies((alt_copies + unseen_copies) / report.seeds);
+    report.repeats.set_alt_copies((alt_copies + unseen_copies) / seeds.size());
   }
 
   const BatchJob& job_;

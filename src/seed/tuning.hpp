@@ -70,7 +70,7 @@ inline constexpr int kLeastOtherPart = 25;
 /// Their chains are picked among themselves, and enough of them to fill XA.
 inline constexpr CandidatePicker::Rules kAltRules = {
     .vote_margin = 3, .most_picked = 256, .most_tied = 1024, .proves = false};
-/// What the rare segments of one strand may have there.
+/// A rare syncmer, or the matches of one pruning search, may have half as many loci there.
 inline constexpr uint32_t kRareAltLoci = 2048;
 
 }  // namespace shrew

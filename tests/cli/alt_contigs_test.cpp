@@ -116,6 +116,21 @@ TEST_F(AltContigs, HundredsOfCopiesChangeNothingOnTheChromosome) {
   }
 }
 
+TEST_F(AltContigs, MoreCopiesThanTheSeedTableStoresCostNoMapq) {
+  write_reference(copies(1600, 400));
+  Sequences reads;
+  for (size_t number = 0; number < 30; ++number)
+    reads.push_back(
+        {std::to_string(number), mutated(random, chromosome.substr(5000 + 8 * number, 150), number % 2)});
+  dir.write("1.fq", fastq_text(reads));
+  const std::vector<SamRecord> records = records_of("shrew map ref.fa 1.fq | samtools view -F 0x900");
+  ASSERT_EQ(records.size(), reads.size());
+  for (const SamRecord& record : records) {
+    EXPECT_EQ(record.contig, "chr") << record;
+    EXPECT_GE(record.mapq, 40) << record;
+  }
+}
+
 TEST_F(AltContigs, AreListedBesideTheIndexOrByAnOption) {
   write_reference(copies(1, 1000));
   const auto alts_in = [&](const std::string& script) {

@@ -178,6 +178,8 @@ TEST_F(IndexCommands, MappingToAnIndexWithoutASeedTableSaysOnceHowToAddOne) {
   output_of("shrew index --upgrade old");
   EXPECT_EQ(notes_of("map"), "0\n");
   expect_refusal("shrew map --fast --all old 1.fq", "--fast does not apply to --all", 2);
+  for (const std::string option : {"-e 5", "--max-partials 9"})
+    expect_refusal("shrew map --fast old 1.fq " + option, "do not apply to --fast", 2);
 }
 
 TEST_F(IndexCommands, UpgradeLeavesOtherIndexesAlone) {

@@ -119,6 +119,35 @@ TEST_F(SeedTableMapping, FastIsNotSureOfAParalogueWhenErrorsHideTheSource) {
   EXPECT_GT(misled, 20);
 }
 
+TEST_F(SeedTableMapping, FastTrustsNoPartOfAChimeraForItsMateOrAboveItsPrimary) {
+  TinyGenome genome({{"near", random_letters(random, 60'000)}, {"far", random_letters(random, 20'000)}});
+  const std::string& near = genome.letters_of("near");
+  Sequences reads;
+  Sequences mates;
+  for (size_t number = 0; number < 150; ++number) {
+    const size_t start = 400 * number;
+    std::string far = genome.letters_of("far").substr(100 * number, 100);
+    for (const size_t at : {10, 20, 30, 40}) far = with_mismatch(far, at);
+    // The whole reads give the insert size.
+    reads.push_back({std::to_string(number),
+                     near.substr(start, 50) + (number % 3 == 0 ? far : near.substr(start + 50, 100))});
+    mates.push_back(
+        {std::to_string(number), reverse_complement(near.substr(start + 200 + number % 20, 150))});
+  }
+  int primary_mapq = 0;
+  int supplementary = 0;
+  for (const SamRecord& record : genome.map_with(BestMode({}, fast_aim()), reads, mates)) {
+    if (record.primary()) primary_mapq = record.mapq;
+    if (record.contig == "far") {
+      EXPECT_LT(record.mapq, 40) << record;
+    } else if (!record.primary()) {
+      EXPECT_LE(record.mapq, primary_mapq) << record;
+      ++supplementary;
+    }
+  }
+  EXPECT_GT(supplementary, 30);
+}
+
 TEST_F(SeedTableMapping, FastNeverReadsABwtAndAgreesWhereItIsSure) {
   TinyGenome genome({{"a", genome_with_repeats(random, 200'000)}});
   const SimulatedPairs pairs = simulate_pairs(random, genome.contigs[0].letters, 1500, 6);

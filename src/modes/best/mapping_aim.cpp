@@ -61,9 +61,10 @@ class MappingAim : public Aim {
         search_edits(read, std::min<int>(wanted, standing.options.search.edits.value_or(kUsualSearchEdits)));
     plan.beyond_proof = wanted >= read.segments;
     // Outside repeats, rare segments are sure to be found. As guesses they add nothing there, or to rare
-    // seeds.
+    // seeds, unless those found nothing for the many alleles on ALT contigs.
     const bool is_unique = read.repeats.overall() == Repeats::kNone;
-    if (!plan.beyond_proof || (!is_unique && !read.has_rare_seeds))
+    const bool is_lost_in_alleles = best == nullptr && read.repeats.alt_copies() > kRareAltLoci / 2;
+    if (!plan.beyond_proof || (!is_unique && (!read.has_rare_seeds || is_lost_in_alleles)))
       plan.rare_segments = standing.rare_segments(mate, wanted + 1);
     const int broken = std::max<int>(read.proof.broken, is_unique ? plan.rare_segments : 0);
     plan.short_seeds = plan.short_seeds || wanted > std::max<int>(plan.search_edits, broken - 1);
@@ -72,6 +73,19 @@ class MappingAim : public Aim {
     return plan;
   }
 };
+
+/// The odds of an unseen hit were fitted to reads that have had a second round, so --fast needs a cap.
+uint8_t most_fast_mapq(const Pairing& pairing, int mate, const Hit& hit) {
+  // Of a chimeric read, the mate vouches for the part beside it, which need not be the primary.
+  const bool has_partner = pairing.vouch_for_each_other() && hit.place() == pairing.chosen(mate)->place() &&
+                           hit.begin == pairing.chosen(mate)->begin;
+  double margin = margin_of_part(pairing, mate, hit);
+  if (has_partner) margin += margin_of_part(pairing, 1 - mate, *pairing.chosen(1 - mate));
+  const double mismatches = margin / pairing.scoring().mismatch_loss();
+  if (mismatches >= kWantedMargin) return UINT8_MAX;
+  const FastMapq& rule = has_partner ? kFastMapqInPair : kFastMapqAlone;
+  return static_cast<uint8_t>(std::max(rule.least, rule.without_margin + kFastMapqPerMismatch * mismatches));
+}
 
 class FastAim final : public MappingAim {
  public:
@@ -85,20 +99,18 @@ class FastAim final : public MappingAim {
             .useless_loss = plan.useless_loss};
   }
 
-  /// The odds of an unseen hit were fitted to reads that have had a second round.
-  void review(const Standing& standing, const Reference& /*reference*/, ReadId first,
+  void review(const Standing& standing, const Reference& reference, ReadId first,
               std::vector<Placement>& placements) const override {
-    const Pairing& pairing = standing.pairing;
+    const Placement* primary = nullptr;  // It comes before its read's other parts.
     for (Placement& placement : placements) {
-      const int mate = static_cast<int>(placement.hit.read - first);
-      const bool has_partner = pairing.vouch_for_each_other() && placement.role == Role::kPrimary;
-      double margin = margin_of_part(pairing, mate, placement.hit);
-      if (has_partner) margin += margin_of_part(pairing, 1 - mate, *pairing.chosen(1 - mate));
-      const double mismatches = margin / pairing.scoring().mismatch_loss();
-      if (mismatches >= kWantedMargin) continue;
-      const FastMapq& rule = has_partner ? kFastMapqInPair : kFastMapqAlone;
-      const double most = std::max(rule.least, rule.without_margin + kFastMapqPerMismatch * mismatches);
-      placement.mapq = static_cast<uint8_t>(std::min<double>(placement.mapq, most));
+      const Hit& hit = placement.hit;
+      placement.mapq =
+          std::min(placement.mapq, most_fast_mapq(standing.pairing, static_cast<int>(hit.read - first), hit));
+      if (placement.role == Role::kPrimary) primary = &placement;
+      // The cap that place/parts.cpp puts on a supplementary part must follow the primary down.
+      if (placement.role == Role::kSupplementary && primary != nullptr && hit.score <= primary->hit.score &&
+          !reference.is_alt(hit.contig) && !standing.options.place.report.uncapped_supplementary)
+        placement.mapq = std::min(placement.mapq, primary->mapq);
     }
   }
 };
