@@ -28,7 +28,8 @@ def main() -> None:
     parser.add_argument("--runs", type=int, default=3, help="with the index resident")
     arguments = parser.parse_args()
 
-    print("| Reads | CPU time | With `--fast` | KB before | KB now | With `--fast` |\n|---|" + "--:|" * 5)
+    print("| Reads | CPU time | CPU time with `--fast` | KB in release 0.1 | KB | KB with `--fast` |")
+    print("|---|" + "--:|" * 5)
     for name, *files in arguments.reads:
         new = [str(arguments.shrew), "map", "-t", "2", str(arguments.index), *files]
         commands = [[str(arguments.old_shrew), "map", "-t", "2", str(arguments.old_index), *files],

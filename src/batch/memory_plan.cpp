@@ -177,10 +177,10 @@ class BudgetDivider {
   /// Sweeps that several batches share read about three times the index. Holding twice its size in results
   /// makes that a small part of the whole.
   void plan_sweep_saving() {
-    const IndexFile most_swept = IndexFile::kForwardBwt;
+    constexpr IndexFile kBusiestInSharedSweeps = IndexFile::kForwardBwt;
     if (needs_.sweep_saving_bytes == 0 ||
         plan_.engine.queue_bytes < kLeastQueueBytes + 2 * needs_.sweep_saving_bytes ||
-        plan_.resident_bytes[static_cast<size_t>(most_swept)] == size_of(most_swept))
+        plan_.resident_bytes[static_cast<size_t>(kBusiestInSharedSweeps)] == size_of(kBusiestInSharedSweeps))
       return;
     plan_.engine.queue_bytes -= needs_.sweep_saving_bytes;
     plan_.sweep_saving_bytes = needs_.sweep_saving_bytes;
@@ -217,7 +217,7 @@ class BudgetDivider {
 
   /// Returns the memory spent. A whole file is worth keeping when that leaves a batch of some size. Part
   /// of one is only worth what the batch cannot use. The busiest file has first claim. For mapping that is
-  /// the forward BWT, which a batch sweeps several times where it sweeps the others about once.
+  /// the text, or the forward BWT if there is no seed table.
   uint64_t keep_resident(uint64_t room) {
     const uint64_t for_threads =
         threads_bytes(std::clamp(room, least_batch_bytes(), std::max(least_batch_bytes(), kMostBatchBytes)),

@@ -32,7 +32,7 @@ void TableSearch::look_up(uint64_t most_places, ByRead<FrequentSeed>& frequent) 
     if (hits.count == 0) return;
     if (hits.count > most_places || hits.kind != SeedHits::Kind::kInPage) {
       const FrequentSeed seed{lookup.seed, hits, static_cast<ReadId>(lookup.seed.read), 0};
-      return has_alts && seed.is_stored() ? file(thread, seed) : frequent.add(thread, seed);
+      return has_alts && seed.is_stored() ? follow(thread, seed) : frequent.add(thread, seed);
     }
     const SeedPlaces places = table_.places(view, hits);
     for (uint64_t i = 0; i < hits.count; ++i) locate(thread, lookup.seed, places[i]);

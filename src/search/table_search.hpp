@@ -62,7 +62,9 @@ class TableSearch {
   void look_up(uint64_t most_places, ByRead<FrequentSeed>& frequent);
 
   /// For a frequent seed whose places are stored.
-  void follow(ThreadId thread, const FrequentSeed& seed) { file(thread, seed); }
+  void follow(ThreadId thread, const FrequentSeed& seed) {
+    lists_.add(thread, seed.hits.first_bit / 8, seed);
+  }
   /// Locates all that are to be followed.
   void finish();
 
@@ -72,7 +74,6 @@ class TableSearch {
     TableSeed seed;
   };
 
-  void file(ThreadId thread, const FrequentSeed& seed) { lists_.add(thread, seed.hits.first_bit / 8, seed); }
   template <class Step>
   void read_lists(Step step);
   void locate(ThreadId thread, TableSeed seed, SeedPlace place) {
