@@ -124,6 +124,11 @@ uint64_t ChunkQueues::size(size_t queue) const {
   return bytes / record_bytes_;
 }
 
+bool ChunkQueues::has_spilled(size_t queue) const {
+  return std::ranges::any_of(
+      threads_, [&](const ThreadQueues& thread) { return !thread.lists[queue].spilled_.empty(); });
+}
+
 void ChunkQueues::peek(size_t queue, const ChunkList::Visitor& visit) {
   for (ThreadQueues& thread : threads_) {
     thread.lists[queue].open_bytes_ = filled_bytes(thread.tails[queue]);

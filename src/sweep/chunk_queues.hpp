@@ -76,6 +76,8 @@ class ChunkQueues {
   [[nodiscard]] size_t queues() const { return threads_[0].lists.size(); }
   /// The records in one queue, over all threads. No thread may be adding to it.
   [[nodiscard]] uint64_t size(size_t queue) const;
+  /// Whether some of them are in the scratch file.
+  [[nodiscard]] bool has_spilled(size_t queue) const;
   /// Spills the pool's other sets until `bytes` are free, as far as they go. Their records are written once,
   /// where those of a sweep would be at every step. No thread may be using any set.
   void make_room(uint64_t bytes);

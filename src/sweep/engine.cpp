@@ -15,7 +15,9 @@ namespace {
 /// Fetching one page on its own takes as long as fetching this many in sequence.
 constexpr uint64_t kPagesPerSeek = 4;
 /// Above this many tasks for each page, a window is fetched whole without a look at where they fall.
-constexpr uint64_t kMostTasksPerPage = 4;
+constexpr uint64_t kMostTasksPerPage = 32;
+/// The same if the look would have to read some of them from scratch.
+constexpr uint64_t kMostSpilledTasksPerPage = 4;
 /// One part in so many of the pool is kept free for the tasks that a window gives rise to.
 constexpr uint64_t kSpareShare = 32;
 
@@ -103,17 +105,16 @@ class Engine::WindowLoop {
       if (waiting == 0) continue;
       const Extent extent = extent_of(window);
       const bool resident = file_.all_resident() || extent.offset + extent.bytes <= file_.resident_bytes();
-      if (!resident && waiting <= kMostTasksPerPage * window_pages) {
-        const std::vector<uint64_t> touched = pages_touched(window);
-        if (touched.size() * kPagesPerSeek <= extent.bytes / kPageBytes) {
-          if (pages.size() + touched.size() > window_pages / 2 || visit.taken.size() >= kMostTakenWindows ||
-              taken_tasks > kMostTasksPerPage * window_pages)
-            break;
-          pages.insert(pages.end(), touched.begin(), touched.end());
-          take(window, visit.taken);
-          taken_tasks += waiting;
-          continue;
-        }
+      if (const std::vector<uint64_t> touched =
+              resident ? std::vector<uint64_t>() : few_pages_touched(window);
+          !touched.empty()) {
+        if (pages.size() + touched.size() > window_pages / 2 || visit.taken.size() >= kMostTakenWindows ||
+            taken_tasks > kMostSpilledTasksPerPage * window_pages)
+          break;
+        pages.insert(pages.end(), touched.begin(), touched.end());
+        take(window, visit.taken);
+        taken_tasks += waiting;
+        continue;
       }
       if (!pages.empty()) break;
       visit.window = window;
@@ -132,11 +133,34 @@ class Engine::WindowLoop {
     return true;
   }
 
-  [[nodiscard]] std::vector<uint64_t> pages_touched(size_t window) const {
+  /// Empty if the whole window is quicker to fetch.
+  [[nodiscard]] std::vector<uint64_t> few_pages_touched(size_t window) const {
+    const Extent extent = extent_of(window);
+    const uint64_t window_pages = engine_.options_.window_bytes / kPageBytes;
+    const bool has_spilled =
+        std::ranges::any_of(sets_, [&](const TaskSet* set) { return set->queues.has_spilled(window); });
+    if (waiting_for(window) > (has_spilled ? kMostSpilledTasksPerPage : kMostTasksPerPage) * window_pages)
+      return {};
+
+    const uint64_t most_pages = extent.bytes / kPageBytes / kPagesPerSeek;
+    std::vector<bool> is_listed(window_pages);
     std::vector<uint64_t> pages;
-    for (TaskSet* set : sets_)
-      set->queues.peek(window, [&](std::span<const std::byte> chunk) { set->kind.list_pages(chunk, pages); });
-    sort_unique(pages);
+    std::vector<uint64_t> of_chunk;
+    for (TaskSet* set : sets_) {
+      set->queues.peek(window, [&](std::span<const std::byte> chunk) {
+        if (pages.size() > most_pages) return;
+        of_chunk.clear();
+        set->kind.list_pages(chunk, of_chunk);
+        for (const uint64_t page : of_chunk) {
+          const uint64_t number = page - extent.offset / kPageBytes;
+          if (number < window_pages && is_listed[number]) continue;
+          if (number < window_pages) is_listed[number] = true;
+          pages.push_back(page);
+        }
+        if (pages.size() > most_pages) sort_unique(pages);  // Those of other windows may repeat.
+      });
+    }
+    if (pages.size() > most_pages) pages.clear();
     return pages;
   }
 
