@@ -3,6 +3,8 @@
 
 #include "search/seed_search.hpp"
 
+#include <atomic>
+
 #include "search/alt_copies.hpp"
 #include "sweep/sweep.hpp"
 
@@ -52,6 +54,33 @@ class SeedTask {
   uint64_t state_;
 };
 
+/// Calls `visit(seed, strand, word)` for each seed of a read that is worth a search.
+template <class Visit>
+void for_each_seed(const ReadSet& reads, ReadId read, const SeedLayout& layout, Visit visit) {
+  // In a tail of poly-G or a microsatellite, overlapping seeds repeat themselves and would outvote the rest.
+  std::array<std::array<uint64_t, 4>, 2> recent{};
+  const auto repeats_a_seed = [&](uint32_t seed, Strand strand, uint64_t word) {
+    if (layout.first_end == 0) return false;
+    const auto [one, two, three, four] = recent[strand];
+    const bool seen = one == ~word || two == ~word || three == ~word || four == ~word;
+    recent[strand][seed % recent[strand].size()] = ~word;
+    return seen;
+  };
+  for (uint32_t seed = 0; seed < layout.count; ++seed) {
+    const uint32_t offset = layout.end(seed) - layout.length;
+    for (const Strand strand : kStrands) {
+      if (layout.skips(offset, strand)) continue;
+      const std::optional<uint64_t> word = reads.word(read, strand, offset, layout.length);
+      if (word && !repeats_a_seed(seed, strand, *word)) visit(seed, strand, *word);
+    }
+  }
+}
+
+/// Seeds fall into this many families by the first four bases of their k-mers.
+constexpr uint32_t kFamilies = 256;
+/// From the first up to the second.
+using Families = std::pair<uint32_t, uint32_t>;
+
 class SeedSearch {
  public:
   SeedSearch(Engine& engine, const Index& index, uint32_t most_occurrences, ByRead<SeedMatch>& matches)
@@ -66,37 +95,25 @@ class SeedSearch {
     if (index.reference().alt_contigs() > 0) alt_copies_.emplace(engine, index, matches);
   }
 
-  void add(ThreadId thread, const ReadSet& reads, ReadId read, const SeedLayout& layout) {
-    const uint32_t carried = layout.length - std::min(layout.length, kmer_length_);
+  [[nodiscard]] uint32_t family_of(uint64_t word) const {
+    return (word & low_bits(2 * kmer_length_)) * kFamilies >> 2 * kmer_length_;
+  }
+
+  void add(ThreadId thread, const ReadSet& reads, ReadId read, const SeedLayout& layout, Families families) {
+    if (layout.length < kmer_length_) {
+      if (families.first == 0) add_too_short(thread, read, layout);
+      return;
+    }
+    const uint32_t carried = layout.length - kmer_length_;
     // Suffixes that are not yet rare would bring in many chance occurrences.
     const int wait =
         std::clamp<int>(std::max<int>(carried + 1 - sampling_step_, rare_length_ - kmer_length_), 0, carried);
-    // In a tail of poly-G or a microsatellite, overlapping seeds repeat themselves and would outvote the
-    // rest.
-    std::array<std::array<uint64_t, 4>, 2> recent{};
-    const auto repeats_a_seed = [&](uint32_t seed, Strand strand, uint64_t word) {
-      if (layout.first_end == 0) return false;
-      const auto [one, two, three, four] = recent[strand];
-      const bool seen = one == ~word || two == ~word || three == ~word || four == ~word;
-      recent[strand][seed % recent[strand].size()] = ~word;
-      return seen;
-    };
-    for (uint32_t seed = 0; seed < layout.count; ++seed) {
-      const uint32_t offset = layout.end(seed) - layout.length;
-      for (const Strand strand : kStrands) {
-        if (layout.skips(offset, strand)) continue;
-        if (layout.length < kmer_length_) {
-          const SeedTask task(0, read, strand, seed, 0, 1);
-          report_rows(thread, task, task.rows(), sampling_step_);
-        } else if (const std::optional<uint64_t> word = reads.word(read, strand, offset, layout.length)) {
-          if (repeats_a_seed(seed, strand, *word)) continue;
-          const uint64_t kmer = *word & low_bits(2 * kmer_length_);
-          lookups_.add(
-              thread, kmer * sizeof(KmerEntry),
-              {kmer, read, strand, seed, -wait, *word >> 2 * kmer_length_ | uint64_t{1} << 2 * carried});
-        }
-      }
-    }
+    for_each_seed(reads, read, layout, [&](uint32_t seed, Strand strand, uint64_t word) {
+      if (family_of(word) - families.first >= families.second - families.first) return;
+      const uint64_t kmer = word & low_bits(2 * kmer_length_);
+      lookups_.add(thread, kmer * sizeof(KmerEntry),
+                   {kmer, read, strand, seed, -wait, word >> 2 * kmer_length_ | uint64_t{1} << 2 * carried});
+    });
   }
 
   /// How many more tasks fit the pool, which leaves some to the matches.
@@ -124,6 +141,17 @@ class SeedSearch {
   }
 
  private:
+  /// They count as too frequent.
+  void add_too_short(ThreadId thread, ReadId read, const SeedLayout& layout) {
+    for (uint32_t seed = 0; seed < layout.count; ++seed) {
+      for (const Strand strand : kStrands) {
+        const SeedTask task(0, read, strand, seed, 0, 1);
+        if (!layout.skips(layout.end(seed) - layout.length, strand))
+          report_rows(thread, task, task.rows(), sampling_step_);
+      }
+    }
+  }
+
   [[nodiscard]] bool notes_samples(SeedTask task) const {
     const uint64_t count = task.rows().count;
     return task.noted() > 0 || (count <= most_occurrences_ && (count == 1 || task.noted() == 0));
@@ -180,6 +208,86 @@ class SeedSearch {
   std::optional<AltCopyCounter> alt_copies_;
 };
 
+/// Seeds that do not fit the pool come in as others die, a wave for each lap.
+class Waves {
+ public:
+  Waves(Engine& engine, const ReadSet& reads, const std::function<SeedLayout(ReadId)>& layout_of,
+        SeedSearch& search)
+      : engine_(engine), reads_(reads), layout_of_(layout_of), search_(search) {}
+
+  /// A wave of reads needs a lap of the whole BWT. A wave of families stays within its own share of the BWT
+  /// at each step. That is less to fetch if there are many waves, and the seeds are short. But each
+  /// such wave has to go through all reads.
+  void run(bool comes_from_disk) {
+    constexpr uint64_t kLeastWavesOfFamilies = 6;
+    std::vector<uint64_t> tasks(reads_.blocks());
+    std::atomic<bool> has_short_seeds = false;
+    for_each_read({0, reads_.blocks()}, [&](ThreadId, ReadId read) {
+      const SeedLayout layout = layout_of_(read);
+      tasks[read / kBlockReads] += layout.count * kStrands.size();
+      if (layout.first_end != 0 && !has_short_seeds) has_short_seeds = true;
+    });
+    if (!comes_from_disk || !has_short_seeds ||
+        std::reduce(tasks.begin(), tasks.end()) < kLeastWavesOfFamilies * search_.room(engine_.pool()))
+      return in_waves(tasks, [&](size_t first, size_t last) { add({first, last}, {0, kFamilies}); });
+    in_waves(tasks_by_family(), [&](uint32_t first, uint32_t last) {
+      add({0, reads_.blocks()}, {first, last});
+    });
+  }
+
+ private:
+  using Blocks = std::pair<size_t, size_t>;
+
+  template <class Visit>
+  void for_each_read(Blocks blocks, Visit visit) {
+    engine_.workers().for_each(blocks.second - blocks.first, [&](ThreadId thread, size_t number) {
+      const ReadSet::Range block = reads_.block(blocks.first + number);
+      run_for_this_cpu([&] {
+        for (ReadId read = block.begin; read < block.end; ++read) visit(thread, read);
+      });
+    });
+  }
+
+  [[nodiscard]] std::vector<uint64_t> tasks_by_family() {
+    std::vector<std::array<uint64_t, kFamilies>> counts(engine_.threads());
+    for_each_read({0, reads_.blocks()}, [&](ThreadId thread, ReadId read) {
+      for_each_seed(reads_, read, layout_of_(read),
+                    [&](uint32_t, Strand, uint64_t word) { ++counts[thread][search_.family_of(word)]; });
+    });
+    std::vector<uint64_t> tasks(kFamilies);
+    for (const auto& own : counts) std::ranges::transform(tasks, own, tasks.begin(), std::plus{});
+    return tasks;
+  }
+
+  void add(Blocks blocks, Families families) {
+    for_each_read(blocks, [&](ThreadId thread, ReadId read) {
+      search_.add(thread, reads_, read, layout_of_(read), families);
+    });
+  }
+
+  /// `add_lots(first, last)` adds the seeds of some lots, each of which has so many `tasks`.
+  template <class AddLots>
+  void in_waves(const std::vector<uint64_t>& tasks, AddLots add_lots) {
+    uint64_t tasks_left = std::reduce(tasks.begin(), tasks.end());
+    for (size_t first = 0, last = 0; first < tasks.size(); first = last) {
+      const uint64_t room = search_.room(engine_.pool());
+      const uint64_t most =
+          tasks_left <= room + room / 2 ? tasks_left : room;  // A few more are only spilled.
+      uint64_t wave = tasks[last++];
+      while (last < tasks.size() && wave + tasks[last] <= most) wave += tasks[last++];
+      tasks_left -= wave;
+      search_.make_room(wave);
+      add_lots(first, last);
+      search_.run(last < tasks.size() ? Laps::kOne : Laps::kUntilEmpty);
+    }
+  }
+
+  Engine& engine_;
+  const ReadSet& reads_;
+  const std::function<SeedLayout(ReadId)>& layout_of_;
+  SeedSearch& search_;
+};
+
 }  // namespace
 
 SweepNeeds needs_to_find_seeds(bool with_alts) {
@@ -191,29 +299,8 @@ void find_seeds(Engine& engine, const Index& index, const ReadSet& reads,
                 const std::function<SeedLayout(ReadId)>& layout_of, uint32_t most_occurrences,
                 ByRead<SeedMatch>& matches) {
   SeedSearch search(engine, index, most_occurrences, matches);
-  std::vector<uint64_t> tasks(reads.blocks());
-  engine.workers().for_each(reads.blocks(), [&](ThreadId, size_t block) {
-    const auto [begin, end] = reads.block(block);
-    for (ReadId read = begin; read < end; ++read) tasks[block] += layout_of(read).count * kStrands.size();
-  });
-
-  // Seeds that do not fit the pool come in as others die, a wave for each lap. A few more are only spilled.
-  uint64_t tasks_left = std::reduce(tasks.begin(), tasks.end());
-  for (size_t first = 0, last = 0; first < reads.blocks(); first = last) {
-    const uint64_t room = search.room(engine.pool());
-    const uint64_t most = tasks_left <= room + room / 2 ? tasks_left : room;
-    uint64_t wave = tasks[last++];
-    while (last < reads.blocks() && wave + tasks[last] <= most) wave += tasks[last++];
-    tasks_left -= wave;
-    search.make_room(wave);
-    engine.workers().for_each(last - first, [&](ThreadId thread, size_t number) {
-      const auto [begin, end] = reads.block(first + number);
-      run_for_this_cpu([&, begin = begin, end = end] {
-        for (ReadId read = begin; read < end; ++read) search.add(thread, reads, read, layout_of(read));
-      });
-    });
-    search.run(last < reads.blocks() ? Laps::kOne : Laps::kUntilEmpty);
-  }
+  const PagedFile& bwt = index.forward().bwt_file();
+  Waves(engine, reads, layout_of, search).run(!bwt.all_resident() && bwt.mode().caching == Caching::kBypass);
 }
 
 }  // namespace shrew
