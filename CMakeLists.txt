@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.22)
 project(shrew VERSION 0.2.0 LANGUAGES CXX
-        DESCRIPTION "A DNA short-read mapper for machines with too little memory for the genome")
+        DESCRIPTION "A DNA read mapper for machines with too little memory for the genome")
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)

@@ -14,10 +14,10 @@ declare -A groups=(
   [fuse]="exfat-fuse exfatprogs ntfs-3g bindfs"
   [release]="dpkg-dev nasm autoconf automake libtool g++-aarch64-linux-gnu qemu-user"
   [cross]="g++-aarch64-linux-gnu mmdebstrap qemu-user"
-  [lint]="libbenchmark-dev libparasail-dev libwfa2-dev clang-format clang-tidy shellcheck mypy flake8"
+  [lint]="libbenchmark-dev libparasail-dev libwfa2-dev libedlib-dev clang-format clang-tidy shellcheck mypy flake8"
   [bench]="bwa bowtie bowtie2 minimap2 samtools bcftools dwgsim seqan-apps time procps util-linux-extra
            python3 python3-matplotlib art-nextgen-simulation-tools freebayes delly python3-pairtools
-           bowtie-examples"
+           bowtie-examples sniffles"
 )
 
 if [ "${1-}" = --list ]; then

@@ -38,8 +38,8 @@ struct Location {
   bool operator==(const Location&) const = default;
 };
 
-/// A read of up to 250,000 IUPAC letters, in either case. Beyond 10,000 it comes out unmapped. Its name, of
-/// up to 254 characters, takes part in breaking ties.
+/// A read of up to 5,000,000 IUPAC letters, in either case, as far as the budget allows. Its name, of up to
+/// 254 characters, takes part in breaking ties.
 struct Read {
   std::string_view name;
   std::string_view letters;
@@ -111,7 +111,7 @@ struct MapJob {
   std::filesystem::path index;    ///< Or a FASTA, whose index is built if it is missing.
   std::filesystem::path reads;    ///< FASTQ or FASTA, plain or gzipped, or unaligned BAM or CRAM.
   std::filesystem::path mates{};  ///< Empty if there is no second file.
-  std::filesystem::path output;   ///< Its name ends in .bam, .sam or .cram.
+  std::filesystem::path output;   ///< Its name ends in .bam, .sam, .cram or .paf.
   bool interleaved = false;       ///< Neighbours in `reads` that have one name are a pair.
   bool sort = false;              ///< By coordinate, with an index and the tags that samtools markdup needs.
   bool resume =

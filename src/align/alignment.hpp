@@ -25,6 +25,19 @@ struct Alignment {
 
   /// The read's bases from `begin` to `end` without a gap. Its first base faces `text_offset`.
   void set_ungapped(uint32_t read_length, uint32_t begin, uint32_t end, uint32_t text_offset);
+
+  /// Calls `visit(in_read, in_text, length)` for each stretch in which the read's bases face the text's.
+  template <class Visit>
+  void for_each_stretch(Visit visit) const {
+    uint32_t in_read = 0;
+    uint32_t in_text = text_begin;
+    for (const uint32_t element : cigar) {
+      const CigarOp op = op_of(element);
+      if (op == kMatchOp) visit(in_read, in_text, length_of(element));
+      if (op != kDeletionOp) in_read += length_of(element);
+      if (op == kMatchOp || op == kDeletionOp) in_text += length_of(element);
+    }
+  }
 };
 
 /// How a read differs from the text along an alignment.

@@ -190,15 +190,9 @@ void HitRefiner::trace(const Hit& hit, int offset) {
   traceback_.align(read_, text_, hit.margin(), scoring_, hit, alignment_);
 
   stretches_.clear();
-  int in_read = 0;
-  int in_text = static_cast<int>(alignment_.text_begin) - padding;
-  for (const uint32_t element : alignment_.cigar) {
-    const CigarOp op = op_of(element);
-    const auto length = static_cast<int>(length_of(element));
-    if (op == kMatchOp) stretches_.push_back({in_read, in_read + length, in_text - in_read});
-    if (op != kDeletionOp) in_read += length;
-    if (op == kMatchOp || op == kDeletionOp) in_text += length;
-  }
+  alignment_.for_each_stretch([&](int in_read, int in_text, int length) {
+    stretches_.push_back({in_read, in_read + length, in_text - padding - in_read});
+  });
 }
 
 int HitRefiner::local_score(const PackedString& text) const {

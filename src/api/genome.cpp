@@ -8,7 +8,7 @@
 #include "genome/find_index.hpp"
 #include "index/index_cursor.hpp"
 #include "job/map_runner.hpp"
-#include "modes/best/best_mode.hpp"
+#include "job/read_limits.hpp"
 #include "query/occurrences.hpp"
 #include "sam/tags.hpp"
 #include "stream/characters.hpp"
@@ -77,18 +77,22 @@ StrandRows rows_of(std::string_view letters, IndexCursor& cursor) {
 }  // namespace
 
 struct Genome::State {
-  std::vector<Record> map(MemoryReads reads, const BestOptions& options) {
+  std::vector<Record> map(std::span<const Read> firsts, std::span<const Read> mates,
+                          std::optional<InsertSize> insert_size) {
+    const std::shared_ptr<const Mode> mode = mode_for(insert_size);
+    MemoryReads reads(firsts, mates, limit);
     std::vector<Record> records;
     RunOutput output;
     output.encode = pack;
     output.write = [&](const OutputText& text) { unpack(text.records, records); };
     Observer silent;
     const std::scoped_lock lock(mapping);
-    (void)run_batches(*index, plan, BestMode(options), reads, {}, output, silent);
+    (void)run_batches(*index, plan, *mode, reads, {}, output, silent);
     return records;
   }
 
   MemoryPlan plan;
+  ReadLimit limit;
   std::unique_ptr<Index> index;
   std::mutex mapping;
 };
@@ -107,8 +111,10 @@ Genome::Genome(const std::filesystem::path& index, const Budget& budget) : state
   Resources resources = resources_of(budget);
   if (resources.scratch_dir.empty()) resources.scratch_dir = default_scratch_dir({}, directory);
   const std::filesystem::path alt_list = find_alt_list(index, directory);
-  state_->plan = plan_memory(directory, manifest,
-                             mapping_needs(BestMode().needs(manifest.shape, !alt_list.empty())), resources);
+  const std::shared_ptr<const Mode> mode = mode_for({});
+  const JobNeeds needs = mapping_needs(mode->needs(manifest.shape, !alt_list.empty()));
+  state_->plan = plan_memory(directory, manifest, needs, resources);
+  state_->limit = PlannedRun{directory, manifest, needs, resources}.limit(*mode, state_->plan);
   state_->index = open_index(directory, manifest, state_->plan.fetch, resources);
   Observer silent;
   check_against_fasta(directory, *state_->index, directory != index, silent);
@@ -162,15 +168,13 @@ std::vector<Location> Genome::locate(std::string_view letters, size_t most) cons
   return locations;
 }
 
-std::vector<Record> Genome::map(std::span<const Read> reads) const {
-  return state_->map(MemoryReads(reads, {}), {});
-}
+std::vector<Record> Genome::map(std::span<const Read> reads) const { return state_->map(reads, {}, {}); }
 
 std::vector<Record> Genome::map(std::span<const Read> reads, std::span<const Read> mates,
                                 std::optional<InsertSize> insert_size) const {
   if (reads.size() != mates.size())
     throw Error("there are {} reads, but {} mates", reads.size(), mates.size());
-  return state_->map(MemoryReads(reads, mates), {.insert_model = model_of(insert_size)});
+  return state_->map(reads, mates, insert_size);
 }
 
 }  // namespace shrew

@@ -2,7 +2,6 @@
 
 #include "api/settings.hpp"
 #include "job/map_files.hpp"
-#include "modes/best/best_mode.hpp"
 #include "output/alignment_writer.hpp"
 
 namespace shrew {
@@ -31,7 +30,7 @@ class JobObserver final : public Observer {
 
 MapSummary map_files(const MapJob& job, const Budget& budget) {
   if (job.output.empty()) throw Error("the job names no output");
-  AlignmentWriter::require_known_format(job.output);
+  require_known_format(job.output);
   MapRequest request;
   request.reference = job.index;
   request.input.reads = job.reads;
@@ -43,7 +42,7 @@ MapSummary map_files(const MapJob& job, const Budget& budget) {
   request.resume = job.resume;
   request.leftover_prefix = job.unmapped_prefix;
   if (!job.unmapped_prefix.empty()) request.leftovers = Leftovers::kBothUnmapped;
-  request.mode = std::make_shared<BestMode>(BestOptions{.insert_model = model_of(job.insert_size)});
+  request.mode = mode_for(job.insert_size);
 
   JobObserver observer(job);
   const MapReport report = map_files(request, resources_of(budget), observer);

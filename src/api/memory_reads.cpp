@@ -18,9 +18,9 @@ uint32_t MemoryReads::next(ReadRecord& read, ReadRecord& mate) {
   if (next_ == reads_.size()) return 0;
   const std::string_view name = reads_[next_].name;
   const auto take = [&](std::string_view letters, std::string& storage) {
-    if (name.size() > kMaxReadNameLength || letters.size() > kMaxReadLength)
-      throw Error("{}: a read has at most {} bases, and its name {} characters", excerpt(name),
-                  kMaxReadLength, kMaxReadNameLength);
+    if (name.size() > kMaxReadNameLength)
+      throw Error("{}: a name has at most {} characters", excerpt(name), kMaxReadNameLength);
+    if (letters.size() > limit_.bases) throw Error("{}: {}", excerpt(name), limit_.too_many_bases());
     tidy_letters(letters, name, storage);
     ReadRecord record;
     record.name = name;
@@ -29,6 +29,8 @@ uint32_t MemoryReads::next(ReadRecord& read, ReadRecord& mate) {
   };
   read = take(reads_[next_].letters, letters_[0]);
   if (may_pair()) mate = take(mates_[next_].letters, letters_[1]);
+  if (const auto fault = limit_.fault_of(read, may_pair() ? &mate : nullptr))
+    throw Error("{}: {}", excerpt(name), *fault);
   ++next_;
   return may_pair() ? 2 : 1;
 }

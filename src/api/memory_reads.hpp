@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sam/records.hpp"
+#include "input/read_limit.hpp"
 #include "shrew/shrew.hpp"
 
 namespace shrew {
@@ -12,7 +12,8 @@ void tidy_letters(std::string_view letters, std::string_view what, std::string& 
 class MemoryReads final : public ReadStream {
  public:
   /// `mates` is empty, or as long as `reads`.
-  MemoryReads(std::span<const Read> reads, std::span<const Read> mates) : reads_(reads), mates_(mates) {}
+  MemoryReads(std::span<const Read> reads, std::span<const Read> mates, const ReadLimit& limit)
+      : reads_(reads), mates_(mates), limit_(limit) {}
 
   [[nodiscard]] bool may_pair() const override { return !mates_.empty(); }
   [[nodiscard]] uint32_t next(ReadRecord& read, ReadRecord& mate) override;
@@ -21,6 +22,7 @@ class MemoryReads final : public ReadStream {
  private:
   std::span<const Read> reads_;
   std::span<const Read> mates_;
+  const ReadLimit& limit_;
   size_t next_ = 0;
   std::array<std::string, 2> letters_;
 };

@@ -5,6 +5,8 @@
 #include "core/error.hpp"
 #include "core/resources.hpp"
 #include "inserts/insert_size.hpp"
+#include "modes/best/best_mode.hpp"
+#include "modes/long/long_mode.hpp"
 #include "os/allowance.hpp"
 
 namespace shrew {
@@ -19,6 +21,11 @@ namespace shrew {
   if (!is_size(size->mean) || !is_size(size->deviation))
     throw Error("an insert size and its deviation lie between 0 and {}", InsertModel::kLongest);
   return InsertModel::normal(size->mean, size->deviation, {}, {});
+}
+
+/// That of `shrew map`.
+[[nodiscard]] inline std::shared_ptr<const Mode> mode_for(std::optional<InsertSize> size) {
+  return std::make_shared<LongMode>(std::make_shared<BestMode>(BestOptions{.insert_model = model_of(size)}));
 }
 
 }  // namespace shrew

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <utility>
 #include <vector>
@@ -8,17 +9,19 @@
 #include "core/read_set.hpp"
 #include "os/file.hpp"
 #include "os/memory_map.hpp"
+#include "os/workers.hpp"
 
 namespace shrew {
 
 /// The reads that are in flight together. Their bases are in a ReadSet. Their names, qualities and tags are
-/// not needed until the output, and wait a block at a time in memory or in a scratch file.
+/// not needed until the output, and wait a block at a time in memory or in a scratch file. So do
+/// the letters of a long read, which is empty in the ReadSet.
 class Batch {
  public:
   /// A block ends early once its names, qualities and tags take this much.
   static constexpr uint64_t kBlockTextBytes = 384 * kKiB;
   /// The most that they can then take, since a pair is never split. The title of a BAM record spells out its
-  /// tags, in up to five times their size.
+  /// tags, in up to five times their size. A LongReadRoom provides for any more.
   static constexpr uint64_t kMostBlockTextBytes =
       round_up(kBlockTextBytes + 2 * (6 * kMaxTagBytes + 2 * kMaxReadLength + kKiB), kPageBytes);
   /// The most blocks that it takes to finish an epoch.
@@ -28,13 +31,30 @@ class Batch {
   struct BlockText {
     uint64_t offset;
     uint64_t bytes;
+    uint32_t weight;  ///< Of its heaviest read or pair: see weight_of.
+    bool has_long_reads;
   };
 
-  /// `scratch` may be closed, and then the text stays in memory.
-  Batch(uint64_t read_set_bytes, File scratch, Space space = Space::kBases);
+  /// `scratch` may be closed, and then the text stays in memory. A read of a pair is long beyond
+  /// kLongestShortRead, and a single one beyond `longest_short_single`.
+  Batch(uint64_t read_set_bytes, File scratch, Space space = Space::kBases,
+        size_t longest_short_single = kLongestShortRead, Protocol protocol = Protocol::kUntreated);
 
   [[nodiscard]] const ReadSet& reads() const { return reads_; }
+  /// Long reads count too, by their weight if they have one.
   [[nodiscard]] uint64_t bases() const { return bases_; }
+  [[nodiscard]] bool has_long_reads() const {
+    return std::ranges::any_of(texts_, &BlockText::has_long_reads);
+  }
+  /// Of its heaviest read or pair.
+  [[nodiscard]] uint64_t weight() const {
+    return texts_.empty() ? 0 : std::ranges::max(texts_, {}, &BlockText::weight).weight;
+  }
+  /// What the threads may take together for the long reads that they work on.
+  void set_thread_room(uint64_t bytes) { thread_room_ = bytes; }
+  /// Calls `visit(thread, block)` on as many threads as have room for their blocks, and starts the blocks in
+  /// order.
+  void for_each_block(const Workers& workers, const std::function<void(ThreadId, size_t)>& visit) const;
   void clear();
   /// See ReadSet::shrink.
   void shrink() { reads_.shrink(); }
@@ -78,15 +98,19 @@ class Batch {
   };
 
  private:
-  static constexpr uint64_t kMostBlockBases = kBlockTextBytes + 2 * kLongestMappedRead;
+  static constexpr uint64_t kMostBlockBases = kBlockTextBytes + 2 * kLongestShortRead;
 
   [[nodiscard]] uint64_t next_offset() const {
     return texts_.empty() ? kept_bytes_ : texts_.back().offset + texts_.back().bytes;
   }
-  /// Returns the number of bases to map.
-  uint32_t add(const ReadRecord& record, bool wanted, char*& text);
+  /// Appends to the `text` at hand, which is in `buffer`. Returns the number of bases in the ReadSet.
+  uint32_t add(const ReadRecord& record, Conversion conversion, size_t longest_short, bool wanted,
+               MemoryMap& buffer, BlockText& text);
 
   ReadSet reads_;
+  const size_t longest_short_single_;
+  const Protocol protocol_;
+  uint64_t thread_room_ = UINT64_MAX;
   uint64_t bases_ = 0;
   File scratch_;
   uint64_t kept_bytes_ = 0;

@@ -9,8 +9,8 @@
 namespace shrew {
 
 // Gaps take an offset a little beyond the length of its read.
-static_assert(kLongestMappedRead + UINT8_MAX <= Locus::kMostOffset, "a Locus holds any offset in a read");
-static_assert(kLongestMappedRead + UINT8_MAX <= INT16_MAX, "tasks and hits hold such offsets in 16 bits");
+static_assert(kLongestShortRead + UINT8_MAX <= Locus::kMostOffset, "a Locus holds any offset in a read");
+static_assert(kLongestShortRead + UINT8_MAX <= INT16_MAX, "tasks and hits hold such offsets in 16 bits");
 
 /// One batch of reads with all that its mapping runs on.
 struct BatchJob {
@@ -29,6 +29,10 @@ struct BatchJob {
     return paired && !reads.is_absent(first + 1) ? 2 : 1;
   }
   [[nodiscard]] bool is_mappable(ReadId read) const { return reads.length(read) >= shortest_read; }
+  /// For a read that has so many `letters`. See Batch.
+  [[nodiscard]] bool is_long(ReadId read, size_t letters) const {
+    return letters > 0 && reads.length(read) == 0;
+  }
   /// A pair of another shard is in the batch only for its insert size.
   [[nodiscard]] bool is_wanted(ReadId read) const {
     return pair_notes.empty() || pair_notes[read / 2].wanted;

@@ -7,6 +7,7 @@
 #include <chrono>
 #include <limits>
 
+#include "batch/long_read_room.hpp"
 #include "core/error.hpp"
 #include "os/allowance.hpp"
 #include "os/directory.hpp"
@@ -59,6 +60,7 @@ class BudgetDivider {
         page_cost_(fetch.mapped && resources.drop_cache ? 2 : 1) {
     plan_.fetch = fetch;
     plan_.seldom_read = needs.seldom_read;
+    plan_.output_bytes_per_base = needs.output_bytes_per_base;
     plan_.engine.scratch_dir = resources.scratch_dir;
     plan_.engine.scratch_caching = resources.drop_cache ? Caching::kBypass : Caching::kCached;
   }
@@ -127,6 +129,10 @@ class BudgetDivider {
     return bytes;
   }
 
+  [[nodiscard]] uint64_t for_long_reads(unsigned engines) const {
+    return needs_.expects_long_reads ? LongReadRoom::wanted_bytes(needs_.output_bytes_per_base, engines) : 0;
+  }
+
   bool plan_resident() {
     uint64_t needed = fixed_bytes_;
     for (const IndexFile file : needs_.swept) needed += size_of(file) * page_cost_;
@@ -134,7 +140,9 @@ class BudgetDivider {
     const uint64_t per_thread = kThreadBytes + needs_.thread_bytes + needs_.parallel_bytes +
                                 needs_.own_batch_bytes + needs_.least_read_bytes + kResidentQueueBytes +
                                 reserve;
-    if (needed + resources_.threads * per_thread > resources_.memory) return false;
+    needed += resources_.threads * per_thread;
+    if (needed + for_long_reads(resources_.threads) > resources_.memory) return false;
+    plan_.spare_bytes = resources_.memory - needed;
     for (const IndexFile file : needs_.swept) plan_.resident_bytes[static_cast<size_t>(file)] = size_of(file);
     plan_.resident = true;
     plan_.engines = resources_.threads;
@@ -149,18 +157,24 @@ class BudgetDivider {
   /// it tries each number of threads with each size of window.
   void plan_shared_batch() {
     uint64_t room = resources_.memory - fixed_bytes_;
-    if (!needs_.small_input) room -= keep_resident(room - fetch_bytes());
+    if (!needs_.small_input)
+      room -= keep_resident(room - std::min(room, fetch_bytes() + 3 * for_long_reads(1) / 2));
     if (!needs_.small_input && resources_.threads > 1 && index_.file_bytes() > 0 &&
         plan_.fetch.caching == Caching::kBypass)
       disk_bytes_per_second_ = measure_disk(index_.bwt);
     EngineOptions best = plan_.engine;
     double least_seconds = std::numeric_limits<double>::infinity();
+    // A run that stops at a long read is worse than one that is slower.
+    plan_.engine.window_bytes = smallest_window();
+    const uint64_t least_for_long_reads = std::min(for_long_reads(1) * 3 / 2, largest_batch(room, 1) / 4 * 3);
     for (uint64_t window_bytes = smallest_window(); window_bytes <= 4 * smallest_window();
          window_bytes *= 2) {
       plan_.engine.window_bytes = window_bytes;
       for (unsigned threads = 1; threads <= resources_.threads; ++threads) {
         const uint64_t batch_bytes = largest_batch(room, threads);
-        if (batch_bytes == 0 || seconds_per_read(batch_bytes, threads) >= least_seconds) continue;
+        if (batch_bytes == 0 || batch_bytes < least_for_long_reads ||
+            seconds_per_read(batch_bytes, threads) >= least_seconds)
+          continue;
         least_seconds = seconds_per_read(batch_bytes, threads);
         plan_.read_bytes = read_bytes(batch_bytes);
         best = plan_.engine;

@@ -33,9 +33,15 @@ struct JobNeeds {
   bool buffers_output = false;  ///< It has a use for MemoryPlan::output_bytes.
   uint64_t read_percent = 27;   ///< Of a larger batch. Their tasks take the rest.
   uint64_t least_bytes_per_read = ReadSet::kUsualBytesPerRead;  ///< Of those bytes.
-  bool shares_batches = false;  ///< All threads run one batch even if the index is resident.
-  bool small_input = false;     ///< So few reads that loading the index would take longer than they do.
+  bool shares_batches = false;      ///< All threads run one batch even if the index is resident.
+  bool small_input = false;         ///< So few reads that loading the index would take longer than they do.
+  bool expects_long_reads = false;  ///< The plan then leaves as much room for them as it can.
+  uint64_t output_bytes_per_base = 0;  ///< What the output keeps for each base of the longest read.
 
+  void expect_long_reads() {
+    expects_long_reads = true;
+    read_percent = 20;  // Their bases wait in scratch.
+  }
   /// Sets `swept`, `seldom_read` and `sets`.
   void set_sweeps(const SweepNeeds& needs);
 };
@@ -54,9 +60,11 @@ struct MemoryPlan {
   EngineOptions engine;
   uint64_t read_bytes = 0;  ///< For each engine: see JobNeeds::least_read_bytes.
   uint64_t output_bytes = 0;
-  uint64_t afterwards_bytes = 0;    ///< At least that of JobNeeds.
-  uint64_t sweep_saving_bytes = 0;  ///< That of JobNeeds, or 0.
-  uint64_t most_held_bytes = 0;     ///< Of results that may wait in scratch, if that saves sweeps.
+  uint64_t afterwards_bytes = 0;       ///< At least that of JobNeeds.
+  uint64_t sweep_saving_bytes = 0;     ///< That of JobNeeds, or 0.
+  uint64_t most_held_bytes = 0;        ///< Of results that may wait in scratch, if that saves sweeps.
+  uint64_t spare_bytes = 0;            ///< Of the budget, for long reads: see LongReadRoom.
+  uint64_t output_bytes_per_base = 0;  ///< That of JobNeeds.
 
   [[nodiscard]] unsigned threads() const { return engines * engine.threads; }
   [[nodiscard]] bool is_seldom_read(IndexFile file) const {

@@ -16,6 +16,7 @@ struct OutputText {
   std::string records;  ///< Of the reads that are finished.
   std::string reads;    ///< Those that are set aside.
   std::string gaps;     ///< Where another mapper's records belong among `records`: see hand_over.cpp.
+  uint32_t row = 0;     ///< Of all its reads: see ReadRecord::row.
 
   [[nodiscard]] size_t size() const { return records.size() + reads.size() + gaps.size(); }
   void clear();

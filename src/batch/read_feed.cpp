@@ -8,8 +8,6 @@
 namespace shrew {
 namespace {
 
-/// Shards take turns at this many reads or pairs.
-constexpr uint64_t kTurn = 64;
 /// Every shard pays for the sample, so it thins out to one pair in so many as the input goes on.
 constexpr uint64_t kSparsestSample = 16;
 constexpr uint64_t kEpochsPerStep = 4;
@@ -23,16 +21,23 @@ uint64_t most_bytes_of(const ReadRecord& read) {
 }  // namespace
 
 uint32_t ReadFeed::next(ReadRecord& read, ReadRecord& mate, bool within_epoch) {
-  note_.starts_epoch = false;
+  note_.starts_epoch = note_.starts_row = false;
   while (!ended_ && !(within_epoch && epoch_pairs_ == 0)) {
     const uint32_t reads = source_.next(read, mate);
     ended_ = reads == 0;
     if (ended_) break;
-    note_.wanted = seen_++ / kTurn % shard_.count == shard_.number;
+    note_.starts_row = note_.starts_row || seen_ == 0;
+    note_.wanted = seen_++ / Shard::kTurn % shard_.count == shard_.number;
     if (samples_) take_into_epoch(read, reads == 2 ? &mate : nullptr);
+    if (read.ends_row) start_row();
     if (note_.wanted || note_.sampled) return reads;
   }
   return 0;
+}
+
+void ReadFeed::start_row() {
+  seen_ = epochs_ = epoch_bytes_ = epoch_pairs_ = 0;
+  groups_ = {0};
 }
 
 void ReadFeed::save(std::string& state) const {

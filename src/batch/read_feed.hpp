@@ -10,6 +10,9 @@ namespace shrew {
 
 /// One of several even shares of the input.
 struct Shard {
+  /// Shards take turns at this many reads or pairs.
+  static constexpr uint64_t kTurn = 64;
+
   uint32_t number = 0;  ///< From 0.
   uint32_t count = 1;
 };
@@ -23,6 +26,7 @@ struct PairNote {
   bool wanted : 1;   ///< It belongs to this shard, and so in the output.
   bool sampled : 1;  ///< It counts towards the insert size, in every shard.
   bool starts_epoch : 1;
+  bool starts_row : 1;  ///< See ReadRecord::row.
 };
 
 /// The reads of one shard. Where insert sizes are estimated, it also cuts the input into epochs and samples
@@ -49,6 +53,7 @@ class ReadFeed {
   void restore(std::string_view& state);
 
  private:
+  void start_row();
   void take_into_epoch(const ReadRecord& read, const ReadRecord* mate);
   [[nodiscard]] uint8_t group_number(uint32_t hash);
 

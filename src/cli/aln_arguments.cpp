@@ -33,7 +33,7 @@ void AlnArguments::declare_limits(Arguments& arguments) {
         gaps.most_extensions = std::max<int64_t>(0, Arguments::parse_number(text, -1, kMaxEdits / 2));
       });
   arguments.number("-i", "No gap lies within this many bases of an end [5]", gaps.end_distance, 0,
-                   kLongestMappedRead);
+                   kLongestShortRead);
   arguments.number("-l", "The length of the seed, which is the start of any longer read [32]",
                    options.seed.length, 0, Arguments::kHuge);
   arguments.number("-k", "The most differences in the seed [2]", options.seed.most_differences, 0,

@@ -7,6 +7,10 @@
 namespace shrew {
 namespace {
 
+/// Those of minimap2.
+constexpr LongScoring kHifiScoring = {
+    .match = 1, .mismatch = 4, .deletion = GapCost::from(6, 2), .insertion = GapCost::from(6, 2)};
+
 /// N or N,N.
 std::pair<int, int> parse_two(const std::string& text, int64_t least, int64_t most) {
   const std::vector<std::string_view> parts = Arguments::split_numbers(text);
@@ -35,8 +39,8 @@ void BwaOptions::declare_scoring(Arguments& arguments) {
     });
   };
   arguments.section("Scoring, as in bwa mem");
-  arguments.number("-A", "Score of a match, which scales -T -B -O -E -L unless they are given [1]",
-                   options.scoring.match, 1, Scoring::kMostMatch);
+  arguments.number("-A", "Score of a match, which scales -T -B -O -E -L unless they are given [1]", match_, 1,
+                   Scoring::kMostMatch);
   arguments.number("-B", "Penalty for a mismatch [4]", mismatch_, 1, most);
   penalties("-O", "Penalty for opening a deletion and an insertion [6,6]", gap_open_, 0);
   penalties("-E", "Penalty for each base of a deletion and an insertion [1,1]", gap_extend_, 1);
@@ -46,14 +50,17 @@ void BwaOptions::declare_scoring(Arguments& arguments) {
       "The least score to report [30, or less for short reads]; one read of a proper pair may have less",
       options.least_score, spelling_ == Spelling::kBwa ? -Arguments::kHuge : 0, 1'000'000);
   arguments.number("-k", "The shortest match to report, and the shortest read; lower it for primers [19]",
-                   options.least_match, 1, kLongestMappedRead);
+                   options.least_match, 1, kLongestShortRead);
   arguments.number("-w", "Find gaps of up to this many bases, at most 1000 [100]", band_, 0,
                    Arguments::kHuge);
-  arguments.option("-x", "intractg|pacbio|ont2d", "Preset scores", [this](const std::string& name) {
-    if (name != "intractg" && name != "pacbio" && name != "pbref" && name != "ont2d")
-      throw UsageError("'{}' is not intractg, pacbio or ont2d", name);
-    preset_ = name;
-  });
+  arguments.option(
+      "-x", "PRESET", "Preset scores: map-ont, map-hifi, or bwa's intractg, pacbio or ont2d",
+      [this](const std::string& name) {
+        if (!std::set<std::string>{"map-ont", "map-hifi", "intractg", "pacbio", "pbref", "ont2d"}.contains(
+                name))
+          throw UsageError("'{}' is not map-ont, map-hifi, intractg, pacbio or ont2d", name);
+        preset_ = name;
+      });
 }
 
 void BwaOptions::declare_pairing(Arguments& arguments) {
@@ -122,7 +129,16 @@ void BwaOptions::declare_effort(Arguments& arguments) {
 
 void BwaOptions::apply_preset() {
   const auto unless_given = [](auto& option, auto value) { option = option.value_or(value); };
-  if (preset_ == "intractg") {
+  request_.expects_long_reads = true;
+  if (preset_ == "map-ont" || preset_ == "map-hifi") {
+    const LongScoring scoring = preset_ == "map-ont" ? LongScoring{} : kHifiScoring;
+    unless_given(match_, scoring.match);
+    unless_given(mismatch_, scoring.mismatch);
+    unless_given(gap_open_, std::pair(scoring.deletion.open, scoring.insertion.open));
+    unless_given(gap_extend_, std::pair(scoring.deletion.extend, scoring.insertion.extend));
+    unless_given(clip_,
+                 std::pair(Scoring{}.clip_5_prime * scoring.match, Scoring{}.clip_3_prime * scoring.match));
+  } else if (preset_ == "intractg") {
     unless_given(mismatch_, 9);
     unless_given(gap_open_, std::pair(16, 16));
   } else {
@@ -133,10 +149,25 @@ void BwaOptions::apply_preset() {
   }
 }
 
+/// Under bwa's presets for noisy reads, unrelated bases lose next to nothing, and no alignment would end.
+LongOptions BwaOptions::long_options() const {
+  const PlaceOptions& place = options_.place;
+  LongOptions options{.five_prime_primary = place.report.five_prime_primary,
+                      .secondary_records = place.report.secondary_records};
+  const bool is_noisy_preset = preset_ == "pacbio" || preset_ == "pbref" || preset_ == "ont2d";
+  if (!is_noisy_preset && (has_own_scores_ || !preset_.empty()))
+    options.scoring = LongScoring::from(place.scoring);
+  if (place.least_score)
+    options.least_score = *place.least_score * options.scoring.match / place.scoring.match;
+  return options;
+}
+
 void BwaOptions::apply(Console& console) {
   PlaceOptions& options = options_.place;
+  has_own_scores_ = match_ || mismatch_ || gap_open_ || gap_extend_;
   if (!preset_.empty()) apply_preset();
   Scoring& scoring = options.scoring;
+  scoring.match = match_.value_or(scoring.match);
   const int scale = preset_.empty() ? scoring.match : 1;
   const auto set = [&](const Penalties& given, int& first, int& second) {
     std::tie(first, second) = given.value_or(std::pair(first * scale, second * scale));

@@ -6,6 +6,7 @@
 #include "cli/console.hpp"
 #include "job/map_request.hpp"
 #include "modes/best/best_options.hpp"
+#include "modes/long/long_options.hpp"
 
 namespace shrew {
 
@@ -18,6 +19,8 @@ class BwaOptions {
   void declare(Arguments& arguments);
   /// Works out what depends on several options, and notes those that have no effect.
   void apply(Console& console);
+  /// After that.
+  [[nodiscard]] LongOptions long_options() const;
 
  private:
   /// A penalty that a preset gives, or else -A scales, unless it is given itself.
@@ -33,11 +36,13 @@ class BwaOptions {
   BestOptions& options_;
   const Spelling spelling_;
   std::string preset_;
+  std::optional<int> match_;
   std::optional<int> mismatch_;
   int band_ = kWideBand;
   Penalties gap_open_;
   Penalties gap_extend_;
   Penalties clip_;
+  bool has_own_scores_ = false;
   bool skips_rescue_ = false;
   bool skips_pairing_ = false;
   bool has_bowtie2s_limit_ = false;

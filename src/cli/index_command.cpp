@@ -26,7 +26,7 @@ void warn_of_odd_contig_names(const IndexFiles& files, const IndexShape& shape, 
   const File contigs = files.open(IndexFile::kContigs);
   ContigCursor lines(contigs);
   std::string doubt;
-  for (uint64_t contig = 0; contig < shape.contigs && doubt.empty(); ++contig)
+  for (uint64_t contig = 0; contig < shape.genome_contigs() && doubt.empty(); ++contig)
     doubt = doubt_about_name(lines.next().name);
   if (!doubt.empty()) console.warning(doubt);
 }
@@ -34,8 +34,8 @@ void warn_of_odd_contig_names(const IndexFiles& files, const IndexShape& shape, 
 void report_build(const BuildReport& report, const std::filesystem::path& index, SharedOptions& shared,
                   Console& console) {
   const IndexShape& shape = report.manifest.shape;
-  nlohmann::ordered_json details = {{"contigs", shape.contigs},
-                                    {"bases", shape.positions - shape.contigs},
+  nlohmann::ordered_json details = {{"contigs", shape.genome_contigs()},
+                                    {"bases", shape.genome_length()},
                                     {"index_bytes", report.manifest.file_bytes()},
                                     {"blocks", report.blocks},
                                     {"resumed", report.resumed},
@@ -43,8 +43,7 @@ void report_build(const BuildReport& report, const std::filesystem::path& index,
                                     {"bytes_written", report.bytes_written}};
   for (const StageTime& stage : report.stages) details["stage_seconds"][stage.stage] = stage.seconds;
   shared.finish(console, "index", details);
-  conclude_build(console, index, shape.positions - shape.contigs, shape.contigs,
-                 report.manifest.file_bytes());
+  conclude_build(console, index, shape.genome_length(), shape.genome_contigs(), report.manifest.file_bytes());
 }
 
 void build_and_report(const BuildOptions& options, const Resources& resources, SharedOptions& shared,
@@ -58,13 +57,15 @@ class IndexCommand final : public Command {
  public:
   void declare(Arguments& arguments) override {
     arguments.positionals("REF", "FASTA files, plain or gzipped; - is standard input", references_);
-    arguments.text("-o,--output", "INDEX", "The index [the first REF, with .shrew or .fmd added]",
-                   options_.index);
+    arguments.text("-o,--output", "INDEX",
+                   "The index [the first REF, with .shrew, .meth.shrew or .fmd added]", options_.index);
     arguments.flag("--append", "Add the sequences to the index that is there", options_.append);
     arguments.flag("--upgrade", "Add the seed table to an older index, which is named in place of REF",
                    upgrades_);
     arguments.flag("--color", "Index the colours of SOLiD's colour space, for aln",
-                   [this] { options_.space = Space::kColors; });
+                   [this] { set_space(Space::kColors); });
+    arguments.flag("--meth", "Index converted bases, for map --meth",
+                   [this] { set_space(Space::kConverted); });
     arguments.flag("--runs",
                    "Build a run-length index in ropebwt3's format, for queries on many similar genomes",
                    runs_);
@@ -86,7 +87,8 @@ class IndexCommand final : public Command {
       if (options_.append) throw UsageError("--append needs -o, to name the index that is added to");
       if (references_[0] == "-" || std::filesystem::is_fifo(references_[0], ignored))
         throw UsageError("a reference from a pipe needs -o, to name the index");
-      options_.index = references_[0] + (runs_ ? ".fmd" : ".shrew");
+      const bool is_converted = options_.space == Space::kConverted;
+      options_.index = references_[0] + (runs_ ? ".fmd" : is_converted ? ".meth.shrew" : ".shrew");
     }
     if (runs_ || (options_.append && is_run_index(options_.index))) return build_run_index(console);
     if (options_.index.extension() == ".fmd" && !std::filesystem::is_directory(options_.index))
@@ -99,11 +101,17 @@ class IndexCommand final : public Command {
   }
 
  private:
+  void set_space(Space space) {
+    if (options_.space != Space::kBases && options_.space != space)
+      throw UsageError("--color and --meth exclude each other");
+    options_.space = space;
+  }
+
   void upgrade(Console& console) {
     if (references_.size() > 1 || !options_.index.empty() || options_.append || runs_ || sa_step_ > 0 ||
-        options_.space == Space::kColors)
+        options_.space != Space::kBases)
       throw UsageError(
-          "--upgrade takes one index, and none of -o, --append, --color, --runs and --sa-sample");
+          "--upgrade takes one index, and none of -o, --append, --color, --meth, --runs and --sa-sample");
     const std::filesystem::path index = index_path_for(references_[0]);
     const BuildReport report = upgrade_index(index, shared_.start(console, options_.references), console);
     if (report.kept_existing) console.note(fmt::format("{} needs no upgrade", index.string()));
@@ -111,7 +119,7 @@ class IndexCommand final : public Command {
   }
 
   void build_run_index(Console& console) {
-    if (options_.space == Space::kColors) throw UsageError("--runs does not take --color");
+    if (options_.space != Space::kBases) throw UsageError("--runs does not take --color or --meth");
     (void)is_run_index(options_.index);  // An .fmr is refused with advice.
     RunsBuildOptions options{options_.references, options_.index, options_.append};
     if (sa_step_ > 0) options.sample_shift = std::countr_zero(sa_step_);

@@ -53,12 +53,12 @@ class InfoCommand final : public Command {
     const std::filesystem::path directory = index_path_for(path_);
     const Index index(directory, Manifest::read_in_any_space(directory), {});
     const IndexShape& shape = index.shape();
-    const uint64_t length = shape.positions - shape.contigs;
+    const uint64_t length = shape.genome_length();
     const uint64_t bytes = index.manifest().file_bytes();
     nlohmann::ordered_json facts = {{"format_version", shape.format_version()},
-                                    {"contig_count", shape.contigs},
+                                    {"contig_count", shape.genome_contigs()},
                                     {"bases", length},
-                                    {"ambiguous_bases", length - shape.bases()},
+                                    {"ambiguous_bases", length - shape.bases() / shape.copies()},
                                     {"sa_sample", shape.sa_step},
                                     {"isa_sample", kIsaStep},
                                     {"kmer_length", shape.kmer_length},
@@ -66,6 +66,7 @@ class InfoCommand final : public Command {
                                     {"index_bytes", bytes},
                                     {"bytes_per_base", bytes_per_base(bytes, length)}};
     if (shape.space == Space::kColors) facts["color_space"] = true;
+    if (shape.space == Space::kConverted) facts["methylation"] = true;
     if (shape.has_seeds()) {
       facts["seed_window"] = shape.seeds.window();
       facts["seed_most_places"] = shape.seeds.most_places;
@@ -76,7 +77,7 @@ class InfoCommand final : public Command {
       facts["file_bytes"][std::string(kIndexFileNames[file])] = index.manifest().files[file].file_bytes();
     JsonPrinter printer(facts);
     const Reference& reference = index.reference();
-    for (ContigId contig = 0; contig < reference.contigs(); ++contig)
+    for (ContigId contig = 0; contig < reference.genome_contigs(); ++contig)
       printer.add({{"name", reference.name(contig)},
                    {"length", reference.length(contig)},
                    {"md5", reference.md5(contig)}});

@@ -13,7 +13,7 @@ namespace {
 std::vector<CommandEntry> all_commands() {
   std::vector<CommandEntry> commands;
   commands.push_back({"index", "Build the index of a reference", make_index_command()});
-  commands.push_back({"map", "Map reads, and write SAM, BAM or CRAM", make_map_command()});
+  commands.push_back({"map", "Map reads, and write SAM, BAM, CRAM or PAF", make_map_command()});
   commands.push_back({"mem", "The same, with the command line of bwa mem", make_mem_command()});
   commands.push_back(
       {"aln", "Map short or ancient reads end to end, with the options of bwa aln", make_aln_command()});
@@ -26,6 +26,9 @@ std::vector<CommandEntry> all_commands() {
   commands.push_back({"extract", "Print regions of the reference as FASTA", make_extract_command()});
   commands.push_back({"info", "Describe an index", make_info_command()});
   commands.push_back({"verify", "Check an index for damage", make_verify_command()});
+  commands.push_back({"samples", "Check a sample sheet, and print its rows", make_samples_command()});
+  commands.push_back(
+      {"merge", "Sort shards or lanes into one file, and mark duplicates", make_merge_command()});
   commands.push_back({"report", "Add up the reports of shards or lanes", make_report_command()});
   return commands;
 }

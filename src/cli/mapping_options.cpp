@@ -2,10 +2,10 @@
 
 #include <nlohmann/json.hpp>
 
-#include "os/pending_file.hpp"
-#include "output/alignment_writer.hpp"
-
+#include "cli/report_details.hpp"
 #include "core/reals.hpp"
+#include "os/pending_file.hpp"
+#include "output/format.hpp"
 
 namespace shrew {
 namespace {
@@ -34,64 +34,27 @@ Shard parse_shard(const std::string& text) {
   return {static_cast<uint32_t>(Arguments::parse_number(parts[0], 1, count) - 1), count};
 }
 
-nlohmann::ordered_json details_of(const MapReport& report) {
-  const ReadCounts& counts = report.counts;
-  nlohmann::ordered_json details = {{"threads", report.threads},
-                                    {"index_resident", report.resident},
-                                    {"index_bytes_read", report.index_bytes_read},
-                                    {"spilled_bytes", report.spilled_bytes},
-                                    {"batches", report.batches},
-                                    {"stragglers", counts.put_off},
-                                    {"resumed_reads", report.resumed_reads},
-                                    {"reads", counts.reads},
-                                    {"mapped", counts.mapped},
-                                    {"properly_paired", counts.proper},
-                                    {"too_short", counts.too_short},
-                                    {"too_long", counts.too_long},
-                                    {"single_reads", counts.single},
-                                    {"cut_short", counts.cut_short},
-                                    {"handed_on", counts.handed_on},
-                                    {"further_records", counts.further_records}};
-  for (size_t route = 0; route < kRouteNames.size(); ++route)
-    details["mapped_by_stage"][std::string(kRouteNames[route])] = counts.mapped_by_route[route];
-  for (size_t stage = 0; stage < kStageNames.size(); ++stage)
-    details["stage_seconds"][std::string(kStageNames[stage])] = report.stage_seconds[stage];
-  const SerialSeconds& serial = report.serial_seconds;
-  details["serial_seconds"] = {{"inflate", serial.inflate},
-                               {"parse", serial.parse},
-                               {"insert_size", serial.insert_size},
-                               {"write", serial.write}};
-  details["reads_by_mapq"] = counts.by_mapq;
-  if (const std::optional<InsertModel>& model = report.insert_model)
-    details["insert_size"] = {{"orientation", name_of(model->orientation)},
-                              {"mean", model->mean},
-                              {"deviation", model->deviation},
-                              {"shortest", model->shortest},
-                              {"longest", model->longest},
-                              {"bin_width", counts.insert_bin_width},
-                              {"pairs_by_bin", counts.by_insert_size}};
-  return details;
-}
-
 }  // namespace
 
-void MappingOptions::declare_files(Arguments& arguments) {
+void MappingOptions::declare_files(Arguments& arguments, bool takes_sheet) {
   arguments.positional("INDEX|REF", "An index, or a FASTA whose index is built if it is missing",
                        request.reference);
   arguments.positional("READS",
                        "FASTQ or FASTA, plain or gzipped, or unaligned BAM or CRAM; - is standard input",
-                       request.input.reads);
+                       request.input.reads, !takes_sheet);
   arguments.positional("MATES", "The second reads of the pairs", request.input.mates, false);
   arguments.section("Input and output");
   if (spelling_ == Spelling::kBwa) {
     arguments.text("-o,-f,--output", "OUT",
-                   "A .bam or .cram file, or SAM under any other name [standard output]", request.output);
+                   "A .bam, .cram or .paf file, or SAM under any other name [standard output]",
+                   request.output);
   } else {
     arguments.text(spelling_ == Spelling::kAln ? "-f,--output" : "-o,--output", "OUT",
-                   "A .bam, .sam or .cram file [SAM on standard output]", request.output);
+                   "A .bam, .sam, .cram or .paf file [SAM on standard output]", request.output);
   }
   arguments.flag("--sort", "Sort by coordinate, add the tags that samtools markdup needs, and write an index",
                  request.header.sorted);
+  duplicates_.declare(arguments);
   arguments.flag("--resume", "Keep checkpoints in OUT.partial, and go on from the last if there is one",
                  request.resume);
   arguments.flag("-p,--interleaved", "Neighbours in READS that have one name are a pair",
@@ -176,9 +139,11 @@ Resources MappingOptions::start(Console& console, std::string_view command) {
     request.leftovers = unmapped_if_.value_or(Leftovers::kBothUnmapped);
   }
 
+  request.header.duplicates = duplicates_.rules();
+  if (request.header.duplicates && !request.header.sorted) throw UsageError("--markdup needs --sort");
   request.input.runs_commands = request.header.read_group_may_have_gaps = spelling_ == Spelling::kBwa;
 
-  if (spelling_ != Spelling::kBwa) AlignmentWriter::require_known_format(request.output);
+  if (spelling_ != Spelling::kBwa && request.rows.empty()) require_known_format(request.output);
   request.on_alts = [this, &console](size_t count, const std::filesystem::path& list) {
     if (spelling_ == Spelling::kBwa) {  // GATK's workflows fail without this line.
       console.log_as_bwa(fmt::format("[M::bwa_idx_load_from_disk] read {} ALT contigs", count));
@@ -186,8 +151,8 @@ Resources MappingOptions::start(Console& console, std::string_view command) {
       console.note(fmt::format("read {} ALT contigs from {}", count, list.string()));
     }
   };
-  request.on_mapped = [this, &console, command](const MapReport& report) {
-    finish(console, command, report);
+  request.on_mapped = [this, &console, command](const MapReport& report, const OutputStats& stats) {
+    finish(console, command, report, stats);
   };
   request.header.command_line = console.command_line();
   Resources resources =
@@ -202,12 +167,15 @@ Resources MappingOptions::start(Console& console, std::string_view command) {
   return resources;
 }
 
-void MappingOptions::finish(Console& console, std::string_view command, const MapReport& report) {
-  shared_.finish(console, command, details_of(report));
-  const Mode::Traits traits = request.mode->traits();
-  const ReadCounts& counts = report.counts;
+nlohmann::ordered_json MappingOptions::report_of(Console& console, std::string_view command,
+                                                 const MapReport& report, const OutputStats& stats) {
+  duplicates_.review(stats, console);
+  return shared_.report_of(console, command, details_of(report, stats));
+}
+
+void MappingOptions::note_insert_sizes(Console& console, const MapReport& report) const {
   if (const std::optional<InsertModel>& model = report.insert_model;
-      model && counts.reads > counts.single && traits.flags_proper_pairs)
+      model && report.counts.reads > report.counts.single && request.mode->traits().flags_proper_pairs)
     console.note(fmt::format(
         "proper pairs are {} and {} to {} bases long{}", name_of(model->orientation), model->shortest,
         model->longest,
@@ -215,6 +183,20 @@ void MappingOptions::finish(Console& console, std::string_view command, const Ma
                              : ""));
   if (!report.uniform_inserts)
     console.note("the input holds pairs of other sizes or orientations too, which were modelled separately");
+}
+
+void MappingOptions::finish(Console& console, std::string_view command, const MapReport& report,
+                            const OutputStats& stats) {
+  shared_.finish(console, command, details_of(report, stats));
+  duplicates_.review(stats, console);
+  for (const auto& [library, own] : stats.libraries)
+    console.note(fmt::format("{} reads of {} are duplicates",
+                             count_and_share(own.unpaired_duplicates + 2 * own.duplicate_pairs,
+                                             own.unpaired_reads + 2 * own.pairs),
+                             library));
+  const Mode::Traits traits = request.mode->traits();
+  const ReadCounts& counts = report.counts;
+  if (request.rows.empty()) note_insert_sizes(console, report);
   if (!report.insert_model && traits.given_inserts)
     console.warning(fmt::format("{} has no effect on single reads", insert_option_));
   if (counts.too_short > 0)
@@ -222,11 +204,11 @@ void MappingOptions::finish(Console& console, std::string_view command, const Ma
                              traits.shortest_read));
   if (counts.too_long > 0)
     console.warning(fmt::format("{} reads are longer than {} bases, and were {}", counts.too_long,
-                                kLongestMappedRead,
+                                kLongestShortRead,
                                 request.leftovers == Leftovers::kUnsettled ? "handed on" : "left unmapped"));
   if (request.input.interleaved && counts.single > 0 && counts.single == counts.reads) {
     console.warning("-p found no neighbours with one name, so all reads were mapped as single");
-  } else if (report.insert_model && counts.single > 0) {
+  } else if (report.insert_model && counts.single > 0 && request.rows.empty()) {
     console.note(fmt::format("{} reads had no mate, and were mapped as single", counts.single));
   }
   if (counts.cut_short > 0)
@@ -246,8 +228,7 @@ std::string summary_of(const MapReport& report) {
 }
 
 std::string count_and_share(uint64_t count, uint64_t total) {
-  return fmt::format("{} ({:.2f}%)", count,
-                     100.0 * static_cast<double>(count) / static_cast<double>(std::max<uint64_t>(total, 1)));
+  return fmt::format("{} ({:.2f}%)", count, 100 * share_of(count, total));
 }
 
 }  // namespace shrew

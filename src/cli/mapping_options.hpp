@@ -1,5 +1,6 @@
 #pragma once
 
+#include "cli/duplicate_options.hpp"
 #include "cli/shared_options.hpp"
 #include "job/map_files.hpp"
 
@@ -17,7 +18,8 @@ class MappingOptions {
   std::optional<SchemeKind> scheme;
   std::optional<InsertModel> insert_model;
 
-  void declare_files(Arguments& arguments);
+  /// `takes_sheet` leaves it to the command to ask for READS.
+  void declare_files(Arguments& arguments, bool takes_sheet = false);
   void declare_unmapped(Arguments& arguments);
   void declare_scheme(Arguments& arguments);
   void declare_insert_size(Arguments& arguments);
@@ -28,13 +30,18 @@ class MappingOptions {
 
   /// The request gets its mode afterwards.
   [[nodiscard]] Resources start(Console& console, std::string_view command);
+  /// What --report would hold. It also warns of what `stats` show.
+  [[nodiscard]] nlohmann::ordered_json report_of(Console& console, std::string_view command,
+                                                 const MapReport& report, const OutputStats& stats);
 
  private:
+  void note_insert_sizes(Console& console, const MapReport& report) const;
   /// Writes the report, and notes the insert size and anything that the user should know of.
-  void finish(Console& console, std::string_view command, const MapReport& report);
+  void finish(Console& console, std::string_view command, const MapReport& report, const OutputStats& stats);
 
   const Spelling spelling_;
   SharedOptions shared_;
+  DuplicateOptions duplicates_;
   std::optional<Leftovers> unmapped_if_;
   std::string insert_option_;  ///< The option that gave insert_model.
 };

@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/commands.hpp"
+#include "cli/report_details.hpp"
 #include "cli/report_file.hpp"
 
 namespace shrew {
@@ -15,8 +16,8 @@ constexpr std::array kSummedKeys = {"seconds",         "cpu_seconds",   "index_b
                                     "too_short",       "cut_short",     "handed_on",        "further_records",
                                     "mapped_by_stage", "stage_seconds", "reads_by_mapq"};
 /// Reports from an older release lack these.
-constexpr std::array kNewerSummedKeys = {"too_long", "single_reads", "serial_seconds", "stragglers",
-                                         "resumed_reads"};
+constexpr std::array kNewerSummedKeys = {"too_long",      "single_reads",  "serial_seconds", "stragglers",
+                                         "resumed_reads", "aligned_bases", "mismatches"};
 constexpr std::array kLargestKeys = {"memory_budget_bytes", "peak_memory_bytes", "threads"};
 
 /// A report is shallow, and has no negative number.
@@ -73,10 +74,25 @@ Report combined_insert_size(std::span<const Report> reports) {
   return sum;
 }
 
+void add_methylation(Report& sum, const Report& more) {
+  for (const auto& [name, counts] : more.items()) {
+    Report& own = sum[name];
+    for (const char* key : {"calls", "methylated"}) add_numbers(own[key], counts.at(key));
+    if (counts.contains("share")) own["share"] = share_of(own["methylated"], own["calls"]);
+  }
+}
+
+void copy_output_stats(const Report& from, Report& to) {
+  for (const char* key : {"duplicates", "depth"})
+    if (from.contains(key)) to[key] = from[key];
+  for (const Report& library : to.value("duplicates", Report::object()))
+    (void)share_of(library.at("duplicate_reads"), library.at("reads"));  // It throws if they are no numbers.
+}
+
 class ReportCommand final : public Command {
  public:
   void declare(Arguments& arguments) override {
-    arguments.positionals("REPORT", "What --report of map or filter has written", inputs_);
+    arguments.positionals("REPORT", "What --report of map, filter or merge has written", inputs_);
     arguments.text("-o,--output", "OUT", "The sum, as JSON; NAME_mqc.json is for MultiQC [standard output]",
                    output_);
   }
@@ -85,20 +101,30 @@ class ReportCommand final : public Command {
     ReportFile output(output_, std::vector<std::filesystem::path>(inputs_.begin(), inputs_.end()));
     Report sum = {{"program", "shrew"}, {"version", SHREW_VERSION}, {"command", "report"}};
     std::vector<Report> reports;
+    bool has_mapping = false;
     for (const std::string& path : inputs_) {
       std::ifstream file(path);
       if (!file) throw_system_error("open", path, errno);
       try {
         const Report& report = reports.emplace_back(Report::parse(file, accept_plain_value));
+        // Depths and duplicates do not add up, so they come from a file that holds all the records.
+        const bool is_merge = report.value("command", "") == "merge";
+        if (is_merge || inputs_.size() == 1) copy_output_stats(report, sum);
+        if (is_merge) continue;
+        has_mapping = true;
         for (const char* key : kSummedKeys) add_numbers(sum[key], report.at(key));
         for (const char* key : kNewerSummedKeys)
           if (report.contains(key)) add_numbers(sum[key], report[key]);
+        if (report.contains("methylation")) add_methylation(sum["methylation"], report["methylation"]);
         for (const char* key : kLargestKeys) sum[key] = std::max(sum[key], report.at(key));
         (void)combined_insert_size({&report, 1});
       } catch (const std::exception&) {
         throw Error("{} is not a report of shrew map or shrew filter", path);
       }
     }
+    if (!has_mapping) throw UsageError("the report of merge needs those of the shards beside it");
+    if (sum.contains("aligned_bases") && sum.contains("mismatches"))
+      sum["mismatch_rate"] = share_of(sum["mismatches"], sum["aligned_bases"]);
     if (const Report insert_size = combined_insert_size(reports); !insert_size.is_null())
       sum["insert_size"] = insert_size;
     output.publish(sum);

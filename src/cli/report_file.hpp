@@ -13,7 +13,8 @@ class ReportFile {
   /// Refuses a path that cannot be written, or that would replace one of `other_files`.
   ReportFile(const std::filesystem::path& path, std::span<const std::filesystem::path> other_files);
 
-  void publish(nlohmann::ordered_json report);
+  /// The plots go into `plot_directory`, if one is given.
+  void publish(nlohmann::ordered_json report, const std::filesystem::path& plot_directory = {});
 
  private:
   std::filesystem::path path_;

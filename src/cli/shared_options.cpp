@@ -59,7 +59,11 @@ Resources SharedOptions::start(Console& console, std::span<const std::filesystem
 
 void SharedOptions::finish(const Console& console, std::string_view command,
                            const nlohmann::ordered_json& details) {
-  if (!report_) return;
+  if (report_) report_->publish(report_of(console, command, details));
+}
+
+nlohmann::ordered_json SharedOptions::report_of(const Console& console, std::string_view command,
+                                                const nlohmann::ordered_json& details) const {
   nlohmann::ordered_json report = {{"program", "shrew"},
                                    {"version", SHREW_VERSION},
                                    {"command", command},
@@ -68,7 +72,7 @@ void SharedOptions::finish(const Console& console, std::string_view command,
                                    {"memory_budget_bytes", resources_.memory},
                                    {"peak_memory_bytes", peak_resident_bytes()}};
   report.update(details);
-  report_->publish(report);
+  return report;
 }
 
 }  // namespace shrew

@@ -18,7 +18,10 @@ class SharedOptions {
   /// Fills in the defaults, and refuses a scratch directory or a report that cannot be written or that would
   /// replace one of `files`.
   [[nodiscard]] Resources start(Console& console, std::span<const std::filesystem::path> files);
-  /// Writes the report, if one was asked for: `details`, with the time and memory that the process took.
+  /// `details`, with the time and memory that the process took.
+  [[nodiscard]] nlohmann::ordered_json report_of(const Console& console, std::string_view command,
+                                                 const nlohmann::ordered_json& details) const;
+  /// Writes that report, if one was asked for.
   void finish(const Console& console, std::string_view command, const nlohmann::ordered_json& details);
 
  private:

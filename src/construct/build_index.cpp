@@ -101,16 +101,16 @@ class Build {
   /// The real need is known only once the input has been read. If not even that would fit, the sizes of the
   /// files must do for the message.
   void check_space_to_read() const {
-    IndexShape guess;
+    IndexShape guess{.space = options_.space};
     for (const std::filesystem::path& path : options_.references) {
       std::error_code error;
       const uint64_t bytes = std::filesystem::file_size(path, error);
-      if (!error) guess.positions += bytes;
+      if (!error) guess.positions += guess.copies() * bytes;
     }
     if (guess.positions / 4 <= disk_space(workspace_.directory()).free_bytes) return;
     guess.base_counts[0] = guess.positions;
     guess.sampled_rows = {guess.positions / options_.sa_step, guess.positions / kReverseSaStep};
-    if (options_.space == Space::kBases) guess.seeds = SeedShape::choose(guess.positions, guess.positions);
+    if (guess.lacks_seeds()) guess.seeds = SeedShape::choose(guess.positions, guess.positions, guess.space);
     guess.choose_kmer_lengths();
     check_space(estimate_disk_need(guess, resources_.memory / 8));
   }
@@ -240,7 +240,8 @@ BuildReport build_index(const BuildOptions& options, const Resources& resources,
   if (options.references.empty()) throw UsageError("there is no reference to index");
   if (!std::has_single_bit(options.sa_step) || options.sa_step > kMaxSaStep)
     throw UsageError("--sa-sample must be a power of two up to {}", kMaxSaStep);
-  if (options.append && options.space == Space::kColors) throw UsageError("--append does not take --color");
+  if (options.append && options.space != Space::kBases)
+    throw UsageError("--append does not take --color or --meth");
   Workspace workspace(options.index, resources.drop_cache ? Caching::kBypass : Caching::kCached, observer);
   std::error_code ignored;
   if (options.keep_existing && std::filesystem::exists(workspace.index() / kManifestName, ignored)) {

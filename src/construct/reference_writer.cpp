@@ -20,7 +20,7 @@ ReferenceWriter::ReferenceWriter(const IndexFiles& files, const ScratchSpace& sc
       pieces_(scratch.create()) {
   shape_.sa_step = sa_step;
   shape_.space = space;
-  if (space == Space::kColors) waiting_bases_.emplace(waiting_.emplace(scratch.create()));
+  if (space != Space::kBases) waiting_bases_.emplace(waiting_.emplace(scratch.create()));
 }
 
 void ReferenceWriter::add(std::string_view letters) {
@@ -39,11 +39,11 @@ size_t ReferenceWriter::add_bases(std::string_view letters) {
   size_t count = 0;
   for (Base base = 0; count < limit && (base = base_of(letters[count])) < kBaseCount; ++count)
     packed |= uint64_t{base} << 2 * count;
-  if (waiting_bases_) {
-    waiting_bases_->put(packed, 2 * count);
+  if (waiting_bases_) waiting_bases_->put(packed, 2 * count);
+  if (shape_.space == Space::kColors)
     packed =
         (packed ^ packed << 2 ^ std::exchange(last_base_, packed << 2 >> 2 * count)) & low_bits(2 * count);
-  }
+  packed = converted_word(packed, conversion_);
   uint32_t tallies = 0;  // A byte for each base.
   for (size_t at = 0; at < count; ++at) tallies += 1U << 8 * (packed >> 2 * at & 3);
   for (Base base = 0; base < kBaseCount; ++base) shape_.base_counts[base] += tallies >> 8 * base & 0xff;
@@ -115,7 +115,7 @@ void ReferenceWriter::end_contig(std::string_view name, std::string_view md5) {
 PieceTable ReferenceWriter::finish(Manifest& manifest) {
   symbols_.finish();
   append_bases_to_text();
-  if (shape_.lacks_seeds()) shape_.seeds = SeedShape::choose(shape_.positions, shape_.bases());
+  if (shape_.lacks_seeds()) shape_.seeds = SeedShape::choose(shape_.positions, shape_.bases(), shape_.space);
   shape_.choose_kmer_lengths();
   manifest.shape = shape_;
   manifest[IndexFile::kContigs] = contigs_.commit();

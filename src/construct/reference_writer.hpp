@@ -5,6 +5,7 @@
 
 #include "blocksort/pieces.hpp"
 #include "construct/index_files.hpp"
+#include "core/conversion.hpp"
 #include "index/manifest.hpp"
 #include "os/scratch_space.hpp"
 #include "sweep/bit_writer.hpp"
@@ -20,6 +21,8 @@ class ReferenceWriter {
   /// Adds upper-case IUPAC letters to the current contig.
   void add(std::string_view letters);
   void end_contig(std::string_view name, std::string_view md5);
+  /// For all contigs that follow, in a converted index.
+  void set_conversion(Conversion conversion) { conversion_ = conversion; }
 
   /// The counts up to the last end_contig().
   [[nodiscard]] const IndexShape& shape() const { return shape_; }
@@ -40,10 +43,11 @@ class ReferenceWriter {
   PagedWriter text_;
   PagedWriter pieces_;
   BitWriter symbols_{text_};
-  /// With colours, the bases wait here.
+  /// If the text is of colours or converted, the bases wait here.
   std::optional<PagedWriter> waiting_;
   std::optional<BitWriter> waiting_bases_;
   uint64_t last_base_ = 0;
+  Conversion conversion_ = Conversion::kNone;
   IndexShape shape_;
   Position contig_begin_ = 0;
   Piece piece_{};

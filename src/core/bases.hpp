@@ -13,8 +13,8 @@ using Base = uint8_t;
 using Bases = std::span<const Base>;
 
 /// SOLiD's colours are coded and searched as bases are. But their other strand is their reverse, with no
-/// complement.
-enum class Space : uint8_t { kBases, kColors };
+/// complement. Converted bases are explained in core/conversion.hpp.
+enum class Space : uint8_t { kBases, kColors, kConverted };
 
 inline constexpr Base kBaseCount = 4;
 /// N or another IUPAC letter in a read.

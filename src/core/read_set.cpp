@@ -11,7 +11,8 @@ uint64_t ReadSet::most_reads(uint64_t bytes) {
 }
 
 ReadSet::ReadSet(uint64_t bytes, Space space)
-    : complement_(space == Space::kBases ? ~uint64_t{0} : 0),
+    : complement_(space == Space::kColors ? 0 : ~uint64_t{0}),
+      bit_arrays_(space == Space::kConverted ? 3 : 2),
       most_entries_(most_reads(bytes)),
       most_words_(std::min((bytes - most_entries_ * sizeof(Entry)) / sizeof(uint64_t), low_bits(32))) {
   clear();
@@ -36,7 +37,8 @@ void ReadSet::shrink() {
 }
 
 bool ReadSet::has_room(size_t more_blocks, uint64_t bases) const {
-  const uint64_t most_words = bases / 32 + 2 * (bases / 64) + 3 * kBlockReads * more_blocks;
+  const uint64_t most_words =
+      bases / 32 + bit_arrays_ * (bases / 64) + (1 + bit_arrays_) * kBlockReads * more_blocks;
   return (blocks() + more_blocks) * kBlockReads <= most_entries_ && words_.size() + most_words <= most_words_;
 }
 
@@ -65,7 +67,8 @@ ReadId ReadSet::restore(std::string_view& from) {
   return entries_.size() - 1;
 }
 
-ReadId ReadSet::add(std::string_view letters, uint32_t hash, std::string_view qualities) {
+ReadId ReadSet::add(std::string_view letters, uint32_t hash, std::string_view qualities,
+                    Conversion conversion) {
   // A sum, since the compiler turns other ways of saying this into a bit test, which it cannot vectorise.
   uint8_t plain = 1;
   for (const char letter : letters)
@@ -73,7 +76,8 @@ ReadId ReadSet::add(std::string_view letters, uint32_t hash, std::string_view qu
   const bool ambiguous = plain == 0;
 
   const size_t base_words = divide_up(letters.size(), 32);
-  uint64_t* const words = add_entry({0, hash, static_cast<uint16_t>(letters.size()), ambiguous, false, 0});
+  uint64_t* const words = add_entry(
+      Entry{0, hash, static_cast<uint16_t>(letters.size()), ambiguous, false, conversion, false, 0});
   size_t at = 0;
   for (uint64_t eight = 0; at + 8 <= letters.size(); at += 8) {
     std::memcpy(&eight, &letters[at], 8);
@@ -83,8 +87,33 @@ ReadId ReadSet::add(std::string_view letters, uint32_t hash, std::string_view qu
   for (; at < letters.size(); ++at) words[at / 32] |= uint64_t{base_of(letters[at]) & 3U} << 2 * (at % 32);
   for (at = 0; ambiguous && at < letters.size(); ++at)
     if (base_of(letters[at]) == kAmbiguous) words[base_words + at / 64] |= uint64_t{1} << at % 64;
+  if (conversion != Conversion::kNone) convert_last(letters, conversion);
   if (qualities.size() == letters.size()) add_doubts(letters, qualities);
   return entries_.size() - 1;
+}
+
+void ReadSet::convert_last(std::string_view letters, Conversion conversion) {
+  Entry& entry = entries_.back();
+  for (uint64_t& word : std::span(words_).subspan(entry.first_word, divide_up(letters.size(), 32)))
+    word = converted_word(word, conversion);
+  const char kept = letter_of(base_before(conversion));
+  size_t at = letters.find(kept);
+  if (at == std::string_view::npos) return;
+  entry.has_kept = true;
+  const size_t first = words_.size() - 1;
+  words_.resize(words_.size() + divide_up(letters.size(), 64));
+  for (; at != std::string_view::npos; at = letters.find(kept, at + 1))
+    words_[first + at / 64] |= uint64_t{1} << at % 64;
+}
+
+void ReadSet::unconvert(ReadId read, Strand strand, std::span<Base> bases) const {
+  const std::span<const uint64_t> kept = kept_bits(read);
+  for (size_t word = 0; word < kept.size(); ++word) {
+    for (uint64_t left = kept[word]; left != 0; left &= left - 1) {
+      const size_t at = 64 * word + std::countr_zero(left);
+      bases[strand == kForwardStrand ? at : bases.size() - 1 - at] = base_before(conversion(read, strand));
+    }
+  }
 }
 
 void ReadSet::add_doubts(std::string_view letters, std::string_view qualities) {

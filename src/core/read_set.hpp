@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "core/bases.hpp"
+#include "core/conversion.hpp"
 #include "core/cpu.hpp"
 #include "core/packed_string.hpp"
 
@@ -54,7 +55,9 @@ class ReadSet {
   [[nodiscard]] bool has_room(size_t more_blocks, uint64_t bases) const;
   void start_block();
   /// Adds to the last block. `hash` is what breaks this read's ties. `qualities` are Phred+33, if any.
-  ReadId add(std::string_view letters, uint32_t hash, std::string_view qualities = {});
+  /// Only unconvert() and kept_bits() tell what the bases were before their `conversion`.
+  ReadId add(std::string_view letters, uint32_t hash, std::string_view qualities = {},
+             Conversion conversion = Conversion::kNone);
   /// Adds an empty read that only fills the place of a single read's mate, so that pairs keep even ids.
   void add_absent() { entries_[add({}, 0)].is_absent = true; }
 
@@ -91,6 +94,19 @@ class ReadSet {
     const size_t count = entry.doubt > 0 ? divide_up(entry.length, 64) : 0;
     return {&words_[entry.first_word + entry.words() - count], count};
   }
+  [[nodiscard]] Conversion conversion(ReadId read, Strand strand) const {
+    const Conversion own = entries_[read].conversion;
+    return strand == kForwardStrand ? own : opposite(own);
+  }
+  /// A bit for each base of the read as sequenced that its treatment had left unconverted. Empty if none.
+  [[nodiscard]] std::span<const uint64_t> kept_bits(ReadId read) const {
+    const Entry& entry = entries_[read];
+    const size_t count = divide_up(entry.length, 64);
+    return {&words_[entry.first_word + divide_up(entry.length, 32) + (entry.has_ambiguous ? count : 0)],
+            entry.has_kept ? count : 0};
+  }
+  /// Turns what unpack() gave into the bases that were sequenced.
+  void unconvert(ReadId read, Strand strand, std::span<Base> bases) const;
   /// The read as sequenced, with any base for an ambiguous one. A load may start at any of its bases.
   [[nodiscard]] const std::byte* packed(ReadId read) const {
     return reinterpret_cast<const std::byte*>(words_.data() + entries_[read].first_word);
@@ -132,13 +148,17 @@ class ReadSet {
     uint16_t length;
     bool has_ambiguous : 1;  ///< Then a bit for each base follows the packed bases.
     bool is_absent : 1;
-    uint8_t doubt;  ///< In 256ths. Unless it is 0, another bit for each base comes last.
+    Conversion conversion : 2;
+    bool has_kept : 1;  ///< Then another bit for each base follows.
+    uint8_t doubt;      ///< In 256ths. Unless it is 0, another bit for each base comes last.
 
     [[nodiscard]] size_t words() const {
-      return divide_up(length, 32) + ((has_ambiguous ? 1 : 0) + (doubt > 0 ? 1 : 0)) * divide_up(length, 64);
+      return divide_up(length, 32) +
+             ((has_ambiguous ? 1 : 0) + (has_kept ? 1 : 0) + (doubt > 0 ? 1 : 0)) * divide_up(length, 64);
     }
   };
 
+  void convert_last(std::string_view letters, Conversion conversion);
   void add_doubts(std::string_view letters, std::string_view qualities);
   /// Returns its words, which are zeros.
   uint64_t* add_entry(Entry entry);
@@ -151,6 +171,7 @@ class ReadSet {
   [[nodiscard]] bool is_ambiguous(ReadId read, uint32_t at) const { return ambiguous_bits(read, at, 1) != 0; }
 
   uint64_t complement_;  ///< What a word of the other strand is XORed with.
+  uint64_t bit_arrays_;  ///< The most that a read has beside its bases.
   uint64_t most_entries_;
   uint64_t most_words_;
   std::vector<Entry> entries_;

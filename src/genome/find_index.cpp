@@ -24,7 +24,7 @@ Comparison compare(const std::filesystem::path& fasta, const Index& index, uint6
   Comparison result;
   ContigId contig = 0;
   for (std::optional<std::string> name; (name = reader.next_contig()); ++contig) {
-    if (contig == reference.contigs() || reference.name(contig) != *name)
+    if (contig == reference.genome_contigs() || reference.name(contig) != *name)
       return {fmt::format("its contig {} is {}, which the index lacks or has elsewhere", contig + 1, *name)};
     Position at = reference.begin(contig);
     for (std::string_view letters; !(letters = reader.next_letters()).empty(); at += letters.size()) {
@@ -36,15 +36,16 @@ Comparison compare(const std::filesystem::path& fasta, const Index& index, uint6
     if (at != reference.end(contig)) return {fmt::format("contig {} is shorter", *name)};
     if (reader.take_md5() != reference.md5(contig) && result.other_md5.empty()) result.other_md5 = *name;
   }
-  result.index_has_more = contig < reference.contigs();
+  result.index_has_more = contig < reference.genome_contigs();
   return result;
 }
 
 }  // namespace
 
 std::filesystem::path find_or_build_index(const std::filesystem::path& path, const Resources& resources,
-                                          Observer& observer) {
-  std::filesystem::path index = index_path_for(path);
+                                          Observer& observer, Space space) {
+  const bool is_converted = space == Space::kConverted;
+  std::filesystem::path index = is_converted ? meth_index_path_for(path) : index_path_for(path);
   std::error_code ignored;
   if (index == path || is_pack(index) || std::filesystem::exists(index, ignored)) return index;
   constexpr std::array<std::string_view, 7> kOtherFiles = {".amb", ".ann", ".bwt", ".pac",
@@ -70,6 +71,7 @@ std::filesystem::path find_or_build_index(const std::filesystem::path& path, con
   options.references = {path};
   options.index = index;
   options.keep_existing = true;
+  if (is_converted) options.space = space;
   build_index(options, resources, observer);
   return index;
 }
@@ -89,8 +91,9 @@ void check_against_fasta(const std::filesystem::path& directory, const Index& in
     comparison.difference =
         fmt::format("it has fewer contigs (to use them all, name {} itself)", directory.string());
   if (!comparison.difference.empty())
-    throw Error("the index {} no longer matches {}: {}. Run '{} index' on it again", directory.string(),
-                fasta.string(), comparison.difference, is_pack(directory) ? "bwa" : "shrew");
+    throw Error("the index {} no longer matches {}: {}. Run '{} index{}' on it again", directory.string(),
+                fasta.string(), comparison.difference, is_pack(directory) ? "bwa" : "shrew",
+                index.shape().space == Space::kConverted ? " --meth" : "");
   if (!comparison.other_md5.empty())
     observer.warning(
         fmt::format("the M5 of contig {} in the index is not that of {}, because of the letters X or U, so "

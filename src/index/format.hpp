@@ -25,8 +25,10 @@ static_assert(std::endian::native == std::endian::little, "index files are littl
 
 /// Version 2 differs only in being of colours, and only such an index has it. Its colour at a position is the
 /// XOR of the base there and the one before, or 0 where the text has none. IndexFile::kText holds those, and
-/// then the bases. Version 3 is version 1 with IndexFile::kSeeds.
-inline constexpr uint32_t kFormatVersion = 3;
+/// then the bases. Version 3 is version 1 with IndexFile::kSeeds. Version 4 is version 3 of converted bases
+/// (core/conversion.hpp): all contigs with C as T, and then all again with G as A. Its text too is followed
+/// by the bases.
+inline constexpr uint32_t kFormatVersion = 4;
 
 using Position = uint64_t;
 using Row = uint64_t;

@@ -126,11 +126,24 @@ std::filesystem::path index_path_for(const std::filesystem::path& path) {
                                                                                   : path.string() + ".shrew");
 }
 
+std::filesystem::path meth_index_path_for(const std::filesystem::path& path) {
+  if (index_path_for(path) == path) return path;
+  std::error_code ignored;
+  for (const std::filesystem::path& name : names_along_links(path))
+    if (std::filesystem::exists(name.string() + ".meth.shrew", ignored)) return name.string() + ".meth.shrew";
+  return path.string() + ".meth.shrew";
+}
+
 std::filesystem::path prefix_of(const std::filesystem::path& index) {
   std::filesystem::path prefix = index.has_filename() ? index : index.parent_path();
   if (is_pack(prefix))
     return prefix.replace_extension().extension() == ".64" ? prefix.replace_extension() : prefix;
-  return prefix.extension() == ".shrew" ? prefix.replace_extension() : prefix;
+  if (prefix.extension() != ".shrew") return prefix;
+  // A FASTA's own name could end in .meth.
+  std::error_code ignored;
+  const bool is_meth =
+      prefix.replace_extension().extension() == ".meth" && !std::filesystem::exists(prefix, ignored);
+  return is_meth ? prefix.replace_extension() : prefix;
 }
 
 std::filesystem::path holder_of(const std::filesystem::path& index, std::string_view name) {

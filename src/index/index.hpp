@@ -76,6 +76,8 @@ class Index {
 /// pack `path`.pac (index/pack.hpp), whichever is newer. A symbolic link without an index of its own stands
 /// for that of its target. Throws an Error if it is a run-length index.
 [[nodiscard]] std::filesystem::path index_path_for(const std::filesystem::path& path);
+/// The same for an index of converted bases, which lies in `path`.meth.shrew.
+[[nodiscard]] std::filesystem::path meth_index_path_for(const std::filesystem::path& path);
 /// The other way round: the FASTA or the prefix that an index is named after, and its other files with it.
 [[nodiscard]] std::filesystem::path prefix_of(const std::filesystem::path& index);
 /// The file on the disk that holds the file of an index with this `name`.

@@ -14,6 +14,7 @@ namespace {
 using Json = nlohmann::ordered_json;
 
 constexpr std::string_view kFormatName = "shrew index";
+constexpr std::array<std::string_view, 3> kLayoutNames = {"plain", "color", "meth"};  // By Space.
 constexpr uint32_t kMaxKmerLength = 15;
 constexpr uint32_t kMaxStartKmerLength = 8;
 constexpr uint64_t kMaxManifestBytes = 64 * kKiB;
@@ -27,7 +28,7 @@ Json body_of(const Manifest& manifest) {
   const IndexShape& shape = manifest.shape;
   Json json = {{"format", kFormatName},
                {"version", shape.format_version()},
-               {"layout", shape.space == Space::kColors ? "color" : "plain"},
+               {"layout", kLayoutNames[static_cast<size_t>(shape.space)]},
                {"contigs", shape.contigs},
                {"positions", shape.positions},
                {"pieces", shape.pieces},
@@ -65,7 +66,8 @@ SeedShape seed_shape_of(const Json& json) {
 Manifest manifest_of(const Json& json) {
   Manifest manifest;
   IndexShape& shape = manifest.shape;
-  shape.space = json.at("layout") == "color" ? Space::kColors : Space::kBases;
+  for (const Space space : {Space::kColors, Space::kConverted})
+    if (json.at("layout") == kLayoutNames[static_cast<size_t>(space)]) shape.space = space;
   json.at("contigs").get_to(shape.contigs);
   json.at("positions").get_to(shape.positions);
   json.at("pieces").get_to(shape.pieces);
@@ -94,6 +96,8 @@ bool is_consistent(const Manifest& manifest) {
     return false;
   if (shape.has_seeds() && (shape.space == Space::kColors || !shape.seeds.suits(shape.positions)))
     return false;
+  if (shape.contigs % shape.copies() != 0 || (shape.space == Space::kConverted && !shape.has_seeds()))
+    return false;
   for (size_t file = 0; file < kIndexFileCount; ++file) {
     const uint64_t bytes = manifest.files[file].data_bytes;
     if (bytes >> (kCoordinateBits + 8) != 0) return false;
@@ -106,6 +110,14 @@ bool is_consistent(const Manifest& manifest) {
 
 uint64_t IndexShape::bases() const {
   return std::accumulate(base_counts.begin(), base_counts.end(), uint64_t{0});
+}
+
+double IndexShape::chance_of_match() const {
+  const double a_or_t = static_cast<double>(base_counts[0] + base_counts[3]) / static_cast<double>(bases());
+  if (space != Space::kConverted) return (a_or_t * a_or_t + (1 - a_or_t) * (1 - a_or_t)) / 2;
+  // In a copy with C as T, half of all letters are T, and the rest are G or A.
+  const double g = 1 - a_or_t;
+  return 0.25 + g * g + (0.5 - g) * (0.5 - g);
 }
 
 unsigned IndexShape::sa_width(Direction direction) const {
@@ -201,12 +213,18 @@ Manifest Manifest::parse(std::string_view text, const std::string& source) {
   return manifest;
 }
 
-Manifest Manifest::read(const std::filesystem::path& index) {
+Manifest Manifest::read(const std::filesystem::path& index, Space space) {
   const Manifest manifest = read_in_any_space(index);
+  if (manifest.shape.space == space) return manifest;
   if (manifest.shape.space == Space::kColors)
     throw Error("{} is a colour space index (made with --color), which only 'shrew aln' can use",
                 index.string());
-  return manifest;
+  if (manifest.shape.space == Space::kConverted)
+    throw Error("{} is a methylation index (made with --meth), which only 'shrew map --meth' can use",
+                index.string());
+  throw Error(
+      "{} was not made with 'shrew index --meth'; give the FASTA, and shrew builds such an index beside it",
+      index.string());
 }
 
 Manifest Manifest::read_in_any_space(const std::filesystem::path& index) {

@@ -25,14 +25,25 @@ struct IndexShape {
 
   [[nodiscard]] bool has_seeds() const { return seeds.length > 0; }
   /// Whether it could have a seed table, but has none.
-  [[nodiscard]] bool lacks_seeds() const { return space == Space::kBases && !has_seeds(); }
-  [[nodiscard]] uint32_t format_version() const { return has_seeds() ? 3 : space == Space::kColors ? 2 : 1; }
+  [[nodiscard]] bool lacks_seeds() const { return space != Space::kColors && !has_seeds(); }
+  [[nodiscard]] uint32_t format_version() const {
+    if (space == Space::kBases) return has_seeds() ? 3 : 1;
+    return space == Space::kColors ? 2 : 4;
+  }
+  /// How often it holds the genome. All the counts above include each copy.
+  [[nodiscard]] uint32_t copies() const { return space == Space::kConverted ? 2 : 1; }
+  [[nodiscard]] uint64_t genome_contigs() const { return contigs / copies(); }
+  [[nodiscard]] uint64_t genome_length() const { return (positions - contigs) / copies(); }
+  /// The chance that two random letters of one copy are equal.
+  [[nodiscard]] double chance_of_match() const;
+  /// How many of its letters tell as much as so many `bases` do.
+  [[nodiscard]] uint32_t letters_worth(uint32_t bases) const {
+    return space == Space::kConverted ? bases * 4 / 3 : bases;
+  }
   /// It has the first so many of IndexFile.
   [[nodiscard]] size_t file_count() const { return has_seeds() ? kIndexFileCount : kIndexFileCount - 1; }
   /// Where the bases start in IndexFile::kText.
-  [[nodiscard]] uint64_t bases_offset() const {
-    return space == Space::kColors ? divide_up(positions, 4) : 0;
-  }
+  [[nodiscard]] uint64_t bases_offset() const { return space == Space::kBases ? 0 : divide_up(positions, 4); }
   [[nodiscard]] uint64_t bases() const;
   [[nodiscard]] uint64_t rows() const { return pieces + bases(); }
   [[nodiscard]] uint32_t sampling_step(Direction direction) const {
@@ -69,8 +80,8 @@ struct Manifest {
   [[nodiscard]] static Manifest parse(std::string_view text, const std::string& source);
   /// Reads the manifest of an index, which is a directory or a pack (index/pack.hpp).
   [[nodiscard]] static Manifest read_in_any_space(const std::filesystem::path& index);
-  /// The same, but refuses an index of colours.
-  [[nodiscard]] static Manifest read(const std::filesystem::path& index);
+  /// The same, but refuses an index of another space.
+  [[nodiscard]] static Manifest read(const std::filesystem::path& index, Space space = Space::kBases);
 
   bool operator==(const Manifest&) const = default;
 };

@@ -29,7 +29,9 @@ Reference::Reference(const IndexShape& shape, const PagedFile& contigs, const Pa
       runs_memory_(ambiguous_runs.read_all()),
       runs_(runs_memory_.as<const AmbiguousRun>().first(ambiguous_runs.data_bytes() / sizeof(AmbiguousRun))),
       part_shift_(std::bit_width(shape.positions / has_runs_.size())),
-      bases_offset_(shape.bases_offset()) {
+      bases_offset_(shape.bases_offset()),
+      space_(shape.space),
+      genome_contigs_(shape.genome_contigs()) {
   std::string_view text(table_.as<const char>().data(), contigs.data_bytes());
   for (size_t end = 0; (end = text.find('\n')) != std::string_view::npos; text.remove_prefix(end + 1)) {
     const uint64_t length = length_in(text.substr(0, end));

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "core/conversion.hpp"
 #include "core/packed_string.hpp"
 #include "index/contigs.hpp"
 #include "index/manifest.hpp"
@@ -28,6 +29,16 @@ class Reference : public Contigs {
 
   [[nodiscard]] std::string_view md5(ContigId contig) const;
 
+  /// Those of the genome come first. Any others are their copies in another conversion.
+  [[nodiscard]] size_t genome_contigs() const { return genome_contigs_; }
+  [[nodiscard]] ContigId in_genome(ContigId contig) const {
+    return contig < genome_contigs_ ? contig : contig - genome_contigs_;
+  }
+  /// In a converted index.
+  [[nodiscard]] Conversion conversion(ContigId contig) const {
+    return contig < genome_contigs_ ? Conversion::kCToT : Conversion::kGToA;
+  }
+
   /// ALT contigs are other versions of stretches of the rest. The index does not record which they are.
   void mark_alt(ContigId contig);
   [[nodiscard]] size_t alt_contigs() const { return alt_contigs_; }
@@ -44,12 +55,14 @@ class Reference : public Contigs {
 
   /// The bytes of the text file that hold the part of `span` within its contig. Never empty.
   [[nodiscard]] Extent extent_of(const TextSpan& span) const;
-  /// The same. But in a colour index those hold colours, and these the bases.
+  /// The same. But those may hold colours or converted bases, and these hold the bases.
   [[nodiscard]] Extent extent_of_bases(const TextSpan& span) const {
     const Extent extent = extent_of(span);
     return {bases_offset_ + extent.offset, extent.bytes};
   }
-  [[nodiscard]] Space space() const { return bases_offset_ > 0 ? Space::kColors : Space::kBases; }
+  [[nodiscard]] Space space() const { return space_; }
+  /// How many bases beside an alignment a record needs. A colour has one before it, and a C a context of two.
+  [[nodiscard]] int context() const { return space_ == Space::kBases ? 0 : space_ == Space::kColors ? 1 : 2; }
   /// Turns those bytes into the span's bases, with kAmbiguousReference and kOutsideContig where they apply.
   void decode(const TextSpan& span, const std::byte* packed, std::vector<Base>& into) const;
   /// The same, from the text file.
@@ -82,6 +95,8 @@ class Reference : public Contigs {
   std::bitset<1 << 16> has_runs_;
   unsigned part_shift_;
   uint64_t bases_offset_;
+  Space space_;
+  size_t genome_contigs_;
   std::vector<bool> is_alt_;
   size_t alt_contigs_ = 0;
   Position first_alt_position_ = ~Position{0};  ///< They usually come last, which saves most searches.

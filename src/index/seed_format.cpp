@@ -16,12 +16,17 @@ uint32_t place_bits_for(uint64_t positions) {
   return std::max<uint32_t>(kLeastPlaceBits, std::bit_width(positions) + 1);
 }
 
+/// In a larger genome, places take more bits, and too many short k-mers occur by chance.
+uint32_t length_for(uint64_t bases, Space space) {
+  if (space != Space::kConverted) return bases >> 32 == 0 ? 19 : 21;
+  return bases >> 30 == 0 ? 23 : bases >> 33 == 0 ? 25 : 27;
+}
+
 }  // namespace
 
-SeedShape SeedShape::choose(uint64_t positions, uint64_t bases) {
+SeedShape SeedShape::choose(uint64_t positions, uint64_t bases, Space space) {
   SeedShape shape;
-  // In a larger genome, places take more bits, and too many 19-mers occur by chance.
-  shape.length = bases >> 32 == 0 ? 19 : 21;
+  shape.length = length_for(bases, space);
   shape.most_places = 1024;
   shape.place_bits = place_bits_for(positions);
   shape.buckets = std::min(bases / shape.window() / kSyncmersPerBucket + 1, kMostBuckets);

@@ -49,7 +49,7 @@ struct SeedShape {
   uint64_t frequent_keys = 0;  ///< Those with more than `most_places`.
 
   /// The parameters for a genome of this size.
-  [[nodiscard]] static SeedShape choose(uint64_t positions, uint64_t bases);
+  [[nodiscard]] static SeedShape choose(uint64_t positions, uint64_t bases, Space space = Space::kBases);
   [[nodiscard]] bool suits(uint64_t positions) const;
 
   /// How many inner words a syncmer has: w. About one k-mer in so many is a syncmer.

@@ -67,6 +67,14 @@ class SeedTable {
   [[nodiscard]] const SeedShape& shape() const { return shape_; }
   [[nodiscard]] const PagedFile& file() const { return file_; }
 
+  /// Before probe(). The directory is too large to stay in the CPU's cache.
+  void prefetch_directory(SeedKey key) const {
+    const uint32_t* const scanned =
+        first_buckets() + shortcuts_[(key >> kFingerprintBits) / kShortcutBuckets];
+    prefetch_line(scanned);
+    prefetch_line(scanned + kScannedPages);
+  }
+
   [[nodiscard]] SeedProbe probe(SeedKey key) const {
     const auto bucket = static_cast<uint32_t>(key >> kFingerprintBits);
     const uint32_t* const firsts = first_buckets();

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <vector>
 
 #include "input/binary_parser.hpp"
 #include "sam/bam_layout.hpp"
@@ -24,16 +25,16 @@ class BamParser final : public BinaryParser {
 
  private:
   static constexpr size_t kBufferBytes = 512 * kKiB;
-  static_assert(kBufferBytes > kMaxTagBytes + 3 * kMaxReadLength / 2);
 
   /// Buffers `count` bytes, unless the file ends first.
   bool has(size_t count) {
     if (unread_.size() >= count) return true;
-    if (!unread_.empty()) std::memmove(buffer_.get(), unread_.data(), unread_.size());
+    if (!unread_.empty()) std::memmove(buffer_.data(), unread_.data(), unread_.size());
+    if (count > buffer_.size()) buffer_.resize(count);  // Only for a long read.
     size_t size = unread_.size();
     for (size_t added = 1; size < count && added > 0; size += added)
-      added = bytes_.read({&buffer_[size], kBufferBytes - size});
-    unread_ = {buffer_.get(), size};
+      added = bytes_.read(std::span(buffer_).subspan(size));
+    unread_ = {buffer_.data(), size};
     return size >= count;
   }
 
@@ -95,7 +96,7 @@ class BamParser final : public BinaryParser {
     return false;
   }
 
-  std::unique_ptr<char[]> buffer_ = std::make_unique_for_overwrite<char[]>(kBufferBytes);
+  std::vector<char> buffer_ = std::vector<char>(kBufferBytes);
   std::string_view unread_;
   std::string name_;
 };

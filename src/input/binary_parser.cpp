@@ -33,10 +33,11 @@ MateRole role_of(uint16_t flag) {
 
 bool BinaryParser::is_primary(uint16_t flag) { return (flag & (BAM_FSECONDARY | BAM_FSUPPLEMENTARY)) == 0; }
 
-void BinaryParser::check_size(uint64_t bases, uint64_t tag_bytes) {
-  if (bases > kMaxReadLength)
-    throw Malformed("the read is longer than the limit of {} bases", kMaxReadLength);
-  if (tag_bytes > kMaxTagBytes) throw Malformed("its tags exceed the limit of {} bytes", kMaxTagBytes);
+void BinaryParser::check_size(uint64_t bases, uint64_t tag_bytes) const {
+  if (bases > limit_.bases) throw Malformed("{}", limit_.too_many_bases());
+  if (tag_bytes > limit_.text_bytes)
+    throw Malformed(
+        "{}", limit_.with_advice(fmt::format("its tags exceed the limit of {} bytes", limit_.text_bytes)));
 }
 
 void BinaryParser::scan_header(std::string_view text) {

@@ -27,6 +27,7 @@ class BinaryParser : public ReadParser {
   BinaryParser(ByteReader& bytes, const ReadSourceOptions& options, Observer& observer)
       : bytes_(bytes),
         observer_(observer),
+        limit_(options.limit),
         keep_titles_(options.keep_titles),
         dropped_(options.comments_as_tags ? Dropped::kOwn : Dropped::kOfAnyMapper) {}
 
@@ -37,7 +38,7 @@ class BinaryParser : public ReadParser {
   void start_record() { ++record_number_; }
   [[nodiscard]] static bool is_primary(uint16_t flag);
   /// Throws Malformed if a record of this size is beyond the limits.
-  static void check_size(uint64_t bases, uint64_t tag_bytes);
+  void check_size(uint64_t bases, uint64_t tag_bytes) const;
   /// Keeps the @RG, @PG and @CO lines of the header's text, which may come in any number of stretches. Throws
   /// Malformed.
   void scan_header(std::string_view text);
@@ -48,6 +49,7 @@ class BinaryParser : public ReadParser {
   void restore(const StoredRecord& stored, ReadRecord& read);
 
   Observer& observer_;
+  const ReadLimit& limit_;
   bool keep_titles_;
   Dropped dropped_;
   uint64_t record_number_ = 0;

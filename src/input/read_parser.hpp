@@ -13,7 +13,8 @@ struct ParsedRead {
   MateRole role = MateRole::kUnstated;
 };
 
-/// Reads the records of one file, in one format, for a ReadSource. It refers to its ByteReader.
+/// Reads the records of one file, in one format, for a ReadSource. It refers to its ByteReader, and to the
+/// ReadLimit in its options.
 class ReadParser {
  public:
   virtual ~ReadParser() = default;

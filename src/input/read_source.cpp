@@ -169,8 +169,9 @@ bool is_mate(MateRole role) { return role == MateRole::kFirst || role == MateRol
 }  // namespace
 
 struct ReadSource::State {
-  State(const ReadSourceOptions& options, Observer& observer)
-      : reads(0, options, observer),
+  State(ReadSourceOptions its_options, Observer& observer)
+      : options(std::move(its_options)),
+        reads(0, options, observer),
         mates(options.mates.empty() ? nullptr : std::make_unique<ReadFile>(1, options, observer)) {
     interleaved = options.interleaved;
     paired = mates || interleaved || is_mate(reads.current().role);
@@ -238,6 +239,7 @@ struct ReadSource::State {
     return 2;
   }
 
+  ReadSourceOptions options;
   ReadFile reads;
   std::unique_ptr<ReadFile> mates;
   bool paired = false;
@@ -268,9 +270,16 @@ bool ReadSource::may_pair() const { return state_->may_pair; }
 uint32_t ReadSource::next(ReadRecord& read, ReadRecord& mate) {
   const uint32_t count =
       state_->mates ? state_->next_from_two_files(read, mate) : state_->next_from_one_file(read, mate);
-  if (count > 0) state_->trimmer.trim(read, count == 2 ? &mate : nullptr);
+  if (count == 0) return 0;
+  if (const auto fault = state_->options.limit.fault_of(read, count == 2 ? &mate : nullptr))
+    state_->reads.refuse(read.name, *fault);
+  state_->trimmer.trim(read, count == 2 ? &mate : nullptr);
   return count;
 }
+
+void ReadSource::set_limit(const ReadLimit& limit) { state_->options.limit = limit; }
+
+size_t ReadSource::first_length() const { return state_->reads.current().record.letters.size(); }
 
 std::string_view ReadSource::header_lines() const { return state_->header_lines; }
 

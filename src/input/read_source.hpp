@@ -7,6 +7,7 @@
 #include "core/bases.hpp"
 #include "core/observer.hpp"
 #include "core/sizes.hpp"
+#include "input/read_input.hpp"
 #include "input/read_preparation.hpp"
 #include "sam/limits.hpp"
 #include "sam/records.hpp"
@@ -28,11 +29,12 @@ struct ReadSourceOptions {
   /// For the two files, if they are .csfasta. By default, the .qual beside each.
   std::array<std::filesystem::path, 2> color_qualities{};
   uint64_t most_decoding_bytes = kGiB;  ///< What a CRAM with unusually large containers may take.
+  ReadLimit limit{};
 };
 
 /// Reads or pairs from FASTQ, FASTA, unaligned BAM or CRAM.
 /// Malformed input throws an Error that names the file and the record.
-class ReadSource final : public ReadStream {
+class ReadSource final : public ReadInput {
  public:
   ReadSource(const ReadSourceOptions& options, Observer& observer);
   ~ReadSource() override;
@@ -42,16 +44,13 @@ class ReadSource final : public ReadStream {
   [[nodiscard]] uint32_t next(ReadRecord& read, ReadRecord& mate) override;
   [[nodiscard]] double fraction_read() const override;
 
-  /// The @RG, @PG and @CO lines of a BAM or CRAM input, each ending in a line feed.
-  [[nodiscard]] std::string_view header_lines() const;
-  /// Roughly. Pipes count for nothing.
-  [[nodiscard]] uint64_t expected_bam_bytes() const;
-  /// See ByteReader::inflate_ahead.
-  void inflate_ahead(unsigned most_threads);
-  /// The CPU time of what they cannot share, for the file that takes longer.
-  [[nodiscard]] double seconds_ahead() const;
-  /// The most that this source holds in memory.
-  [[nodiscard]] uint64_t memory_bytes() const;
+  void set_limit(const ReadLimit& limit) override;
+  [[nodiscard]] size_t first_length() const override;
+  [[nodiscard]] std::string_view header_lines() const override;
+  [[nodiscard]] uint64_t expected_bam_bytes() const override;
+  void inflate_ahead(unsigned most_threads) override;
+  [[nodiscard]] double seconds_ahead() const override;
+  [[nodiscard]] uint64_t memory_bytes() const override;
 
  private:
   struct State;

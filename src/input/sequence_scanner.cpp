@@ -34,14 +34,28 @@ std::string_view SequenceScanner::take_line() {
     while ((length = text_.view().find('\n')) == std::string_view::npos &&
            text_.view().size() <= kMaxTitleBytes && text_.refill()) {
     }
-    if (length > kMaxTitleBytes)
-      throw Malformed("a title line is longer than the limit of {} bytes", kMaxTitleBytes);
+    if (length > kMaxTitleBytes) return take_long_line();
     const std::string_view line = text_.view().substr(0, length);
     text_.consume(length + 1);
     return line;
   } catch (const Malformed& fault) {
     refuse(fault.what());
   }
+}
+
+std::string_view SequenceScanner::take_long_line() {
+  const ReadLimit limit = limit_ != nullptr ? *limit_ : ReadLimit{};
+  long_line_.clear();
+  for (bool has_ended = false; !has_ended && text_.has_more();) {
+    const std::string_view part = text_.view().substr(0, text_.view().find('\n'));
+    if (long_line_.size() + part.size() > limit.text_bytes)
+      throw Malformed("{}", limit.with_advice(fmt::format("a title line is longer than the limit of {} bytes",
+                                                          limit.text_bytes)));
+    long_line_ += part;
+    has_ended = part.size() < text_.view().size();
+    text_.consume(part.size() + (has_ended ? 1 : 0));
+  }
+  return long_line_;
 }
 
 bool SequenceScanner::next_record() {

@@ -3,6 +3,7 @@
 #include <string>
 #include <string_view>
 
+#include "input/read_limit.hpp"
 #include "input/sequence_digest.hpp"
 #include "stream/byte_reader.hpp"
 #include "stream/text_buffer.hpp"
@@ -26,6 +27,9 @@ class SequenceScanner {
 
   /// Lets FASTQ, but not FASTA, be BGZF without its end-of-file block. Comes before the first record.
   void allow_missing_end_block(Observer& observer) { end_observer_ = &observer; }
+
+  /// Base modifications can make a title longer than kMaxTitleBytes. `limit` must outlive the scanner.
+  void allow_titles_within(const ReadLimit& limit) { limit_ = &limit; }
 
   /// Moves to the next record, checking whatever is left of this one. False at the end of the file.
   [[nodiscard]] bool next_record();
@@ -51,6 +55,7 @@ class SequenceScanner {
 
   bool has_more();
   std::string_view take_line();
+  std::string_view take_long_line();
   bool letters_end_here();
   char* put_letters(std::string_view written, char* out);
   [[noreturn]] void refuse_letter(char letter);
@@ -61,6 +66,7 @@ class SequenceScanner {
   SequenceDigest* digest_;
   char marker_ = 0;  ///< '>' or '@', once the first record has settled it.
   Observer* end_observer_ = nullptr;
+  const ReadLimit* limit_ = nullptr;
   Part part_ = Part::kBetweenRecords;
   bool at_line_start_ = true;
   uint64_t record_number_ = 0;
@@ -69,6 +75,7 @@ class SequenceScanner {
   uint64_t quality_count_ = 0;
   std::string_view title_;
   std::string title_copy_;
+  std::string long_line_;
 };
 
 }  // namespace shrew

@@ -12,6 +12,8 @@ class SpooledReads final : public ReadStream {
 
   /// Appends all that there is to a read. A pair is two in a row.
   static void pack(const ReadRecord& read, std::string& packed);
+  /// Of one read or a pair. Returns how many reads that is.
+  [[nodiscard]] static uint32_t unpack(std::string_view packed, ReadRecord& read, ReadRecord& mate);
   /// Takes one packed read or pair. Not once the reading has begun.
   void add(std::string_view packed) { spool_.add(packed); }
 

@@ -42,6 +42,7 @@ class TextParser final : public ReadParser {
   TextParser(ByteReader& bytes, const ReadSourceOptions& options, Observer& observer)
       : file_name_(bytes.name()), options_(options), observer_(observer), scanner_(bytes) {
     scanner_.allow_missing_end_block(observer);
+    scanner_.allow_titles_within(options.limit);
   }
 
   bool next(ParsedRead& read) override {
@@ -50,7 +51,7 @@ class TextParser final : public ReadParser {
       if (qualities_seen_.wants_more()) judge_qualities();
       return false;
     }
-    if (text.letters.size() > kMaxReadLength) refuse_length();
+    if (text.letters.size() > options_.limit.bases) refuse_length();
 
     ReadRecord& record = read.record;
     record.name = first_word(text.title);
@@ -76,7 +77,7 @@ class TextParser final : public ReadParser {
     if (!scanner_.next_record()) return false;
     letters_.clear();
     for (std::string_view part; !(part = scanner_.next_letters()).empty(); letters_ += part) {
-      if (letters_.size() + part.size() > kMaxReadLength) refuse_length();
+      if (letters_.size() + part.size() > options_.limit.bases) refuse_length();
     }
     qualities_.clear();
     for (std::string_view part; !(part = scanner_.next_qualities()).empty();) qualities_ += part;
@@ -85,9 +86,9 @@ class TextParser final : public ReadParser {
   }
 
   [[noreturn]] void refuse_length() {
-    scanner_.refuse(fmt::format(
-        "the read is longer than the limit of {} bases{}", kMaxReadLength,
-        scanner_.is_fastq() ? "" : "; if this is a genome, the reference and the reads may be swapped"));
+    scanner_.refuse(
+        options_.limit.too_many_bases() +
+        (scanner_.is_fastq() ? "" : "; if this is a genome, the reference and the reads may be swapped"));
   }
 
   std::string_view from_phred64(std::string_view qualities) {
@@ -118,7 +119,7 @@ class TextParser final : public ReadParser {
   }
 
   const std::string& file_name_;
-  const ReadSourceOptions options_;
+  const ReadSourceOptions& options_;
   Observer& observer_;
   SequenceScanner scanner_;
   QualityRange qualities_seen_;

@@ -29,6 +29,10 @@ BatchModels InsertTracker::models_for(uint64_t number, const Batch& batch,
   auto next = observations.begin();
   for (size_t begin = 0, end = 0; begin < notes.size(); begin = end) {
     for (end = begin + 1; end < notes.size() && !notes[end].starts_epoch;) ++end;
+    if (notes[begin].starts_row) {
+      libraries_ = {};
+      current = {};
+    }
     std::bitset<kMostReadGroups> heard;
     for (; next != observations.end() && next->first / 2 < end; ++next) {
       const uint8_t group = notes[next->first / 2].group;

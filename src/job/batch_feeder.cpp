@@ -22,8 +22,9 @@ std::optional<BatchFeeder::Portion> BatchFeeder::fill(Batch& batch, Size size) {
     throw;
   }
   if (abandoned_ || batch.reads().blocks() == 0) return std::nullopt;
+  heaviest_ = std::max(heaviest_, batch.weight());
   return Portion{batches_++, std::exchange(blocks_, blocks_ + batch.reads().blocks()),
-                 source_.fraction_read()};
+                 source_.fraction_read(), heaviest_};
 }
 
 }  // namespace shrew

@@ -14,7 +14,8 @@ class BatchFeeder {
   struct Portion {
     uint64_t number = 0;
     uint64_t first_block = 0;
-    double fraction_after = 0;  ///< Negative if that is unknown.
+    double fraction_after = 0;     ///< Negative if that is unknown.
+    uint64_t heaviest_so_far = 0;  ///< See weight_of.
   };
   /// A batch grows until it reaches either of these, or its memory is full. It then finishes its epoch.
   struct Size {
@@ -45,6 +46,7 @@ class BatchFeeder {
   std::atomic<bool> abandoned_ = false;
   uint64_t batches_ = 0;
   uint64_t blocks_ = 0;
+  uint64_t heaviest_ = 0;
   double seconds_ = 0;
 };
 

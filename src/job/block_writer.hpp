@@ -19,11 +19,14 @@ class alignas(64) BlockWriter {
   void write(const BatchJob& job, const Batch& batch, size_t block, Tracer& tracer, uint64_t turn);
   /// Its buffer, which is empty and free for other uses between blocks.
   [[nodiscard]] OutputText& text() { return text_; }
-  [[nodiscard]] const ReadCounts& counts() const { return counts_; }
+  [[nodiscard]] const ReadCounts& counts() const { return total_; }
 
  private:
+  void start_row(uint32_t row);
+  void pass_counts_on();
   void write_records(std::span<const ReadRecord> inputs, ReadId first, Tracer& tracer);
   void count_read(const BatchJob& job, uint32_t length, Verdict verdict);
+  void release_buffers();
   void write_piece_if_large();
 
   const RunOutput& output_;
@@ -32,7 +35,9 @@ class alignas(64) BlockWriter {
   RecordMaker maker_;
   OutputText text_;
   uint64_t turn_ = 0;  ///< Of the block at hand.
-  ReadCounts counts_;
+  uint32_t row_ = 0;
+  ReadCounts counts_;  ///< Those that have not been passed on.
+  ReadCounts total_;
 };
 
 }  // namespace shrew

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "batch/long_read_room.hpp"
+
 namespace shrew {
 namespace {
 
@@ -14,8 +16,11 @@ constexpr double kMostOverflow = 6;
 
 uint64_t plan_bytes(uint64_t read_bytes) { return read_bytes / 16; }
 
-Engine::Allowance allowance_for(const Mode& mode, const Index& index) {
-  const SweepNeeds needs = mode.needs(index.shape(), index.reference().alt_contigs() > 0).sweeps;
+Mode::Needs needs_of(const SharedByDesks& run) {
+  return run.mode.needs(run.index.shape(), run.index.reference().alt_contigs() > 0);
+}
+
+Engine::Allowance allowance_for(const SweepNeeds& needs, const Index& index) {
   Engine::Allowance allowance{{}, needs.sets};
   for (size_t file = 0; file < kIndexFileCount; ++file)
     if (needs.laps[file] > 0) allowance.files.push_back(&index.file(static_cast<IndexFile>(file)));
@@ -31,12 +36,13 @@ EngineDesk::EngineDesk(const SharedByDesks& run)
       engine_(plan_.engine),
       batch_(read_set_bytes(plan_.read_bytes),
              plan_.resident ? File() : File::scratch(plan_.engine.scratch_dir, plan_.engine.scratch_caching),
-             run.index.shape().space),
+             run.index.shape().space, needs_of(run).longest_short_single, run.mode.traits().protocol),
       stopwatch_([this](Stage stage) { show_progress(stage); }),
       portion_{.fraction_after = run.earlier_fraction},
       fraction_before_(run.earlier_fraction),
+      queue_bytes_(plan_.engine.queue_bytes),
       queue_bytes_per_base_(kUsualQueueBytesPerBase) {
-  engine_.set_allowance(allowance_for(run.mode, run.index));
+  engine_.set_allowance(allowance_for(needs_of(run).sweeps, run.index));
   writers_.reserve(engine_.threads());
   for (ThreadId thread = 0; thread < engine_.threads(); ++thread)
     writers_.emplace_back(run.index.reference(), traits_.style, run.output, run.ordered);
@@ -44,12 +50,16 @@ EngineDesk::EngineDesk(const SharedByDesks& run)
 
 bool EngineDesk::map_next_batch(Mapper& mapper) {
   ChunkPool& pool = engine_.pool();
-  const auto bases = static_cast<uint64_t>(static_cast<double>(pool.limit_bytes()) / queue_bytes_per_base_);
-  const std::optional<BatchFeeder::Portion> portion =
-      run_.feeder.fill(batch_, plan_.resident ? BatchFeeder::Size{.blocks = kResidentBlocks}
-                                              : BatchFeeder::Size{.bases = bases});
+  const auto bases =
+      static_cast<uint64_t>(static_cast<double>(plan_.engine.queue_bytes) / queue_bytes_per_base_);
+  // Only reading a long read shows that it needs the memory of the queues.
+  if (!plan_.resident && traits_.maps_long_reads) pool.set_limit(0);
+  const std::optional<BatchFeeder::Portion> portion = run_.feeder.fill(
+      batch_, plan_.resident ? BatchFeeder::Size{kResidentBlocks, kResidentBlocks * Batch::kBlockTextBytes}
+                             : BatchFeeder::Size{.bases = bases});
+  if (portion) portion_ = *portion;
+  lend_to_long_reads(mapper);
   if (!portion) return false;
-  portion_ = *portion;
   if (plan_.resident) help_load_index();
 
   with_spare_memory([&] { mapper.map(job()); });
@@ -57,6 +67,15 @@ bool EngineDesk::map_next_batch(Mapper& mapper) {
   queue_bytes_per_base_ = std::max(kUsualQueueBytesPerBase, peak / kMostOverflow);
   fraction_before_ = portion_.fraction_after;
   return true;
+}
+
+void EngineDesk::lend_to_long_reads(const Mapper& mapper) {
+  weight_ = std::max(mapper.held() == Mapper::Held::kNone ? 0 : weight_, batch_.weight());
+  if (!traits_.maps_long_reads) return;
+  const LongReadRoom::Loan loan = LongReadRoom(plan_).loan_for(weight_, portion_.heaviest_so_far);
+  queue_bytes_ = plan_.engine.queue_bytes - loan.from_queues;
+  batch_.set_thread_room(loan.for_threads);
+  engine_.pool().set_limit(queue_bytes_);
 }
 
 void EngineDesk::help_load_index() const {
@@ -101,15 +120,15 @@ void EngineDesk::with_spare_memory(const std::function<void()>& work) {
     const uint64_t lendable = plan_.read_bytes - std::max(plan_bytes(plan_.read_bytes), kLeastReadBytes);
     pool.set_limit(0);  // Shrinking makes a copy.
     batch_.shrink();
-    pool.set_limit(plan_.engine.queue_bytes + static_cast<uint64_t>(unused * static_cast<double>(lendable)));
+    pool.set_limit(queue_bytes_ + static_cast<uint64_t>(unused * static_cast<double>(lendable)));
   }
   work();
-  pool.set_limit(plan_.engine.queue_bytes);
+  pool.set_limit(queue_bytes_);
 }
 
 void EngineDesk::for_each_block(OrderedOutput& ordered,
                                 const std::function<void(BlockWriter&, size_t)>& visit) {
-  engine_.workers().for_each(batch_.reads().blocks(), [&](ThreadId thread, size_t block) {
+  batch_.for_each_block(engine_.workers(), [&](ThreadId thread, size_t block) {
     try {
       visit(writers_[thread], block);
     } catch (...) {

@@ -48,9 +48,11 @@ class EngineDesk final : public Desk {
   void set_aside(const BlockDescriber& describe, const std::function<void(const OutputText&)>& keep) override;
   [[nodiscard]] Batch& batch() override { return batch_; }
   void with_spare_memory(const std::function<void()>& work) override;
+  void write_traced(const TracerMaker& make_tracer) override;
 
  private:
-  void write_traced(const TracerMaker& make_tracer) override;
+  /// Takes from the queues what the batch needs, and what those need whose results `mapper` holds.
+  void lend_to_long_reads(const Mapper& mapper);
   /// Calls `visit(writer, block)` on all threads. If one throws, none is left waiting for `ordered`.
   void for_each_block(OrderedOutput& ordered, const std::function<void(BlockWriter&, size_t)>& visit);
   /// Every engine calls it, so that all threads share the loading of a resident index.
@@ -68,6 +70,8 @@ class EngineDesk final : public Desk {
   uint64_t blocks_written_ = 0;
   double fraction_before_;
   double fraction_shown_ = 0;
+  uint64_t weight_ = 0;   ///< Of the heaviest read that is yet to be written.
+  uint64_t queue_bytes_;  ///< What is left of the plan's.
   double queue_bytes_per_base_;
 };
 

@@ -5,9 +5,12 @@
 #include <algorithm>
 #include <utility>
 
+#include "sam/tags.hpp"
+
 namespace shrew {
 
 void ReadCounts::count(const OutputRecord& record, Route route) {
+  if ((record.flag & (BAM_FUNMAP | BAM_FSECONDARY)) == 0) count_bases(record);
   if ((record.flag & (BAM_FSECONDARY | BAM_FSUPPLEMENTARY)) != 0) {
     ++further_records;
     return;
@@ -22,6 +25,16 @@ void ReadCounts::count(const OutputRecord& record, Route route) {
   const int64_t size = std::abs(record.template_length);
   while (size >= insert_bin_width * int64_t{kInsertBins}) double_insert_bins();
   ++by_insert_size[size / insert_bin_width];
+}
+
+void ReadCounts::count_bases(const OutputRecord& record) {
+  int64_t edits = integer_of(find_tag(record.tags, "NM")).value_or(0) - methylation.count(record);
+  for (const uint32_t element : record.cigar) {
+    const uint32_t operation = bam_cigar_op(element);
+    aligned_bases += operation == BAM_CMATCH ? bam_cigar_oplen(element) : 0;
+    edits -= operation == BAM_CINS || operation == BAM_CDEL ? bam_cigar_oplen(element) : 0;
+  }
+  mismatches += std::max<int64_t>(0, edits);
 }
 
 void ReadCounts::double_insert_bins() {
@@ -41,6 +54,9 @@ ReadCounts& ReadCounts::operator+=(ReadCounts other) {
   cut_short += other.cut_short;
   handed_on += other.handed_on;
   put_off += other.put_off;
+  aligned_bases += other.aligned_bases;
+  mismatches += other.mismatches;
+  methylation += other.methylation;
   const auto add = [](auto& sums, const auto& more) {
     std::ranges::transform(sums, more, sums.begin(), std::plus{});
   };

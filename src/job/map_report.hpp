@@ -7,6 +7,7 @@
 #include "batch/stopwatch.hpp"
 #include "core/phred.hpp"
 #include "inserts/insert_size.hpp"
+#include "job/methylation_counts.hpp"
 #include "records/verdict.hpp"
 #include "sam/records.hpp"
 
@@ -26,16 +27,20 @@ struct ReadCounts {
   uint64_t cut_short = 0;        ///< See Verdict.
   uint64_t handed_on = 0;        ///< Reads that got no record.
   uint64_t put_off = 0;          ///< See Verdict.
+  uint64_t aligned_bases = 0;    ///< Those that face a reference base, in all but secondary records.
+  uint64_t mismatches = 0;       ///< Among them. A converted base is none.
   std::array<uint64_t, kRouteNames.size()> mapped_by_route{};
   std::array<uint64_t, kMostMapq + 1> by_mapq{};
   std::array<uint64_t, kInsertBins> by_insert_size{};
   int64_t insert_bin_width = 1;
+  MethylationCounts methylation;
 
   /// `route` is that of the record's read.
   void count(const OutputRecord& record, Route route);
   ReadCounts& operator+=(ReadCounts other);
 
  private:
+  void count_bases(const OutputRecord& record);
   void double_insert_bins();
 };
 

@@ -26,8 +26,13 @@ class MapSession {
   [[nodiscard]] std::optional<MapReport> conclude_if_complete();
 
   [[nodiscard]] AlignmentWriter& open_writer();
-  /// `flush` hands all that `output` has written to the journal. Afterwards, none of the index is resident.
-  [[nodiscard]] MapReport run(RunOutput output, std::function<void()> flush);
+  /// For a caller that writes the records without that.
+  [[nodiscard]] const Resources& writer_resources() const { return writer_resources_; }
+  [[nodiscard]] Resources completing_resources() const;
+  /// `flush` hands all that `output` has written to the journal. `scratch_bytes` stands in for the
+  /// writer's. Afterwards, none of the index is resident.
+  [[nodiscard]] MapReport run(RunOutput output, std::function<void()> flush,
+                              std::function<uint64_t()> scratch_bytes = {});
   /// Has the writer do so, with the memory that the mapping took.
   void complete_output();
   /// Gives the outputs their names.
@@ -45,10 +50,11 @@ class MapSession {
   const Space space_;
   ContigComments comments_;
   HeaderOptions header_;
+  ReadLimit limit_;
   Resources writer_resources_;
   uint64_t completing_bytes_ = 0;
   MemoryPlan plan_;
-  std::unique_ptr<ReadSource> source_;
+  std::unique_ptr<ReadInput> source_;
   std::unique_ptr<Index> index_;
   std::optional<Resumption> resumption_;
   std::unique_ptr<AlignmentWriter> writer_;

@@ -37,7 +37,8 @@ Journal::Identity identity_of(const MapRequest& request, const Manifest& manifes
   request.mode->describe(options);
   options.add(input.interleaved, input.comments_as_tags, input.phred64, request.leftovers,
               request.leftover_prefix.empty(), request.shard.number, request.shard.count,
-              request.wants_comments, header.sorted);
+              request.wants_comments, header.sorted, header.duplicates.has_value(),
+              header.duplicates.value_or(DuplicateRules{}).barcode_tag);
   for (const auto& [roles, unpairs, drops_filtered, barcode_bases, trim_quality] : input.preparations)
     options.add(roles, unpairs, drops_filtered, barcode_bases, trim_quality);
   return {{"shrew's version", fmt::format("{} {} {}", SHREW_VERSION, records_digest(), sizeof(MapReport))},
@@ -70,7 +71,7 @@ Resumption::Resumption(const MapRequest& request, std::vector<std::filesystem::p
       journal_(request.output.string() + ".partial", std::move(outputs),
                identity_of(request, manifest, header, comments), caching_for(resources), observer) {}
 
-bool Resumption::catch_up(ReadSource& source) {
+bool Resumption::catch_up(ReadStream& source) {
   reads_ = std::make_unique<TrackedReads>(source);
   std::string_view state = journal_.state(kInputKey);
   if (state.empty()) return true;
@@ -83,7 +84,9 @@ bool Resumption::catch_up(ReadSource& source) {
   std::optional<Spool> spool;
   if (is_pipe) spool.emplace(resources_.scratch_dir, caching_for(resources_), Spool::Packing::kCompressed);
   if (reads_->skip_to(mark, std::move(spool), observer_)) {
-    observer_.note(fmt::format("resuming after {} {}", mark.taken, source.paired() ? "pairs" : "reads"));
+    const char* const of_one_input = source.paired() ? "pairs" : "reads";
+    observer_.note(fmt::format("resuming after {} {}", mark.taken,
+                               request_.rows.empty() ? of_one_input : "reads or pairs"));
     return true;
   }
   journal_.start_afresh("the input has changed");
@@ -114,7 +117,7 @@ void Resumption::publish() {
     put_mark();
     journal_.seal();
   }
-  journal_.publish(request_.output, AlignmentWriter::all_index_paths(request_.output));
+  journal_.publish(request_.output, all_index_paths(request_.output));
 }
 
 }  // namespace shrew

@@ -22,7 +22,7 @@ class Resumption {
 
   /// Passes over the reads of `source` that earlier runs have mapped. If they have changed, all progress is
   /// dropped. False if the caller must then open the input again and repeat the call.
-  [[nodiscard]] bool catch_up(ReadSource& source);
+  [[nodiscard]] bool catch_up(ReadStream& source);
 
   [[nodiscard]] Journal& journal() { return journal_; }
   /// The rest of the input.

@@ -5,6 +5,7 @@
 
 #include "batch/ordered_output.hpp"
 #include "genome/contig_comments.hpp"
+#include "job/map_report.hpp"
 #include "sam/records.hpp"
 
 namespace shrew {
@@ -23,6 +24,8 @@ struct RunOutput {
   Leftovers leftovers = Leftovers::kNone;
   /// Appends a read or pair that is set aside to the text of its block. Called concurrently.
   std::function<void(std::span<const ReadRecord>, OutputText&)> on_leftover;
+  /// If there is one, it gets the counts of each row, in parts. Called concurrently.
+  std::function<void(uint32_t row, const ReadCounts&)> on_counts{};
   /// Little output may wait in scratch: a small share of what has been written.
   bool spares_scratch = false;
   const ContigComments* comments = nullptr;  ///< For XR.

@@ -6,15 +6,17 @@
 #include <string_view>
 
 #include "core/resources.hpp"
+#include "output/format.hpp"
 #include "sam/records.hpp"
 #include "sam/sam_header.hpp"
 #include "sam/tags.hpp"
+#include "sorting/output_stats.hpp"
 #include "stream/journal.hpp"
 
 namespace shrew {
 
-/// Writes SAM, BAM or CRAM, sorted if the header says so. The file appears under its name only when finish()
-/// succeeds, or with a journal, when that publishes it.
+/// Writes SAM, BAM, CRAM or PAF, sorted if the header says so. The file appears under its name only when
+/// finish() succeeds, or with a journal, when that publishes it.
 class AlignmentWriter {
  public:
   using Kept = Journal::Kept;
@@ -26,6 +28,7 @@ class AlignmentWriter {
     /// What more complete() needs if the records wait in scratch until then, or else 0. Such a writer makes
     /// use of any memory that it is given.
     uint64_t to_complete;
+    uint64_t per_base = 0;  ///< What more it keeps for each base of a read beyond kMaxReadLength.
   };
 
   /// The format follows the extension, and is SAM by default. An empty path or "-" means standard output.
@@ -34,23 +37,17 @@ class AlignmentWriter {
                   Journal* journal = nullptr, Kept kept = Kept::kOnceSealed);
   ~AlignmentWriter();
 
-  /// Throws a UsageError for a file whose name does not give its format.
-  static void require_known_format(const std::filesystem::path& path);
   [[nodiscard]] static Needs needs(const std::filesystem::path& path, const HeaderOptions& header,
                                    Kept kept = Kept::kOnceSealed);
-  /// The names that the index of a sorted output may get.
-  [[nodiscard]] static std::vector<std::filesystem::path> index_paths(const std::filesystem::path& path);
-  /// The names under which readers look for an index. An output replaces them all, whether sorted or not.
-  [[nodiscard]] static std::vector<std::filesystem::path> all_index_paths(const std::filesystem::path& path);
+  /// The same if the records wait in a RecordStore, whatever the format and the order.
+  [[nodiscard]] static Needs needs_to_wait(Format format, const HeaderOptions& header);
 
   /// With HeaderOptions::written_later, the header waits for this call, which comes before any write(). Only
   /// `other_program` may have changed by then.
   void write_header(const HeaderOptions& header);
   /// Appends `record` to `encoded`, in a form that only write() understands. Safe to call concurrently.
   void encode(const OutputRecord& record, std::string& encoded) const;
-  /// The same for a line of SAM text from HeaderOptions::other_program, without its line feed. `tags` come
-  /// from a TagBuffer and are added unless the line has them. The read group replaces the line's own.
-  /// `letters` are those of the whole read as it was sequenced, if its tags hold base modifications.
+  /// See RecordEncoder.
   void encode_sam_line(std::string_view line, std::string_view tags, std::string& encoded,
                        std::string_view letters = {}) const;
   /// Writes whole encoded records. One caller at a time.
@@ -64,7 +61,9 @@ class AlignmentWriter {
   [[nodiscard]] uint64_t scratch_bytes() const;
   /// Writes the rest of the file and its index. `more` is on top of what the writer has.
   void complete(const Resources& more, Observer& observer);
-  /// Does that with no more than it needs, unless it has been done, and publishes them.
+  /// After that.
+  [[nodiscard]] const OutputStats& stats() const;
+  /// Completes them with no more than it needs, unless that has been done, and publishes them.
   void finish();
 
  private:

@@ -130,7 +130,11 @@ void FastqWriter::append_text(std::span<const ReadRecord> reads, std::string& te
 }
 
 void FastqWriter::encode(std::span<const ReadRecord> reads, std::string& encoded) const {
-  if (!state_->standard_output) encoded += static_cast<char>(reads.size());
+  state_->standard_output ? append_text(reads, encoded) : encode_for_files(reads, encoded);
+}
+
+void FastqWriter::encode_for_files(std::span<const ReadRecord> reads, std::string& encoded) {
+  encoded += static_cast<char>(reads.size());
   append_text(reads, encoded);
 }
 

@@ -30,6 +30,8 @@ class FastqWriter {
   static void append_text(std::span<const ReadRecord> reads, std::string& text);
   /// The same, in a form that only write() understands. Safe to call concurrently.
   void encode(std::span<const ReadRecord> reads, std::string& encoded) const;
+  /// The same, for any writer but one to standard output.
+  static void encode_for_files(std::span<const ReadRecord> reads, std::string& encoded);
   /// Writes whole encoded reads or pairs. One caller at a time.
   void write(std::string_view encoded);
   /// Hands all that has been written to the journal.

@@ -10,11 +10,8 @@ namespace shrew {
 class Chance {
  public:
   explicit Chance(const IndexShape& shape)
-      : genome_phred_(phred_of(0.5 / static_cast<double>(shape.bases()))) {
-    const auto share =
-        static_cast<double>(shape.base_counts[0] + shape.base_counts[3]) / static_cast<double>(shape.bases());
-    phred_per_match_ = phred_of((share * share + (1 - share) * (1 - share)) / 2);
-  }
+      : genome_phred_(phred_of(0.5 * shape.copies() / static_cast<double>(shape.bases()))),
+        phred_per_match_(phred_of(shape.chance_of_match())) {}
 
   /// Of any one place on either strand.
   [[nodiscard]] double genome_phred() const { return genome_phred_; }

@@ -33,8 +33,8 @@ int edits_beside_ns(Proof proof, uint32_t ns_in_read) {
 
 ScoreBound::ScoreBound(const Scoring& scoring, const Reference& reference)
     : scoring_(scoring), segment_loss_(scoring.break_loss(kLeastSegmentSeed)) {
-  static_assert(kLongestMappedRead + kWideBand <= kShortestSpan
-                                                      << (std::tuple_size_v<decltype(broken_by_ns_)> - 1));
+  static_assert(kLongestShortRead + kWideBand <= kShortestSpan
+                                                     << (std::tuple_size_v<decltype(broken_by_ns_)> - 1));
   for (ContigId contig = 0; contig < reference.contigs(); ++contig) {
     const auto runs = reference.ambiguous_runs(reference.begin(contig), reference.end(contig));
     for (size_t doublings = 0; doublings < broken_by_ns_.size(); ++doublings)

@@ -9,9 +9,32 @@
 #include "sam/sam_header.hpp"
 
 namespace shrew {
+namespace {
+
+/// The CIGAR of a part, for another part's SA. That of a long read is cut down to its clips and the spans
+/// that it covers, as in minimap2, or a read's tags would grow with the square of its parts.
+void append_outline(const Aligned& part, std::string& text) {
+  constexpr size_t kMostElements = 32;
+  const std::vector<uint32_t>& cigar = part.alignment.cigar;
+  if (cigar.size() <= kMostElements) return append_cigar_text(cigar, text);
+  uint32_t in_read = 0;
+  for (const uint32_t element : cigar)
+    in_read += op_of(element) == kMatchOp || op_of(element) == kInsertionOp ? length_of(element) : 0;
+  const auto [matched, longer] = std::minmax({in_read, static_cast<uint32_t>(part.end - part.begin)});
+  std::vector<uint32_t> outline;
+  if (op_of(cigar.front()) == kSoftClipOp) outline.push_back(cigar.front());
+  outline.push_back(cigar_element(kMatchOp, matched));
+  if (longer > matched)
+    outline.push_back(cigar_element(in_read > matched ? kInsertionOp : kDeletionOp, longer - matched));
+  if (op_of(cigar.back()) == kSoftClipOp) outline.push_back(cigar.back());
+  append_cigar_text(outline, text);
+}
+
+}  // namespace
 
 bool RecordMaker::make(std::span<const ReadRecord> inputs, ReadId first, Tracer& tracer, const Sink& sink) {
   inputs_ = inputs;
+  tracer.start(first, inputs);
   for (size_t mate = 0; mate < inputs.size(); ++mate) proven_[mate] = tracer.verdict(first + mate).proven;
 
   part_count_ = listed_bytes_ = 0;
@@ -140,7 +163,7 @@ void RecordMaker::list_other_parts(Aligned& own) {
     if (&part == &own || part.mate != own.mate || !fits_in_list(contig)) continue;
     fmt::format_to(std::back_inserter(tag_text_), "{},{},{},", contig, part.begin + 1,
                    part.reversed() ? '-' : '+');
-    append_cigar_text(part.alignment.cigar, tag_text_);
+    append_outline(part, tag_text_);
     fmt::format_to(std::back_inserter(tag_text_), ",{},{};", part.mapq, part.differences.edits);
   }
   if (!tag_text_.empty()) own.tags.add("SA", tag_text_);

@@ -3,6 +3,7 @@
 #include <functional>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "genome/contig_comments.hpp"
@@ -31,6 +32,13 @@ class RecordMaker {
   /// Gives `sink` the records of `inputs`, whose first read is `first`: at least one for each read.
   /// Returns false, with none given, if `tracer` does not accept them.
   bool make(std::span<const ReadRecord> inputs, ReadId first, Tracer& tracer, const Sink& sink);
+  /// Frees the buffers that a long read has made grow.
+  void release_buffers() {
+    std::vector<Aligned>().swap(parts_);
+    std::vector<uint32_t>().swap(cigar_);
+    std::string().swap(tag_text_);
+    (void)std::exchange(passing_, {});
+  }
 
  private:
   void list_alternative(const Aligned& other, Aligned& part);

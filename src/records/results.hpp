@@ -51,8 +51,7 @@ class Results {
   void fetch_text() { texts_.fetch(); }
 
   [[nodiscard]] int margin_of(const Placement& placement) const {
-    // A colour needs the base before it.
-    return placement.hit.margin() + (reference_.space() == Space::kColors ? 1 : 0);
+    return placement.hit.margin() + reference_.context();
   }
   [[nodiscard]] TextSpan span_of(const Placement& placement) const {
     const int margin = margin_of(placement);

@@ -28,7 +28,7 @@ class ResultsTracer : public Tracer {
     results_.reads().unpack(placement.hit.read, placement.hit.strand, read_);
     into.role = placement.role;
     into.mate = static_cast<int>(placement.hit.read - first);
-    into.contig = placement.hit.contig;
+    into.contig = reference.in_genome(placement.hit.contig);
     into.strand = placement.hit.strand;
     into.mapq = placement.mapq;
     into.proper = placement.proper;
@@ -38,7 +38,7 @@ class ResultsTracer : public Tracer {
     into.differences.find(into.alignment, read_,
                           reference.space() == Space::kColors ? into.letters : input.letters, into.strand,
                           text_, span, reference, scoring_);
-    const int64_t text_begin = span.begin - static_cast<int64_t>(reference.begin(into.contig));
+    const int64_t text_begin = span.begin - static_cast<int64_t>(reference.begin(placement.hit.contig));
     into.begin = text_begin + into.alignment.text_begin;
     into.end = text_begin + into.alignment.text_end;
     if (into.role == Role::kAlternative) return;
@@ -52,7 +52,8 @@ class ResultsTracer : public Tracer {
   /// A read and the reference that it faces.
   struct Facing {
     const ReadRecord& input;
-    std::vector<Base>& read;  ///< Along the hit's strand. Colours must be replaced by their bases.
+    /// Along the hit's strand. Colours and converted bases must be replaced by the bases themselves.
+    std::vector<Base>& read;
     Bases text;
     int margin;  ///< How far `text` reaches beyond `read` at both ends.
   };

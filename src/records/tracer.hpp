@@ -17,6 +17,8 @@ class Tracer {
  public:
   virtual ~Tracer() = default;
 
+  /// Comes before all other calls for a pair.
+  virtual void start(ReadId /*first*/, std::span<const ReadRecord> /*inputs*/) {}
   [[nodiscard]] virtual Verdict verdict(ReadId read) const = 0;
   /// Moves on to the pair's next placement. None once all have been seen.
   [[nodiscard]] virtual std::optional<Role> next(ReadId first) = 0;

@@ -7,9 +7,9 @@
 namespace shrew {
 
 /// How far a read got before it was placed, or given up.
-enum class Route : uint8_t { kSegments, kRescue, kPruningSearch, kShortSeeds };
-inline constexpr std::array<std::string_view, 4> kRouteNames = {"segments", "rescue", "pruning_search",
-                                                                "short_seeds"};
+enum class Route : uint8_t { kSegments, kRescue, kPruningSearch, kShortSeeds, kChains };
+inline constexpr std::array<std::string_view, 5> kRouteNames = {"segments", "rescue", "pruning_search",
+                                                                "short_seeds", "chains"};
 
 /// What the output says of a read apart from its placements.
 struct Verdict {

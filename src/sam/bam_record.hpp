@@ -11,14 +11,19 @@
 
 namespace shrew {
 
+/// Each thread keeps its buffers for encoding records, unless one has more than this in bases and tags.
+inline constexpr size_t kLargeRecordBytes = 64 * kKiB;
+
 /// Whether its positions and template length fit BAM's fields. See WideFields.
 [[nodiscard]] bool fits_bam(const OutputRecord& record);
 
 /// `record` is as a file stores it: on the reference's strand, without its hard-clipped bases, and with all
-/// its tags in `tags`.
+/// its tags in `tags`. A CIGAR of over 65,535 operations goes into the tag CG, as the specification says.
 void append_bam_record(const OutputRecord& record, std::string& encoded);
 /// For such a record too. The result lasts until this thread's next call.
 [[nodiscard]] const bam1_t& to_htslib(const OutputRecord& record);
+/// Frees that result, if it is large.
+void release_htslib_record();
 
 /// A view of one record that append_bam_record has made.
 class BamRecord {
@@ -36,11 +41,15 @@ class BamRecord {
   [[nodiscard]] const BamRecordStart& start() const { return start_; }
   [[nodiscard]] std::string_view bytes() const { return bytes_; }
   [[nodiscard]] std::string_view name() const { return bytes_.substr(name_offset(), start_.name_bytes - 1); }
-  [[nodiscard]] uint32_t cigar_element(size_t number) const {
-    return load_number<uint32_t>(&bytes_[cigar_offset() + number * sizeof(uint32_t)]);
+  /// Calls `visit(element)` for each element of its true CIGAR.
+  template <class Visit>
+  void for_each_cigar_element(Visit visit) const {
+    for (std::string_view rest = cigar_bytes(); !rest.empty();) visit(take_number<uint32_t>(rest));
   }
   /// Without an offset. All are 255 if it has none.
   [[nodiscard]] std::string_view qualities() const { return bytes_.substr(qualities_offset(), start_.bases); }
+  /// Of those of 15 or more, by which samtools and Picard rank duplicates.
+  [[nodiscard]] uint32_t sum_of_good_qualities() const;
   [[nodiscard]] std::string_view tags() const { return bytes_.substr(qualities_offset() + start_.bases); }
   /// Past its last base on the reference. Without any, it counts as covering one.
   [[nodiscard]] int64_t end() const;
@@ -49,6 +58,9 @@ class BamRecord {
   [[nodiscard]] bam1_t to_htslib(std::string& storage) const;
 
  private:
+  /// The tag CG, if that holds the CIGAR.
+  [[nodiscard]] std::string_view cigar_tag() const;
+  [[nodiscard]] std::string_view cigar_bytes() const;
   [[nodiscard]] bool is_wide() const { return start_.position == kWidePosition; }
   [[nodiscard]] size_t name_offset() const { return sizeof start_ + (is_wide() ? sizeof(WideFields) : 0); }
   [[nodiscard]] size_t cigar_offset() const { return name_offset() + start_.name_bytes; }

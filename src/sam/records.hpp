@@ -20,6 +20,9 @@ struct ReadRecord {
   uint32_t most_text_bytes = 0;  ///< Of its name, title and tags, whether or not they were asked for.
 
   uint32_t trimmed = 0;  ///< So many of its last bases are not to be aligned.
+  /// Each row of a sample sheet is mapped as if it were the whole input. The first read of a pair tells both.
+  uint32_t row = 0;
+  bool ends_row = false;
 };
 
 /// Where the reads of a run come from.

@@ -173,6 +173,14 @@ std::string_view SamHeader::line_with_id(std::string_view type, std::string_view
   return {};
 }
 
+std::string SamHeader::read_groups() const {
+  std::string lines;
+  for (std::string_view rest = last_lines_; !rest.empty();)
+    if (const std::string_view line = take_field(rest, '\n'); line.starts_with("@RG"))
+      lines.append(line) += '\n';
+  return lines;
+}
+
 void SamHeader::add_programs() {
   ProgramLines programs(options_.input_lines, last_lines_);
   std::string own =

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -32,6 +33,10 @@ struct HeaderDialect {
   bool read_group_is_last = false;  ///< It follows the user's other lines.
 };
 
+struct DuplicateRules {
+  std::string barcode_tag;  ///< Reads that differ in this tag are no duplicates. May be empty.
+};
+
 struct HeaderOptions {
   HeaderDialect dialect;
   size_t contig_count = 0;
@@ -44,7 +49,8 @@ struct HeaderOptions {
   /// The @PG line of a mapper whose SAM lines will pass through the writer. Empty for none.
   std::string other_program;
   bool sorted = false;  ///< By coordinate. An AlignmentWriter then sorts the records, and indexes them.
-  bool written_later = false;  ///< See AlignmentWriter::write_header.
+  std::optional<DuplicateRules> duplicates{};  ///< If they are to be marked too.
+  bool written_later = false;                  ///< See AlignmentWriter::write_header.
 };
 
 /// Puts the lines of the files among HeaderOptions::extra_lines in their place, since a pipe can be read only
@@ -65,6 +71,8 @@ class SamHeader {
   [[nodiscard]] HeaderContig contig(size_t number) const { return options_.contig(number); }
   /// The ID of the user's read group. Empty if there is none.
   [[nodiscard]] const std::string& read_group_id() const { return read_group_id_; }
+  /// All its @RG lines.
+  [[nodiscard]] std::string read_groups() const;
   /// The IDs of the @PG lines of shrew and of the other mapper, which earlier lines may have forced to
   /// change.
   [[nodiscard]] const std::string& program_id() const { return program_id_; }

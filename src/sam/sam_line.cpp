@@ -43,8 +43,8 @@ int32_t contig_number(std::string_view name, const ContigNames& contigs) {
   return *number;
 }
 
-/// All of the line but its tags. Valid until this thread's next call.
-std::string_view columns_of(bam1_t record, const ContigNames& contigs) {
+/// All of the line but its tags.
+void append_columns(bam1_t record, const ContigNames& contigs, std::string& text) {
   // htslib gets a header of just this record's two contigs.
   std::array names = {const_cast<char*>(contigs.name(record.core.tid).data()),
                       const_cast<char*>(contigs.name(record.core.mtid).data())};
@@ -57,13 +57,14 @@ std::string_view columns_of(bam1_t record, const ContigNames& contigs) {
 
   thread_local HtslibString columns;
   if (sam_format1(&header, &record, &columns) < 0) throw std::bad_alloc();
-  return {columns.s, columns.l};
+  text.append(columns.s, columns.l);
+  if (columns.m > 4 * kLargeRecordBytes) ks_free(&columns);
 }
 
 }  // namespace
 
 void append_sam_line(const bam1_t& record, const ContigNames& contigs, std::string& text) {
-  text += columns_of(record, contigs);
+  append_columns(record, contigs, text);
   append_sam_tags(
       {reinterpret_cast<const char*>(bam_get_aux(&record)), static_cast<size_t>(bam_get_l_aux(&record))},
       text);
@@ -76,14 +77,18 @@ void append_sam_line(const OutputRecord& record, const ContigNames& contigs, std
   };
   uint8_t usual = 1;
   for (const char letter : record.letters) usual &= static_cast<uint8_t>(is_usual(letter));
-  if (usual == 0 || record.qualities.empty()) return append_sam_line(to_htslib(record), contigs, text);
+  if (usual == 0 || record.qualities.empty()) {
+    append_sam_line(to_htslib(record), contigs, text);
+    return release_htslib_record();
+  }
 
   // htslib would pack these bases and qualities, and unpack them to the very same text.
   OutputRecord rest = record;
   rest.letters = rest.qualities = rest.tags = {};
-  std::string_view columns = columns_of(to_htslib(rest), contigs);
-  columns.remove_suffix(std::string_view("*\t*").size());
-  text.append(columns).append(record.letters).append(1, '\t').append(record.qualities);
+  append_columns(to_htslib(rest), contigs, text);
+  release_htslib_record();
+  text.resize(text.size() - std::string_view("*\t*").size());
+  text.append(record.letters).append(1, '\t').append(record.qualities);
   append_sam_tags(record.tags, text);
   text += '\n';
 }
@@ -130,9 +135,7 @@ uint64_t SamLineParser::parse_cigar(std::string_view text) {
     const size_t digits = text.find_first_not_of("0123456789");
     const auto length = parse_number<uint32_t>(text.substr(0, digits));
     const size_t kind = digits == text.npos ? text.npos : kCigarLetters.find(text[digits]);
-    if (!length || *length > kLongestOperation || kind > BAM_CDIFF ||
-        cigar_.size() == std::numeric_limits<uint16_t>::max())
-      throw Malformed("its CIGAR is not valid");
+    if (!length || *length > kLongestOperation || kind > BAM_CDIFF) throw Malformed("its CIGAR is not valid");
     cigar_.push_back(bam_cigar_gen(*length, kind));
     if ((bam_cigar_type(kind) & 1) != 0) bases += *length;
     text.remove_prefix(digits + 1);

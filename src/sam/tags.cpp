@@ -19,9 +19,9 @@ constexpr size_t kValueOffset = 3;
 constexpr size_t kArrayOffset = 8;
 
 constexpr std::array<std::string_view, 9> kOwnKeys = {"AS", "MC", "MD", "MQ", "NM", "SA", "XA", "XS", "ZP"};
-constexpr std::array<std::string_view, 23> kOtherMappersKeys = {
-    "AM", "CC", "CG", "CP", "H0", "H1", "H2", "HI", "IH", "NH", "PG", "PQ",
-    "SM", "UQ", "X0", "X1", "XG", "XM", "XO", "YS", "YT", "ms", "pa"};
+constexpr std::array<std::string_view, 25> kOtherMappersKeys = {
+    "AM", "CC", "CG", "CP", "H0", "H1", "H2", "HI", "IH", "NH", "PG", "PQ", "SM",
+    "UQ", "X0", "X1", "XG", "XM", "XO", "XR", "YD", "YS", "YT", "ms", "pa"};
 
 /// Calls `visit` with a zero of the C++ type that a BAM type letter names. False if it names no number.
 template <class Visit>
@@ -120,6 +120,7 @@ std::string_view array_of(std::string_view tag) { return tag.substr(kArrayOffset
 
 std::optional<int64_t> integer_of(std::string_view tag) {
   std::optional<int64_t> value;
+  if (tag.empty()) return value;
   visit_number_type(tag[2], [&]<class Number>(Number) {
     if constexpr (std::is_integral_v<Number>) value = load_number<Number>(&tag[kValueOffset]);
   });

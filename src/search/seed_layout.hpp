@@ -50,7 +50,9 @@ struct SeedLayout {
 class SeedLengths {
  public:
   explicit SeedLengths(const IndexShape& shape)
-      : rare_((std::bit_width(shape.bases()) + 1) / 2), longest_(shape.kmer_length + kCarriedBases) {}
+      : shape_(shape),
+        rare_(shape.letters_worth((std::bit_width(shape.bases()) + 1) / 2)),
+        longest_(shape.kmer_length + kCarriedBases) {}
 
   /// A random string of this many bases is expected less than once.
   [[nodiscard]] uint32_t rare() const { return rare_; }
@@ -75,8 +77,8 @@ class SeedLengths {
   [[nodiscard]] SeedLayout overlapping(uint32_t read_length, uint32_t least_match) const {
     constexpr uint32_t kShortestSeed = 14;
     const uint32_t shortest = std::max(longest_ - kCarriedBases, std::max(rare_, 3U) - 2);
-    const uint32_t length = std::min(
-        {std::max(kShortestSeed, rare_ + 2), longest_, read_length, std::max(least_match, shortest)});
+    const uint32_t length = std::min({std::max(kShortestSeed, rare_ + 2), longest_, read_length,
+                                      std::max(shape_.letters_worth(least_match), shortest)});
     const uint32_t stride =
         least_match < kBwaSeed
             ? std::clamp(read_length / 25, 1U, std::max(length, least_match) + 1 - length)
@@ -88,6 +90,7 @@ class SeedLengths {
  private:
   static constexpr uint32_t kShortestSegment = 20;
 
+  IndexShape shape_;
   uint32_t rare_;
   uint32_t longest_;
 };

@@ -54,9 +54,14 @@ class TableSearch {
 
   TableSearch(Engine& engine, const Index& index, ByRead<ReadLocus>& loci);
 
-  void add(ThreadId thread, SeedKey key, TableSeed seed) {
-    const SeedProbe probe = table_.probe(key);
-    lookups_.add(thread, probe.offset(), {probe, seed});
+  /// `seed_of(number)` gives the TableSeed of each of `syncmers`.
+  template <class SeedOf>
+  void add(ThreadId thread, std::span<const Syncmer> syncmers, SeedOf seed_of) {
+    for (const Syncmer& syncmer : syncmers) table_.prefetch_directory(syncmer.key);
+    for (uint32_t number = 0; number < syncmers.size(); ++number) {
+      const SeedProbe probe = table_.probe(syncmers[number].key);
+      lookups_.add(thread, probe.offset(), {probe, seed_of(number)});
+    }
   }
   /// Locates the seeds that have up to `most_places`, and adds the others to `frequent`.
   void look_up(uint64_t most_places, ByRead<FrequentSeed>& frequent);

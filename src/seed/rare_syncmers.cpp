@@ -79,9 +79,12 @@ class RareSyncmers {
     TableSearch search(job_.engine, job_.index, *loci);
     job_.engine.workers().for_each(reads_.blocks(), [&](ThreadId thread, size_t block) {
       SyncmerFinder finder(shape_);
-      for (ReadId read = reads_.block(block).begin; read < reads_.block(block).end; ++read)
-        for (const Syncmer& syncmer : syncmers_of(read, finder))
-          search.add(thread, syncmer.key, TableSeed::unnumbered(read, syncmer, room_of(read)));
+      for (ReadId read = reads_.block(block).begin; read < reads_.block(block).end; ++read) {
+        const std::span<const Syncmer> syncmers = syncmers_of(read, finder);
+        search.add(thread, syncmers, [&](uint32_t number) {
+          return TableSeed::unnumbered(read, syncmers[number], room_of(read));
+        });
+      }
     });
     ByRead<FrequentSeed> counts(job_.engine, reads_);
     search.look_up(0, counts);

@@ -12,12 +12,11 @@ namespace {
 /// Ties choose no syncmer, so a long stretch that has none is a simple repeat, unless it holds Ns. Each of
 /// `seeds` is the first to start `spacing` bases after the one before.
 void mark_bare_stretches(const ReadSet& reads, ReadId read, std::span<const Syncmer> seeds, uint32_t spacing,
-                         RepeatMap& repeats) {
-  constexpr uint32_t kLeastBare = 26;
+                         uint32_t least_bare, RepeatMap& repeats) {
   const uint32_t length = reads.length(read);
   uint32_t begin = 0;
   const auto bare_until = [&](uint32_t end) {
-    if (end >= begin + kLeastBare && reads.count_ambiguous(read, begin, end) == 0)
+    if (end >= begin + least_bare && reads.count_ambiguous(read, begin, end) == 0)
       repeats.mark(static_cast<int>(begin), static_cast<int>(end), length);
   };
   for (const Syncmer& seed : seeds) {
@@ -25,7 +24,12 @@ void mark_bare_stretches(const ReadSet& reads, ReadId read, std::span<const Sync
     begin = seed.offset + spacing;
   }
   // No syncmer can start in the last bases.
-  if (length >= begin + kLeastBare + kLeastBare / 2) bare_until(length);
+  if (length >= begin + least_bare + least_bare / 2) bare_until(length);
+}
+
+/// A random stretch this long seldom lacks a syncmer.
+uint32_t least_bare_stretch(const IndexShape& shape) {
+  return shape.space == Space::kConverted ? 4 * shape.seeds.window() : 26;
 }
 
 class FirstLookups {
@@ -35,6 +39,7 @@ class FirstLookups {
         reads_(job.reads),
         shape_(job.index.shape().seeds),
         lengths_(job.index.shape()),
+        least_bare_(least_bare_stretch(job.index.shape())),
         effort_(effort),
         has_alts_(job.index.reference().alt_contigs() > 0),
         reports_(reports),
@@ -65,15 +70,15 @@ class FirstLookups {
     const uint32_t length = reads_.length(read);
     const uint32_t spacing = std::max<uint32_t>(shape_.length, divide_up(length, kMaxSegments));
     const std::span<const Syncmer> seeds = spaced_out(syncmers, spacing);
-    for (uint32_t number = 0; number < seeds.size(); ++number)
-      search_.add(thread, seeds[number].key,
-                  TableSeed::numbered(read, seeds[number], length - shape_.length, number, seeds.size()));
+    search_.add(thread, seeds, [&](uint32_t number) {
+      return TableSeed::numbered(read, seeds[number], length - shape_.length, number, seeds.size());
+    });
     const auto count = static_cast<uint8_t>(seeds.size());
     SeedReport& report = reports_[read];
     report = {.proof = Proof::of_segments(count, count),
               .seeds = count,
               .segments = static_cast<uint8_t>(lengths_.default_segments(length))};
-    mark_bare_stretches(reads_, read, seeds, spacing, report.repeats);
+    mark_bare_stretches(reads_, read, seeds, spacing, least_bare_, report.repeats);
     report.repeats.patchy = 2 * count < report.segments;
   }
 
@@ -114,6 +119,7 @@ class FirstLookups {
   const ReadSet& reads_;
   const SeedShape& shape_;
   const SeedLengths lengths_;
+  const uint32_t least_bare_;
   const Effort effort_;
   const bool has_alts_;
   const std::span<SeedReport> reports_;

@@ -77,14 +77,22 @@ TEST_F(Library, CountsLocatesAndExtracts) {
   EXPECT_EQ(opened.extract(1, 60, 60), "");
 }
 
+TEST_F(Library, MapsLongReads) {
+  const std::string letters = genome.substr(10'000, 30'000);
+  const std::vector<Record> records = Genome(dir / "ref.fa").map(std::vector<Read>{{"long", letters}});
+  ASSERT_EQ(records.size(), 1U);
+  EXPECT_EQ(records[0].position, 10'000);
+  EXPECT_EQ(records[0].cigar, "30000M");
+}
+
 TEST_F(Library, RefusesWhatItCannotDo) {
   expect_error([&] { Genome(dir / "absent"); }, "absent");
   expect_error([&] { Genome(dir / "ref.fa", {1 << 20}); }, "the smallest that would do");
   const Genome opened(dir / "ref.fa");
-  const std::string too_long(250'001, 'A');
+  const std::string too_long(5'000'001, 'A');
   const std::vector<Read> reads = {{"odd", "AC-T"}, {"long", too_long}};
   expect_error([&] { (void)opened.map(reads); }, "not a DNA letter");
-  expect_error([&] { (void)opened.map(std::span(reads).last(1)); }, "at most 250000 bases");
+  expect_error([&] { (void)opened.map(std::span(reads).last(1)); }, "longer than the limit of");
   expect_error([&] { (void)opened.map(reads, {}); }, "0 mates");
   expect_error([&] { (void)opened.extract(1, 0, 501); }, "not within");
   expect_error([&] { (void)opened.contig(3); }, "no contig 3");

@@ -169,14 +169,14 @@ TEST_F(DropIn, CommentsKeepEveryTagButShrewsOwn) {
             "ACGTCTz0");
 }
 
-TEST_F(DropIn, AVeryLongReadComesOutWholeAndUnmapped) {
+TEST_F(DropIn, AllHitsPassesAVeryLongReadThroughWholeAndUnmapped) {
   SimulatedPairs pairs = simulate_pairs(random, genome, 12, 0);
   pairs.first[1].letters = genome.substr(0, 10'001);
   for (size_t i = 4; i < 10; ++i)
     pairs.first[i].letters = pairs.second[i].letters = random_letters(random, 250'000, "ACGTN");
   write_pairs(pairs);
   const Outcome outcome =
-      run("shrew map ref.fa 1.fq 2.fq --unmapped rest -t 2 --memory 64M -o out.bam --report r.json; samtools "
+      run("shrew map --all -e 0 ref.fa 1.fq 2.fq -t 2 --memory 64M -o out.bam --report r.json; samtools "
           "view out.bam");
   EXPECT_THAT(outcome.err, HasSubstr("warning: 13 reads are longer than 10000 bases"));
   const std::vector<SamRecord> records = parse_sam(outcome.out);
@@ -189,8 +189,9 @@ TEST_F(DropIn, AVeryLongReadComesOutWholeAndUnmapped) {
         << i;
   }
   EXPECT_TRUE(records[3].mapped());
-  EXPECT_EQ(output_of("zcat rest_2.fq.gz | sed -n 2p"), pairs.second[4].letters + "\n");
-  EXPECT_TRUE(records_of("shrew map ref.fa out.bam -o out.cram; shrew map ref.fa out.cram") == records);
+  EXPECT_TRUE(
+      records_of("shrew map --all -e 0 ref.fa out.bam -o out.cram; shrew map --all -e 0 ref.fa out.cram") ==
+      records);
 #if !defined(__SANITIZE_ADDRESS__)
   EXPECT_LE(nlohmann::json::parse(read_file(dir / "r.json"))["peak_memory_bytes"], 64 * kMiB);
 #endif

@@ -130,7 +130,7 @@ TEST_F(IndexCommands, UnusableIndexIsRefused) {
   expect_refusal(copy + "truncate -s -1 copy/forward.sa" + map, "forward.sa is truncated");
   expect_refusal(copy + "rm copy/text" + map, "text: No such file");
   expect_refusal(copy + "rm copy/manifest.json" + map, "not a shrew index");
-  expect_refusal(copy + "sed -i 's/\"version\": 3/\"version\": 4/' copy/manifest.json" + map, "newer shrew");
+  expect_refusal(copy + "sed -i 's/\"version\": 3/\"version\": 5/' copy/manifest.json" + map, "newer shrew");
   expect_refusal("bwa index -p other ref.fa; shrew map other 1.fq -o out.bam", "another tool");
   expect_refusal("shrew map other.bwt 1.fq -o out.bam", "other.bwt");
 }

@@ -209,7 +209,7 @@ TEST_F(MapCommand, BadInputLeavesNoOutput) {
   expect_refusal("shrew map ref.fa missing.fq -o out.bam", "missing.fq: No such file");
   expect_refusal("cp 1.fq in.sam; shrew map ref.fa in.sam -o ./in.sam", "in.sam");
   dir.write("long.fq", fastq_text({{"r", random_letters(random, 250'001)}}));
-  expect_refusal("shrew map ref.fa long.fq -o out.bam", "250000");
+  expect_refusal("shrew map --all ref.fa long.fq -o out.bam", "250000");
 }
 
 TEST_F(MapCommand, WrongUsageHasStatusTwo) {

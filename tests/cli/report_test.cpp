@@ -29,7 +29,7 @@ TEST_F(Reports, ANameForMultiqcGivesAFileForEachSection) {
             "s.insert_size_mqc.json\ns.mapq_mqc.json\ns.stages_mqc.json\ns_mqc.json\n");
   const auto table = nlohmann::json::parse(read_file(dir / "s_mqc.json"));
   EXPECT_EQ(table.at("reads"), 2000);
-  EXPECT_EQ(table["data"]["s"].at("Million reads"), 0.002);
+  EXPECT_EQ(table["data"]["s"].at("Reads"), 2000);
   int reads = 0;
   const auto stages = nlohmann::json::parse(read_file(dir / "s.stages_mqc.json"));
   for (const nlohmann::json& count : stages["data"]["s"]) reads += count.get<int>();

@@ -221,7 +221,7 @@ TEST_F(Resume, PipeIsReadAgainAndMayHaveChanged) {
 
 TEST_F(Resume, FailedReportCostsNoWork) {
   const std::string expected = plain_results();
-  request.on_mapped = [](const MapReport&) { throw Error("no room for the report"); };
+  request.on_mapped = [](const MapReport&, const OutputStats&) { throw Error("no room for the report"); };
   EXPECT_EQ(attempt(), "no room for the report");
   request.on_mapped = {};
   EXPECT_EQ(attempt(), "");

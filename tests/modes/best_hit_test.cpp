@@ -210,7 +210,8 @@ TEST(RepetitiveGenome, RecordsAreTheSameHoweverTheWorkIsSplit) {
   const BestOptions options{.search = {.text_switch = 2}, .effort = {2}};
   genome.with_each_seeder([&] {
     const std::vector<SamRecord> expected = genome.map(pairs.first, pairs.second, options);
-    for (const uint64_t reads : genome.report.counts.mapped_by_route) EXPECT_GT(reads, 0U);
+    for (const Route route : {Route::kSegments, Route::kRescue, Route::kPruningSearch, Route::kShortSeeds})
+      EXPECT_GT(genome.report.counts.mapped_by_route[static_cast<size_t>(route)], 0U);
 
     EXPECT_TRUE(genome.map(pairs.first, pairs.second, options, TinyGenome::resident_plan(7)) == expected);
     for (const unsigned threads : {1, 2, 7}) {

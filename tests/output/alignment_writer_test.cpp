@@ -154,8 +154,8 @@ TEST_P(EveryFormat, LeavesNothingUnlessFinished) {
 }
 
 TEST_F(Writing, TheExtensionMustBeKnownExceptForDevices) {
-  EXPECT_THROW(AlignmentWriter::require_known_format(dir_ / "out.txt"), UsageError);
-  EXPECT_THROW(AlignmentWriter::require_known_format(dir_ / "out.sam.gz"), UsageError);
+  EXPECT_THROW(require_known_format(dir_ / "out.txt"), UsageError);
+  EXPECT_THROW(require_known_format(dir_ / "out.sam.gz"), UsageError);
   EXPECT_NO_THROW(write("/dev/null", many_records()));
 }
 

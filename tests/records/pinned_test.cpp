@@ -7,6 +7,7 @@
 #include <fstream>
 
 #include "records/sample_fixture.hpp"
+#include "support/bisulfite.hpp"
 #include "support/old_index.hpp"
 
 namespace shrew::test {
@@ -80,6 +81,34 @@ TEST_F(PinnedRecords, MapFast) {
 TEST_F(PinnedRecords, MapSingleReads) {
   write_odd_sample(contigs, {.pairs = 2000, .shortest_read = 36, .longest_read = 250});
   expect_pinned("map-single.sam", "shrew map ref.fa 1.fq");
+}
+
+TEST_F(PinnedRecords, MapLongReads) {
+  const std::string& source = contigs[0].letters;
+  Sequences reads;
+  for (size_t number = 0; number < 150; ++number) {
+    const size_t length = 900 + 40 * number;
+    const std::string letters = source.substr(number * (source.size() - 8000) / 150, length);
+    reads.push_back(
+        {std::to_string(number),
+         mutated(draws, std::string(letters).erase(length / 2, number % 7 * 10), number % 10 * length / 70)});
+  }
+  dir.write("long.fq", fastq_text(reads));
+  // The checksum of each line stands for its long fields.
+  expect_pinned("map-long.sam", R"sh(shrew map ref.fa long.fq | grep -v ^@ |
+      while read -r line; do printf '%s\t%s\n' "$(cut -f 1-5 <<< "$line")" "$(cksum <<< "$line")"; done |
+      cat <(echo @CO) -)sh");
+}
+
+TEST_F(PinnedRecords, MapConvertedReads) {
+  std::vector<SampledPair> pairs = sample_pairs(draws, contigs, kUsualLibrary);
+  add_oddities(draws, pairs);
+  for (SampledPair& pair : pairs) {
+    pair[0].letters = treated(draws, pair[0].letters);
+    pair[1].letters = reverse_complement(treated(draws, reverse_complement(pair[1].letters)));
+  }
+  write_sample(pairs);
+  expect_pinned("map-meth.sam", "shrew map --meth ref.fa 1.fq 2.fq");
 }
 
 TEST_F(PinnedRecords, MapWithAltContigs) {

@@ -1,7 +1,5 @@
 #include "modes/best/best_mapper.hpp"
 
-#include "modes/best/best_tracer.hpp"
-
 namespace shrew {
 namespace {
 
@@ -24,7 +22,11 @@ void BestMapper::map(const BatchJob& job) {
     }
     map_second_round(job, setup_, midway, results);
   }
-  desk_.write<BestTracer>(results, setup_);
+  write(results);
+}
+
+void BestMapper::write(Results<Placement>& results) {
+  desk_.write(results, [&](size_t block) { return setup_.treatment.make_tracer(results, block, setup_); });
 }
 
 bool BestMapper::is_worth_putting_off(const Midway& midway) const {
@@ -65,7 +67,7 @@ void BestMapper::write_held() {
     batch.clear();
     Results<Placement> results(job, most_blocks);
     backlog_->load_results(most_blocks, job.mates(), batch, results);
-    desk_.write<BestTracer>(results, setup_);
+    write(results);
   }
   batch.drop_kept_texts();
   backlog_.reset();

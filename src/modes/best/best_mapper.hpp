@@ -8,8 +8,8 @@ namespace shrew {
 /// Takes each batch through its two rounds, and decides when its stragglers should wait in a Backlog instead.
 class BestMapper final : public Mapper {
  public:
-  BestMapper(const BestOptions& options, const Aim& aim, Desk& desk)
-      : desk_(desk), setup_(options, aim, desk.job().index) {}
+  BestMapper(const BestOptions& options, const Aim& aim, const Treatment& treatment, Desk& desk)
+      : desk_(desk), setup_(options, aim, treatment, desk.job().index) {}
 
   void map(const BatchJob& job) override;
   [[nodiscard]] Held held() const override;
@@ -20,6 +20,7 @@ class BestMapper final : public Mapper {
   /// Has the backlog keep the batch. `midway` is null for stragglers that have had their second round.
   void put_off(const BatchJob& job, Results<Placement>& results, const Midway* midway);
   void finish_stragglers();
+  void write(Results<Placement>& results);
 
   Desk& desk_;
   const BestSetup setup_;

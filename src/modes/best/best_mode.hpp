@@ -1,6 +1,7 @@
 #pragma once
 
 #include "modes/best/aim.hpp"
+#include "modes/best/treatment.hpp"
 #include "modes/common/mode.hpp"
 
 namespace shrew {
@@ -8,9 +9,10 @@ namespace shrew {
 /// Reports the best local alignment of each read, as BWA-MEM does: `shrew map` and `shrew mem`.
 class BestMode final : public Mode {
  public:
-  /// `aim` must outlive it.
-  explicit BestMode(const BestOptions& options = {}, const Aim& aim = mapping_aim())
-      : options_(options), aim_(aim) {}
+  /// `aim` and `treatment` must outlive it.
+  explicit BestMode(const BestOptions& options = {}, const Aim& aim = mapping_aim(),
+                    const Treatment& treatment = no_treatment())
+      : options_(options), aim_(aim), treatment_(treatment) {}
 
   [[nodiscard]] Traits traits() const override;
   [[nodiscard]] Needs needs(const IndexShape& shape, bool with_alts) const override;
@@ -20,6 +22,7 @@ class BestMode final : public Mode {
  private:
   const BestOptions options_;
   const Aim& aim_;
+  const Treatment& treatment_;
 };
 
 }  // namespace shrew

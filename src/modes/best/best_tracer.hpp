@@ -7,7 +7,7 @@
 namespace shrew {
 
 /// Works out local alignments base by base, and gives them BWA-MEM's tags.
-class BestTracer final : public ResultsTracer<Placement> {
+class BestTracer : public ResultsTracer<Placement> {
  public:
   BestTracer(Results<Placement>& results, size_t block, const BestSetup& setup)
       : ResultsTracer(results, block, setup.options.place.scoring), setup_(setup) {}
@@ -17,7 +17,7 @@ class BestTracer final : public ResultsTracer<Placement> {
     return setup_.aim.accepts(setup_.options, inputs, parts);
   }
 
- private:
+ protected:
   void align(const Placement& placement, const Facing& facing, Aligned& into) override {
     const Hit& hit = placement.hit;
     if (hit.band == 0)
@@ -30,6 +30,7 @@ class BestTracer final : public ResultsTracer<Placement> {
     if (placement.role != Role::kSecondary) to.tags.add("XS", placement.next_best);
   }
 
+ private:
   const BestSetup& setup_;
   Traceback traceback_;
 };

@@ -48,7 +48,7 @@ void HitFinder::align(Loci loci, Pick pick, const Verifier::Rules& rules, const 
                                                   reports_[read].seeds, 2 * kNarrowBand, kAltRules))
       verifier.add(thread, candidate);
   });
-  verifier.score(rules, sink);
+  setup_.treatment.score(job_, verifier, rules, sink);
 }
 
 void HitFinder::first_round(const Verifier::Sink& sink) {

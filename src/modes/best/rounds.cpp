@@ -181,7 +181,7 @@ class Rounds {
       review([&](ThreadId thread, ReadId first, Template& view) {
         if (weigh(first, view) && !ask_for_rescue(thread, first, view, verifier)) decide(thread, first, view);
       });
-      verifier.score(finder_.verifier_rules(), to_hits());
+      setup_.treatment.score(job_, verifier, finder_.verifier_rules(), to_hits());
     }
     review([&](ThreadId thread, ReadId first, Template& view) {
       if (weigh(first, view)) decide(thread, first, view);
@@ -266,10 +266,10 @@ void map_second_round(const BatchJob& job, const BestSetup& setup, Midway& midwa
   Rounds(job, setup, midway, results).second_round();
 }
 
-SweepNeeds needs_of_rounds(const Seeder& seeder, const Aim& aim, bool with_alts) {
+SweepNeeds needs_of_rounds(const Seeder& seeder, const Aim& aim, const Treatment& treatment, bool with_alts) {
   const SweepNeeds one_set = sets_by_read(1);
-  const SweepNeeds aligning = together({one_set, Verifier::kNeeds});  // With the loci.
-  const SweepNeeds rescuing = together({one_set, Verifier::kNeeds});  // With the hits that are kept.
+  const SweepNeeds aligning = together({one_set, treatment.needs()});  // With the loci.
+  const SweepNeeds rescuing = together({one_set, treatment.needs()});  // With the hits that are kept.
   const SweepNeeds first =
       together({one_set, in_turn({seeder.needs(with_alts), aligning})});  // With the sample.
   const SweepNeeds second =

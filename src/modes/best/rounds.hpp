@@ -31,6 +31,7 @@ struct Midway {
 void map_second_round(const BatchJob& job, const BestSetup& setup, Midway& midway,
                       Results<Placement>& results);
 /// What the two need beside their results.
-[[nodiscard]] SweepNeeds needs_of_rounds(const Seeder& seeder, const Aim& aim, bool with_alts);
+[[nodiscard]] SweepNeeds needs_of_rounds(const Seeder& seeder, const Aim& aim, const Treatment& treatment,
+                                         bool with_alts);
 
 }  // namespace shrew

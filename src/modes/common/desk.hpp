@@ -34,10 +34,16 @@ class Desk {
   /// and `more`.
   template <class ModeTracer, class Placement, class... More>
   void write(Results<Placement>& results, const More&... more) {
+    write(results, [&](size_t block) { return std::make_unique<ModeTracer>(results, block, more...); });
+  }
+  template <class Placement>
+  void write(Results<Placement>& results, const TracerMaker& make_tracer) {
     job().stopwatch.start(Stage::kOutput);
     results.fetch_text();
-    write_traced([&](size_t block) { return std::make_unique<ModeTracer>(results, block, more...); });
+    write_traced(make_tracer);
   }
+  /// The same, once the tracers have all that they need.
+  virtual void write_traced(const TracerMaker& make_tracer) = 0;
 
   // The rest is for a mode that puts results off. It must write all reads in their order in the end.
 
@@ -49,9 +55,6 @@ class Desk {
   [[nodiscard]] virtual Batch& batch() = 0;
   /// Lends the queues what the batch leaves of its memory, while `work` runs. No queue may outlast `work`.
   virtual void with_spare_memory(const std::function<void()>& work) = 0;
-
- private:
-  virtual void write_traced(const TracerMaker& make_tracer) = 0;
 };
 
 }  // namespace shrew

@@ -30,7 +30,9 @@ class Mode {
   struct Traits {
     uint32_t shortest_read = 0;  ///< Shorter reads are left unmapped.
     bool takes_colors = false;
-    bool uses_seed_table = false;  ///< If the index has one.
+    Protocol protocol = Protocol::kUntreated;  ///< Any other needs a converted index.
+    bool uses_seed_table = false;              ///< If the index has one.
+    bool maps_long_reads = false;              ///< Likewise. It takes no read that it cannot map.
     bool flags_proper_pairs = true;
     bool estimates_inserts = false;
     std::optional<InsertModel> given_inserts{};
@@ -44,6 +46,7 @@ class Mode {
     /// By default, for two open blocks of a ByRead and for tracing. The Verifier's buffers are freed before
     /// the output's are needed, and are no larger.
     uint64_t thread_bytes = 2 * kBlockSortBytes + Traceback::kOwnBytes;
+    size_t longest_short_single = kLongestShortRead;  ///< See Batch.
   };
 
   virtual ~Mode() = default;

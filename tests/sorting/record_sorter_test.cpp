@@ -1,9 +1,10 @@
-#include "output/record_sorter.hpp"
+#include "sorting/record_sorter.hpp"
 
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include "core/error.hpp"
+#include "sam/bam_record.hpp"
 #include "support/simulation.hpp"
 #include "support/temp_dir.hpp"
 
@@ -34,10 +35,19 @@ class Sorting : public ::testing::Test {
     });
   }
 
+  static void add(std::string_view record, RecordSorter& sorter) {
+    const BamRecordStart start = BamRecord(record).start();
+    const RecordSorter::Key contig = static_cast<uint32_t>(start.contig);
+    sorter.add(contig << 64 | (start.position + uint64_t{1}) << 16 | start.flag, record.substr(0, 9),
+               record.substr(9));
+  }
+
   std::vector<std::string> drain(RecordSorter& sorter, uint64_t more_bytes) {
     std::vector<std::string> drained;
     sorter.drain(
-        more_bytes, [&](const BamRecord& record) { drained.emplace_back(record.bytes()); }, observer);
+        more_bytes, "",
+        [&](RecordSorter::Key, std::span<char> bytes) { drained.emplace_back(bytes.data(), bytes.size()); },
+        observer);
     return drained;
   }
 
@@ -53,8 +63,8 @@ TEST_F(Sorting, IsStableHoweverManyRunsAndPassesItTakes) {
        {std::pair(8 * kKiB, 0 * kKiB), {8 * kKiB, 500 * kKiB}, {512 * kKiB, 8 * kMiB}, {8 * kMiB, 0}}) {
     resources.memory = buffer;
     resources.drop_cache = merge > 0;
-    RecordSorter sorter(RecordSorter::Order::kCoordinate, resources, nullptr);
-    for (const std::string& record : records) sorter.add(BamRecord(record));
+    RecordSorter sorter("piles", resources, nullptr);
+    for (const std::string& record : records) add(record, sorter);
     EXPECT_TRUE(drain(sorter, merge) == sorted) << buffer << ' ' << merge;
   }
 }
@@ -64,19 +74,20 @@ TEST_F(Sorting, GoesOnAfterMergesThatHaveGivenTheirRunsBack) {
   const auto open_journal = [&] { return Journal(dir / "partial", {}, {}, Caching::kCached, observer); };
   {
     Journal journal = open_journal();
-    RecordSorter sorter(RecordSorter::Order::kCoordinate, resources, &journal);
+    RecordSorter sorter("piles", resources, &journal);
     for (size_t number = 0; number < records.size(); ++number) {
-      sorter.add(BamRecord(records[number]));
+      add(records[number], sorter);
       if (number % 2000 != 1999) continue;
       sorter.checkpoint();
       journal.commit();
     }
     EXPECT_THROW(sorter.drain(
-                     500 * kKiB, [](const BamRecord&) { throw Error("the disk is full"); }, observer),
+                     500 * kKiB, "",
+                     [](RecordSorter::Key, std::span<char>) { throw Error("the disk is full"); }, observer),
                  Error);
   }
   Journal journal = open_journal();
-  RecordSorter sorter(RecordSorter::Order::kCoordinate, resources, &journal);
+  RecordSorter sorter("piles", resources, &journal);
   EXPECT_TRUE(drain(sorter, 200 * kKiB) == sorted);
 }
 

@@ -1,4 +1,4 @@
-#include "output/pile_file.hpp"
+#include "sorting/pile_file.hpp"
 
 #include <utility>
 

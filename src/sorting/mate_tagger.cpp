@@ -1,4 +1,4 @@
-#include "output/mate_tagger.hpp"
+#include "sorting/mate_tagger.hpp"
 
 #include <fmt/format.h>
 #include <htslib/sam.h>
@@ -9,13 +9,6 @@ namespace shrew {
 namespace {
 
 constexpr std::array<std::string_view, 3> kMateKeys = {"MQ", "MC", "ms"};
-
-uint32_t score_of(const BamRecord& record) {
-  constexpr uint8_t kLeastQuality = 15;
-  uint32_t score = 0;
-  for (const uint8_t quality : record.qualities()) score += quality >= kLeastQuality ? quality : 0;
-  return score;
-}
 
 }  // namespace
 
@@ -45,13 +38,13 @@ void MateTagger::pass_on(const BamRecord& record, const BamRecord& mate) {
   if ((mate.start().flag & BAM_FUNMAP) == 0) {
     tags_.add("MQ", mate.start().mapq);
     text_.clear();
-    for (size_t number = 0; number < mate.start().cigar_operations; ++number) {
-      text_ += fmt::format_int(bam_cigar_oplen(mate.cigar_element(number))).c_str();
-      text_ += bam_cigar_opchr(mate.cigar_element(number));
-    }
+    mate.for_each_cigar_element([&](uint32_t element) {
+      text_ += fmt::format_int(bam_cigar_oplen(element)).c_str();
+      text_ += bam_cigar_opchr(element);
+    });
     tags_.add("MC", text_);
   }
-  tags_.add("ms", score_of(mate));
+  tags_.add("ms", mate.sum_of_good_qualities());
 
   text_ = record.bytes().substr(0, record.bytes().size() - record.tags().size());
   text_ += tags_.bytes();
