@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs the Snakemake workflow, and compares its records with those of single runs of shrew.
+# Runs the Snakemake workflow, and compares its records with those of a single run of shrew.
 #   workflow_test.sh [slurm]
 # With `slurm`, which needs root, it runs on a cluster of its own, and one job is killed.
 # shellcheck source=tests/system/common.sh
@@ -36,19 +36,15 @@ else
   "${run[@]}" --cores 2 > log 2>&1 || fail "$(cat log)"
 fi
 
-records() { samtools view | sort | md5sum; }
-one_run() {
-  shrew map results/index.shrew --alt ref.fa.alt -v 1 -R "@RG\tID:$1\tSM:any" --sort -o one.bam "${@:2}"
-  # Merging moves RG behind the other tags.
-  samtools merge -O sam - one.bam
-}
-[ "$(records < results/pairs.bam)" = "$(one_run pairs.1 1.fq 2.fq | records)" ] || fail "the pairs differ"
-[ "$(records < results/lanes.bam)" = "$({ one_run lanes.1 "single reads.fq"; one_run lanes.2 2.fq | grep -v ^@; } |
-  records)" ] || fail "the lanes differ"
+shrew map results/index.shrew --alt ref.fa.alt --samples samples.tsv --sort --markdup -v 1 -o one
+for sample in pairs lanes; do
+  cmp <(samtools view "results/$sample.bam") <(samtools view "one/$sample.bam") || fail "the $sample differ"
+done
+[ "$(samtools view -c -f 1024 results/lanes.bam)" -gt 1000 ] || fail "no duplicates are marked"
 [ "$(samtools view -c results/pairs.bam contig2)" -gt 90000 ] || fail "the BAM's index does not work"
 [ -e results/pairs.bam.bai ] || fail "short contigs did not get BAI"
 [ "$(find local -name '*.shrew*' -type d | wc -l)" -eq 1 ] || fail "there is not exactly one staged index"
-for section in summary stages mapq insert_size; do
+for section in summary duplicates stages mapq insert_size; do
   grep -q "id=\"shrew_$section\"" results/multiqc_report.html || fail "MultiQC shows no $section"
 done
 [ "$(grep -cE 'class="(mqc_mplplot|hc-plot hc-[a-z_]+-plot)' results/multiqc_report.html)" -ge 3 ] ||
@@ -57,11 +53,19 @@ grep -qE 'class="mqc_mplplot|plotly\.js v[0-9]' results/multiqc_report.html || f
 
 if [ $# -eq 0 ]; then
   [ "$(grep -r staging results/logs | wc -l)" -eq 1 ] || fail "the index was not staged exactly once"
+  if "${run[@]}" "map_options=--unmapped clean" --cores 2 > log 2>&1; then fail "all jobs wrote the same FASTQ"; fi
+  grep -q "cannot hold --unmapped" log || fail "$(cat log)"
+  # The same folder needs another index for converted reads.
+  head -n 2 samples.tsv > pairs.tsv
+  "${run[@]}" samples=pairs.tsv shards=1 map_options=--meth --cores 2 > log 2>&1 || fail "$(cat log)"
+  [ "$(samtools view -c -d XG results/pairs.bam)" -gt 0 ] || fail "--meth did not map the reads again"
   # Positions beyond 2^29 need CSI.
   { echo '>long'; head -c $((1 << 29)) /dev/zero | tr '\0' N; sed -n 2p ref.fa; } | gzip -1 > long.fa.gz
   printf 'sample\treads\nfar\tsingle reads.fq\n' > long.tsv
-  "${run[@]}" reference=long.fa.gz samples=long.tsv out=long shards=1 --cores 2 > log 2>&1 || fail "$(cat log)"
+  shrew index long.fa.gz -v 1
+  "${run[@]}" index=long.fa.gz.shrew samples=long.tsv out=long shards=1 --cores 2 > log 2>&1 || fail "$(cat log)"
+  [ ! -e long/index.shrew ] || fail "the index that was given was built again"
   [ -e long/far.bam.csi ] || fail "a long contig did not get CSI"
   [ "$(samtools view -c long/far.bam long:$((1 << 29)))" -eq 2000 ] || fail "the CSI does not work"
 fi
-echo "the workflow gives the records of single runs"
+echo "the workflow gives the records of a single run"
