@@ -3,6 +3,7 @@
 //   design_choices INDEX [benchmark options]
 
 #include <benchmark/benchmark.h>
+#include <edlib.h>
 #include <parasail.h>
 
 #include <bindings/cpp/WFAligner.hpp>
@@ -12,6 +13,7 @@
 #include "align/band_scorer.hpp"
 #include "align/hit.hpp"
 #include "index/index_cursor.hpp"
+#include "modes/long/two_cost_band.hpp"
 
 namespace shrew {
 namespace {
@@ -39,13 +41,16 @@ std::vector<Case> make_cases(int64_t errors) {
   return cases;
 }
 
+std::array<std::vector<Base>, 2> codes_of(const Case& letters) {
+  std::array<std::vector<Base>, 2> codes;
+  std::ranges::transform(letters.read, std::back_inserter(codes[0]), base_of);
+  std::ranges::transform(letters.text, std::back_inserter(codes[1]), base_of);
+  return codes;
+}
+
 void score_with_band_scorer(benchmark::State& state) {
   std::vector<std::array<std::vector<Base>, 2>> cases;
-  for (const Case& letters : make_cases(state.range(0))) {
-    auto& [read, text] = cases.emplace_back();
-    std::ranges::transform(letters.read, std::back_inserter(read), base_of);
-    std::ranges::transform(letters.text, std::back_inserter(text), base_of);
-  }
+  for (const Case& letters : make_cases(state.range(0))) cases.push_back(codes_of(letters));
   BandScorer scorer({}, kNarrowBand);
   for (size_t i = 0; state.KeepRunning(); ++i) {
     scorer.add(cases[i % kCases][0], cases[i % kCases][1], kForwardStrand);
@@ -76,6 +81,54 @@ void score_with_wfa2(benchmark::State& state) {
 BENCHMARK(score_with_band_scorer)->Arg(1)->Arg(10);
 BENCHMARK(score_with_parasail)->Arg(1)->Arg(10);
 BENCHMARK(score_with_wfa2)->Arg(1)->Arg(10);
+
+/// Stretches between two anchors of a long read: 60 bases with 5 errors, and a deletion of `gap` bases.
+std::vector<Case> make_stretches(int64_t gap) {
+  constexpr size_t kBases = 60;
+  std::mt19937 random(1);
+  std::vector<Case> cases(kCases);
+  for (auto& [read, text] : cases) {
+    for (size_t i = 0; i < kBases + gap; ++i) text += letter_of(random() % kBaseCount);
+    read = std::string(text).erase(kBases / 2, gap);
+    for (int error = 0; error < 5; ++error)
+      read.replace(random() % read.size(), random() % 2, random() % 2 + error % 2, 'A');
+  }
+  return cases;
+}
+
+void fill_with_two_cost_band(benchmark::State& state) {
+  std::vector<std::array<std::vector<Base>, 2>> cases;
+  for (const Case& letters : make_stretches(state.range(0))) cases.push_back(codes_of(letters));
+  TwoCostBand band;
+  EditScript script;
+  for (size_t i = 0; state.KeepRunning(); ++i) {
+    script.clear();
+    band.align(cases[i % kCases][0], cases[i % kCases][1], 19, script);
+  }
+}
+
+void fill_with_wfa2(benchmark::State& state) {
+  std::vector<Case> cases = make_stretches(state.range(0));
+  // The default scores for long reads, as penalties against a match that costs nothing.
+  wfa::WFAlignerGapAffine2Pieces aligner(6, 4, 3, 24, 2, wfa::WFAligner::Alignment);
+  aligner.setHeuristicNone();
+  for (size_t i = 0; state.KeepRunning(); ++i)
+    benchmark::DoNotOptimize(aligner.alignEnd2End(cases[i % kCases].read, cases[i % kCases].text));
+}
+
+void fill_with_edlib(benchmark::State& state) {
+  const std::vector<Case> cases = make_stretches(state.range(0));
+  for (size_t i = 0; state.KeepRunning(); ++i) {
+    const auto& [read, text] = cases[i % kCases];
+    edlibFreeAlignResult(edlibAlign(read.data(), static_cast<int>(read.size()), text.data(),
+                                    static_cast<int>(text.size()),
+                                    edlibNewAlignConfig(-1, EDLIB_MODE_NW, EDLIB_TASK_PATH, nullptr, 0)));
+  }
+}
+
+BENCHMARK(fill_with_two_cost_band)->Arg(0)->Arg(2000);
+BENCHMARK(fill_with_wfa2)->Arg(0)->Arg(2000);
+BENCHMARK(fill_with_edlib)->Arg(0)->Arg(2000);
 
 /// Matches 31 bases at a random row backward, so that the interval is nearly always that one row. Then, with
 /// `through_samples`, finds its reverse interval by the SA and ISA, although it has carried that along.

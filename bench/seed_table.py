@@ -27,6 +27,8 @@ def main() -> None:
     parser.add_argument("--memory", default="192M", help="out of core")
     parser.add_argument("--runs", type=int, default=3, help="with the index resident")
     arguments = parser.parse_args()
+    if {arguments.shrew.name, arguments.old_shrew.name} != {"shrew"}:
+        parser.error("both programs must be named shrew, or they are not asked for a report")
 
     print("| Reads | CPU time | CPU time with `--fast` | KB in release 0.1 | KB | KB with `--fast` |")
     print("|---|" + "--:|" * 5)

@@ -1,10 +1,11 @@
 #!/usr/bin/python3
 """Runs shrew and its peers in turn, and rewrites the tables and the plot of docs/benchmarks.md.
 
-    bench/speed.py DIR [--minibwa PROGRAM] [--strobealign PROGRAM] [--only peers|budgets|scale|kinds] [--wgs DIR]
+    bench/speed.py DIR [--minibwa PROGRAM] [--strobealign PROGRAM] [--only TABLE] [--real DIR] [--wgs DIR]
 
 The genomes, reads and indexes are made in DIR, and kept. That takes 35 GB, and some hours the first time.
 --wgs names a directory with real human reads_1.fq.gz and reads_2.fq.gz, for one row of the kinds of read.
+--real names one with real human pairs in any files NAME_1.fq.gz and NAME_2.fq.gz, which give another row.
 """
 import argparse
 import hashlib
@@ -24,7 +25,7 @@ from score import score
 from timing import MIB, Run, measure, median, memory_with_cache
 
 BENCH = Path(__file__).resolve().parent
-BUDGETS = ("64M", "128M", "192M", "512M", "1G", "2G", "4G")
+BUDGETS = ("64M", "128M", "192M", "512M", "1G", "4G")
 TABLES = ("peers", "kinds", "budgets", "scale")
 ECOLI = "/usr/share/doc/bowtie/examples/genomes/NC_008253.fna.gz"
 READ_SETS = ("typical", "hard", "short")
@@ -84,6 +85,9 @@ class Bench:
                 digest.update(b"" if line.startswith(b"@PG") else line)
         return digest.hexdigest()
 
+    def yardstick(self) -> str:
+        return "minibwa" if self.arguments.minibwa else "bwa mem"
+
     def peers(self) -> str:
         reads = read_files(self.large, "typical")
         names = ["bwa mem", "minibwa", "minimap2", "strobealign", "Bowtie 2"]
@@ -101,16 +105,16 @@ class Bench:
                     with self.sam.open() as lines:
                         accuracy.append(score(lines).summary())
 
-        bwa = next(median(job.runs).seconds for job in jobs if job.mapper == "bwa mem")
-        plot([job for job in jobs if job.data == self.large and job.threads == 2], bwa,
+        peer = next(job for job in jobs if job.mapper == self.yardstick())
+        yardstick = median(peer.runs).seconds
+        plot([job for job in jobs if job.data == self.large and job.threads == 2], peer,
              self.arguments.docs / "speed.svg")
-        rows = ["| Mapper | Genome | Wall, s | Range | CPU, s | Speed, bwa mem = 1 | Peak RSS, MiB | With cache "
-                "| Index read, GB | Correct, % | Wrong at MAPQ ≥ 30 |", "|---|---|" + "--:|" * 9]
+        rows = [f"| Mapper | Genome | Wall, s | CPU, s | Speed, {peer.mapper} = 1 | Peak RSS, MiB | With cache "
+                "| Index read, GB | Correct, % | Wrong at MAPQ ≥ 30 |", "|---|---|" + "--:|" * 8]
         for job, result in zip(jobs, accuracy):
             run = median(job.runs)
-            times = [one.seconds for one in job.runs]
             rows.append(f"| {job.label()} | `{job.data.name}` | {run.seconds:.1f} "
-                        f"| {min(times):.1f}–{max(times):.1f} | {run.cpu_seconds:.0f} | {bwa / run.seconds:.1f} "
+                        f"| {run.cpu_seconds:.0f} | {yardstick / run.seconds:.1f} "
                         f"| {run.peak_rss // MIB} | {run.peak_watched // MIB or ''} "
                         f"| {gigabytes(run) if job.memory else ''} | {result['correct_pct']:.3f} "
                         f"| {result['q30_wrong']} |")
@@ -143,28 +147,34 @@ class Bench:
             subprocess.run(["gzip", "-1f", *files], check=True)
         return read_files(self.large, name)
 
+    def repeated(self, name: str, directory: Path, times: int) -> list[str]:
+        for mate in (1, 2):
+            reads = b"".join(path.read_bytes() for path in sorted(directory.glob(f"*_{mate}.fq.gz")))
+            (self.large / f"{name}_{mate}.fq.gz").write_bytes(times * reads)
+        return read_files(self.large, name)
+
     def kinds(self) -> str:
         plasmodium = self.arguments.directory / "plasmodium"
         subprocess.run([BENCH / "make_data.sh", "plasmodium", plasmodium, "hard"], check=True)
-        kinds = {"1,000,000 from E. coli": self.foreign_reads("ecoli", ECOLI, 500_000),
-                 "200,000 from P. falciparum": self.foreign_reads("pf", str(plasmodium / "ref.fa"), 100_000)}
+        kinds = {}
+        if self.arguments.real:
+            kinds["Real human reads from one region"] = self.repeated("real", self.arguments.real, 10)
         if self.arguments.wgs:
-            for mate in (1, 2):
-                reads = (self.arguments.wgs / f"reads_{mate}.fq.gz").read_bytes()
-                (self.large / f"wgs_{mate}.fq.gz").write_bytes(3 * reads)
-            kinds["Real human reads, three times over"] = read_files(self.large, "wgs")
-        peer = "minibwa" if self.arguments.minibwa else "bwa mem"
-        rows = [f"| Reads | {peer}, s | 4G, s | Speed | 192M, s | Speed | Read, KB | Written, KB |",
-                "|---|" + "--:|" * 7]
+            kinds["Real human reads, unselected"] = self.repeated("wgs", self.arguments.wgs, 3)
+        kinds["1,000,000 from E. coli"] = self.foreign_reads("ecoli", ECOLI, 500_000)
+        kinds["200,000 from P. falciparum"] = self.foreign_reads("pf", str(plasmodium / "ref.fa"), 100_000)
+        peers = [self.yardstick(), *(["strobealign"] if self.arguments.strobealign else [])]
+        rows = ["| Reads | " + "".join(f"{peer}, s | " for peer in peers)
+                + "4G, s | 192M, s | Read, KB | Written, KB |",
+                "|---|" + "--:|" * (4 + len(peers))]
         for name, files in kinds.items():
-            jobs = [Job(peer, self.large, files, keeps_output=False),
+            jobs = [*(Job(peer, self.large, files, keeps_output=False) for peer in peers),
                     Job("shrew", self.large, files, "4G", keeps_output=False),
                     Job("shrew", self.large, files, "192M", resident=False, keeps_output=False)]
             for job in jobs * self.arguments.runs:
                 self.run(job)
-            theirs, *own = (median(job.runs) for job in jobs)
-            cells = [f"{run.seconds:.1f} | {theirs.seconds / run.seconds:.1f}" for run in own]
-            rows.append(f"| {name} | {theirs.seconds:.1f} | {' | '.join(cells)} | {traffic(own[1], files)} |")
+            cells = [f"{median(job.runs).seconds:.1f}" for job in jobs]
+            rows.append(f"| {name} | {' | '.join(cells)} | {traffic(median(jobs[-1].runs), files)} |")
         return "\n".join(rows)
 
     def scale(self) -> str:
@@ -191,6 +201,12 @@ def bytes_of(size: str) -> int:
     return int(size[:-1]) << {"M": 20, "G": 30}[size[-1]]
 
 
+def disk_speed(path: Path) -> float:
+    """Bytes a second, past the page cache."""
+    run = measure(["dd", f"if={path}", "bs=4M", "iflag=direct", "status=none"])
+    return run.disk_bytes_read / run.seconds
+
+
 def traffic(run: Run, files: list[str]) -> str:
     """The kilobytes read and written for each read."""
     lines = subprocess.run(["sh", "-c", 'zcat "$0" | wc -l', files[0]], capture_output=True, check=True).stdout
@@ -202,19 +218,19 @@ def gigabytes(run: Run) -> str:
     return f"{run.index_bytes_read / 1e9:.1f}"
 
 
-def plot(jobs: list[Job], bwa_seconds: float, path: Path) -> None:
+def plot(jobs: list[Job], peer: Job, path: Path) -> None:
     rcParams["svg.fonttype"] = "none"
     figure = Figure(figsize=(7, 4.2), layout="constrained")
     axes = figure.subplots()
     for job in jobs:
         run = median(job.runs)
-        point = (run.peak_rss / MIB, bwa_seconds / run.seconds)
+        point = (run.peak_rss / MIB, median(peer.runs).seconds / run.seconds)
         axes.plot(*point, "o", color="#d55e00" if job.mapper == "shrew" else "#0072b2")
         axes.annotate(job.label(), point, xytext=(6, -3), textcoords="offset points")
-    axes.set(xscale="log", yscale="log", xlim=(64, 16384), xlabel="peak RSS", ylabel="speed, bwa mem = 1")
+    axes.set(xscale="log", yscale="log", xlim=(64, 16384), xlabel="peak RSS", ylabel=f"speed, {peer.mapper} = 1")
     axes.set_xticks([64, 256, 1024, 4096, 16384], ["64M", "256M", "1G", "4G", "16G"])
     axes.set_xticks([], minor=True)
-    axes.set_yticks([0.5, 1, 2, 5, 10, 20, 50], ["0.5", "1", "2", "5", "10", "20", "50"])
+    axes.set_yticks([0.5, 1, 2, 5, 10], ["0.5", "1", "2", "5", "10"])
     axes.yaxis.set_minor_formatter(NullFormatter())
     axes.grid(alpha=0.3)
     figure.savefig(path, metadata={"Date": None})
@@ -236,7 +252,8 @@ def main() -> None:
     parser.add_argument("--strobealign", type=Path, metavar="PROGRAM")
     parser.add_argument("--shrew", type=Path, default=SHREW, metavar="PROGRAM")
     parser.add_argument("--only", action="append", choices=TABLES)
-    parser.add_argument("--without", action="append", default=[], choices=("minimap2", "Bowtie 2"))
+    parser.add_argument("--without", action="append", default=[], choices=("bwa mem", "minimap2", "Bowtie 2"))
+    parser.add_argument("--real", type=Path, metavar="DIR")
     parser.add_argument("--wgs", type=Path, metavar="DIR")
     parser.add_argument("--runs", type=int, default=3, help="of each job in the tables of peers and kinds")
     parser.add_argument("--docs", type=Path, default=BENCH.parent / "docs")
@@ -244,8 +261,11 @@ def main() -> None:
     for program in ("bwa", "bowtie2", "minimap2", "fincore", arguments.shrew, arguments.minibwa, arguments.strobealign):
         if program and not shutil.which(program):
             raise SystemExit(f"cannot run {program}; tools/install-packages.sh bench installs Debian's programs")
+    if "bwa mem" in arguments.without and not arguments.minibwa:
+        parser.error("without bwa mem, --minibwa is needed")
 
     bench = Bench(arguments)
+    print(f"The disk reads {disk_speed(bench.large / 'ref.fa') / 1e9:.1f} GB/s.", end="\n\n")
     for name, make_table in zip(TABLES, (bench.peers, bench.kinds, bench.budgets, bench.scale)):
         if not arguments.only or name in arguments.only:
             table = make_table()
