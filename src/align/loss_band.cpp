@@ -217,16 +217,47 @@ namespace {
 
 constexpr size_t kLanes = LossBand::kLanes;
 
-/// What so many bases take in all lanes. They are copied in whole words.
-size_t lane_bytes(size_t bases) { return round_up(bases, kPackedWordBases) / 4 * kLanes; }
+// Storing a problem's bytes one by one into its lane would be slow. So the inputs are cut into squares, of so
+// many bytes by so many lanes. A problem goes in along the rows, and each square is transposed once it is
+// full.
+constexpr size_t kSquare = 16;
 
-void fill_lane(std::span<const uint64_t> words, size_t bases, uint8_t* lane) {
-  for (const uint64_t word : words.first(divide_up(bases, kPackedWordBases)))
-    for (unsigned byte = 0; byte < sizeof word; ++byte, lane += kLanes) *lane = word >> 8 * byte;
+/// What so many bases take in all lanes.
+size_t lane_bytes(size_t bases) { return round_up(bases, 4 * kSquare) / 4 * kLanes; }
+
+void fill_rows(std::span<const uint64_t> words, size_t bases, size_t lane, std::vector<uint8_t>& squares) {
+  uint8_t* const first_row = &squares[lane % kSquare * kLanes + round_down(lane, kSquare)];
+  for (size_t at = 0; 4 * at < bases; at += sizeof(uint64_t))
+    std::memcpy(first_row + round_down(at, kSquare) * kLanes + at % kSquare, &words[at / sizeof(uint64_t)],
+                sizeof(uint64_t));
 }
 
-void copy_lane(const uint8_t* from, size_t bytes, uint8_t* lane) {
-  for (size_t at = 0; at < bytes; at += kLanes) lane[at] = from[at];
+void transpose_square(uint8_t* square) {
+  using Row = uint8_t __attribute__((vector_size(kSquare)));
+  std::array<Row, kSquare> rows;
+  for (size_t row = 0; row < kSquare; ++row) std::memcpy(&rows[row], square + row * kLanes, kSquare);
+  // Each riffle moves one bit of a byte's row number into its column number, and one the other way.
+  for (size_t bit = 1; bit < kSquare; bit *= 2) {
+    const std::array<Row, kSquare> before = rows;
+    for (size_t row = 0; row < kSquare / 2; ++row) {
+      const Row one = before[row];
+      const Row other = before[row + kSquare / 2];
+      rows[2 * row] =
+          __builtin_shufflevector(one, other, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+      rows[2 * row + 1] =
+          __builtin_shufflevector(one, other, 8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31);
+    }
+  }
+  for (size_t row = 0; row < kSquare; ++row) std::memcpy(square + row * kLanes, &rows[row], kSquare);
+}
+
+void rows_to_lanes(std::vector<uint8_t>& squares, size_t bases, size_t lanes) {
+  for (size_t at = 0; at < std::min(lane_bytes(bases), squares.size()); at += kSquare * kLanes)
+    for (size_t lane = 0; lane < lanes; lane += kSquare) transpose_square(&squares[at + lane]);
+}
+
+void copy_lane(const uint8_t* from, size_t bases, uint8_t* lane) {
+  for (size_t at = 0; at < divide_up(bases, 4) * kLanes; at += kLanes) lane[at] = from[at];
 }
 
 }  // namespace
@@ -249,16 +280,16 @@ size_t LossBand::make_room(int length) {
   return problems_.size++;
 }
 
-uint8_t* LossBand::ns_of(size_t lane) {
+std::vector<uint8_t>& LossBand::room_for_ns() {
   problems_.ns.resize(problems_.reads.size());
-  return &problems_.ns[lane];
+  return problems_.ns;
 }
 
 void LossBand::add(const PackedString& read, const PackedString& text, Strand strand, int loss_to_beat) {
   const size_t lane = make_room(static_cast<int>(read.size()));
-  fill_lane(read.words(), read.size(), &problems_.reads[lane]);
-  fill_lane(text.words(), text.size(), &problems_.texts[lane]);
-  if (!read.is_plain()) fill_lane(read.others(), read.size(), ns_of(lane));
+  fill_rows(read.words(), read.size(), lane, problems_.reads);
+  fill_rows(text.words(), text.size(), lane, problems_.texts);
+  if (!read.is_plain()) fill_rows(read.others(), read.size(), lane, room_for_ns());
   problems_.left_clips[lane] = std::min(problems_.scoring.left_clip(strand), kMostLoss);
   problems_.right_clips[lane] = std::min(problems_.scoring.right_clip(strand), kMostLoss);
   problems_.losses_to_beat[lane] = loss_to_beat;
@@ -268,10 +299,10 @@ void LossBand::add_ended(const LossBand& other, size_t lane) {
   const Edge end = other.edges_[lane];
   const int length = end.row + 1;
   const size_t own = make_room(length);
-  copy_lane(&other.problems_.reads[lane], lane_bytes(length), &problems_.reads[own]);
-  copy_lane(&other.problems_.texts[lane], lane_bytes(length + 2 * problems_.band), &problems_.texts[own]);
+  copy_lane(&other.problems_.reads[lane], length, &problems_.reads[own]);
+  copy_lane(&other.problems_.texts[lane], length + 2 * problems_.band, &problems_.texts[own]);
   if (const std::vector<uint8_t>& ns = other.problems_.ns; !ns.empty())
-    copy_lane(&ns[lane], std::min(lane_bytes(length), ns.size()), ns_of(own));
+    copy_lane(&ns[lane], std::min<size_t>(length, 4 * ns.size() / kLanes), &room_for_ns()[own]);
   problems_.left_clips[own] = other.problems_.left_clips[lane];
   problems_.end_places[own] = end.place;
   const int after = other.problems_.lengths[lane] - length;
@@ -280,6 +311,9 @@ void LossBand::add_ended(const LossBand& other, size_t lane) {
 }
 
 std::span<const LossBand::Edge> LossBand::find_ends() {
+  rows_to_lanes(problems_.reads, problems_.longest, size());
+  rows_to_lanes(problems_.ns, problems_.longest, size());
+  rows_to_lanes(problems_.texts, problems_.longest + 2 * problems_.band, size());
   HWY_DYNAMIC_DISPATCH(find_edges)(problems_, false, edges_.data());
   return take_edges();
 }

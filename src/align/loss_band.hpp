@@ -51,7 +51,7 @@ class LossBand {
   /// In the order of adding, valid until the next run. Empties it.
   [[nodiscard]] std::span<const Edge> find_ends();
 
-  /// Takes over one problem from the last find_ends() of `other`.
+  /// Takes over one problem from the last find_ends() of `other`. One run cannot mix these with add().
   void add_ended(const LossBand& other, size_t lane);
   /// Likewise for those. Their losses count the bases up to their ends only.
   [[nodiscard]] std::span<const Edge> find_starts();
@@ -59,7 +59,7 @@ class LossBand {
  private:
   /// Of the next problem. Returns its lane.
   size_t make_room(int length);
-  [[nodiscard]] uint8_t* ns_of(size_t lane);
+  [[nodiscard]] std::vector<uint8_t>& room_for_ns();
   [[nodiscard]] std::span<const Edge> take_edges();
 
   Problems problems_;

@@ -251,6 +251,60 @@ TEST(Ungapped, AgreesWithTheFullMatrixWhenGapsCostTooMuch) {
   }
 }
 
+/// Tries every stretch, those that end first and then the shorter first.
+Ungapped best_of_all_stretches(std::string_view read, std::string_view text, uint32_t first, uint32_t last,
+                               const Scoring& scoring) {
+  Ungapped best{-scoring.clip_5_prime - scoring.clip_3_prime, 0, 0};
+  for (uint32_t end = first + 1; end <= last; ++end) {
+    int score = end < read.size() ? -scoring.clip_3_prime : 0;
+    for (uint32_t begin = end; begin-- > first && text[begin] != '.';) {
+      const bool is_n = read[begin] == 'N' || text[begin] == 'n';
+      score += is_n                         ? -Scoring::kAmbiguousPenalty
+               : read[begin] == text[begin] ? scoring.match
+                                            : -scoring.mismatch;
+      if (const int all = score - (begin > 0 ? scoring.clip_5_prime : 0); all > best.score)
+        best = {all, begin, end};
+    }
+  }
+  return best;
+}
+
+TEST(Ungapped, ChoosesAsBruteForceDoesInAnyPartOfARead) {
+  Random random(8);
+  for (const Scoring& scoring : kScorings) {
+    Diagonal diagonal(scoring);
+    for (int round = 0; round < 1000; ++round) {
+      std::string text = random_letters(random, pick(random, 1, 100));
+      std::string read = text;
+      // One mismatch in five bases gives many ties.
+      for (size_t i = pick(random, 0, read.size() / 2); i > 0; --i)
+        read = with_mismatch(read, random() % read.size());
+      if (round % 3 == 0) read[random() % read.size()] = 'N';
+      if (round % 5 == 0) text[random() % text.size()] = 'n';
+      if (round % 7 == 0) std::fill_n(text.begin(), random() % text.size(), '.');
+      if (round % 11 == 0) std::fill_n(text.rbegin(), random() % text.size(), '.');
+      const uint32_t first = round % 2 == 0 ? 0 : random() % read.size();
+      const uint32_t last = round % 4 < 2 ? read.size() : pick(random, first, read.size());
+      diagonal.compare(packed(read), packed(text));
+      const Ungapped found = diagonal.best(first, last, scoring.clip_5_prime, scoring.clip_3_prime);
+      const Ungapped best = best_of_all_stretches(read, text, first, last, scoring);
+      ASSERT_EQ(std::pair(found.score, found.end - found.begin), std::pair(best.score, best.end - best.begin))
+          << read << ' ' << text;
+      ASSERT_TRUE(found.begin == best.begin || best.end == 0) << read << ' ' << text;
+    }
+  }
+}
+
+TEST(Ungapped, ReachesTheEndOfTheLongestRead) {
+  Random random(9);
+  const std::string text = random_letters(random, UINT16_MAX);
+  Diagonal diagonal({.match = Scoring::kMostMatch, .mismatch = Scoring::kMostPenalty});
+  diagonal.compare(packed(with_mismatch(text, 2)), packed(text));
+  const Ungapped best = diagonal.best(0, text.size(), 5, 5);
+  EXPECT_EQ(std::tuple(best.score, best.begin, best.end),
+            std::tuple(10 * (UINT16_MAX - 3) - 5, 3, UINT16_MAX));
+}
+
 TEST(EditsByStart, AgreesWithEdlib) {
   Random random(5);
   for (int round = 0; round < 300; ++round) {
