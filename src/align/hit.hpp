@@ -46,6 +46,7 @@ struct Hit {
   }
   /// Orders by strand and diagonal.
   [[nodiscard]] int64_t place() const { return (int64_t{strand} << 48) + diagonal; }
+  [[nodiscard]] uint64_t rough_key() const { return place() + (int64_t{1} << 47); }
   [[nodiscard]] bool precedes_in_place(const Hit& other) const;
 
   /// How far the text that it is traced in reaches beyond its read at each end.

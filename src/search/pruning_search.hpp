@@ -73,6 +73,10 @@ struct PartialMatch {
            std::tie(other.kind, other.edits, length, other.rows.count, other.rows.first, other.strand,
                     other.offset, other.segment);
   }
+  [[nodiscard]] uint64_t rough_key() const {
+    return static_cast<uint64_t>(kind) << 48 | uint64_t{edits} << 40 | (low_bits(16) - length) << 24 |
+           std::min(rows.count, low_bits(24));
+  }
 };
 
 /// The bidirectional pruning search. Each search of a scheme matches one segment exactly, and extends it with

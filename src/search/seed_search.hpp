@@ -29,10 +29,8 @@ struct SeedMatch {
   uint8_t unmatched;   ///< The seed's first bases that this match says nothing about.
   uint8_t walk_steps;  ///< The most that rows have to walk.
 
-  bool operator<(const SeedMatch& other) const { return order() < other.order(); }
-
- private:
-  [[nodiscard]] uint32_t order() const {
+  bool operator<(const SeedMatch& other) const { return rough_key() < other.rough_key(); }
+  [[nodiscard]] uint64_t rough_key() const {
     return strand << 24 | seed << 16 | unmatched << 8 | static_cast<uint32_t>(kind);
   }
 };

@@ -19,6 +19,7 @@ namespace shrew {
 /// Results that come out of a sweep in any order, on their way back to numbered reads, in blocks of
 /// kBlockReads. `Record` has a field `read` and an operator< that orders one read's records fully. If its
 /// only other field is a `key` that orders as a 64-bit number, just that is handed back, and sorted faster.
+/// So is a record that has a rough_key(): see sort_by_rough_keys.
 template <class Record>
 class ByBlock {
  public:
@@ -128,8 +129,12 @@ class ByBlock<Record>::Block {
   static std::span<Item> sort_unique(std::span<Item> items) {
     if (items.size() < 2) return items;
     constexpr size_t kLeastForVectors = 12;
-    if (kHasKey && items.size() >= kLeastForVectors) {
+    if (items.size() < kLeastForVectors) {
+      std::sort(items.begin(), items.end());
+    } else if constexpr (kHasKey) {
       sort_keys({reinterpret_cast<uint64_t*>(items.data()), items.size()});
+    } else if constexpr (requires { items[0].rough_key(); }) {
+      sort_by_rough_keys(items);
     } else {
       std::sort(items.begin(), items.end());
     }

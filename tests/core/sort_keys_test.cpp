@@ -24,5 +24,27 @@ TEST(SortKeys, AgreesWithTheStandardSortAtEverySize) {
   }
 }
 
+struct Rough {
+  uint64_t key;
+  uint64_t detail;
+
+  auto operator<=>(const Rough&) const = default;
+  [[nodiscard]] uint64_t rough_key() const { return key; }
+};
+
+TEST(SortByRoughKeys, AgreesWithTheStandardSortHoweverManyKeysTie) {
+  std::mt19937_64 random(2);
+  for (const size_t size : {0, 1, 2, 13, 33, 200, 1023, 1024, 1025}) {
+    for (const unsigned bits : {0, 3, 9, 54}) {
+      std::vector<Rough> items(size);
+      for (Rough& item : items) item = {random() & low_bits(bits), random() % 50};
+      std::vector<Rough> expected = items;
+      std::ranges::sort(expected);
+      sort_by_rough_keys(std::span(items));
+      ASSERT_EQ(items, expected) << size << " items, " << bits << " bits";
+    }
+  }
+}
+
 }  // namespace
 }  // namespace shrew::test
