@@ -86,7 +86,7 @@ void BlockIndexer::write_block(OffsetRange block, File file) {
   const BlockLayout layout(text_.pieces(), text_.direction(), block);
   std::vector<OffsetRange> older = {{block.end, text_.size()}};
   if (old_rows_ > 0) older.push_back({0, old_rows_});
-  std::vector<Search> searches;
+  std::vector<RankSearch> searches;
   BlockBwt bwt;
   {
     const std::lock_guard sorter(sorters_);

@@ -18,11 +18,11 @@ constexpr uint64_t kStepsPerReport = uint64_t{1} << 26;
 /// Steps all searches in turn, so that the line that one needs next arrives while the others move.
 class GapCounter {
  public:
-  GapCounter(const SortText& text, const BlockLayout& layout, std::span<const Search> searches,
+  GapCounter(const SortText& text, const BlockLayout& layout, std::span<const RankSearch> searches,
              uint64_t window_symbols, BlockBwt& bwt, GapCarries& carries)
       : layout_(layout), bwt_(bwt), carries_(carries) {
     if (layout.ends_within_piece()) pivot_.emplace(text, layout.offsets().end);
-    for (const Search& search : searches) {
+    for (const RankSearch& search : searches) {
       ranks_[walks_.size()] = search.rank;
       walks_.push_back({search.offsets.end - 1, search.offsets.begin, TextWindow(text, window_symbols), {}});
     }
@@ -112,14 +112,14 @@ class GapCounter {
 
 }  // namespace
 
-std::vector<Search> start_searches(const SortText& text, const SortedBlock& block,
-                                   std::span<const OffsetRange> older) {
+std::vector<RankSearch> start_searches(const SortText& text, const SortedBlock& block,
+                                       std::span<const OffsetRange> older) {
   uint64_t total = 0;
   for (const OffsetRange& range : older) total += range.size();
   // Each range may end in a short search.
   const uint64_t length = std::max(kMinSearchLength, divide_up(total, kMaxSearches + 1 - older.size()));
   SuffixComparer comparer(text);
-  std::vector<Search> searches;
+  std::vector<RankSearch> searches;
   for (const OffsetRange& range : older) {
     for (Offset begin = range.begin; begin < range.end; begin += length) {
       const Offset end = std::min(begin + length, range.end);
@@ -129,7 +129,7 @@ std::vector<Search> start_searches(const SortText& text, const SortedBlock& bloc
   return searches;
 }
 
-void count_gaps(const SortText& text, const BlockLayout& layout, std::span<const Search> searches,
+void count_gaps(const SortText& text, const BlockLayout& layout, std::span<const RankSearch> searches,
                 uint64_t window_symbols, BlockBwt& bwt, GapCarries& carries, Progress& progress) {
   GapCounter counter(text, layout, searches, window_symbols, bwt, carries);
   for (uint64_t counted = 1; counted > 0;) {

@@ -12,18 +12,18 @@ namespace shrew {
 inline constexpr size_t kMaxSearches = 32;
 
 /// A backward search over a range of older suffixes, each of whose ranks follows from the one before.
-struct Search {
+struct RankSearch {
   OffsetRange offsets;
   uint32_t rank;  ///< Among the block's suffixes, of the last suffix in `offsets`.
 };
 
 /// Cuts the `older` suffixes into at most kMaxSearches independent searches.
-[[nodiscard]] std::vector<Search> start_searches(const SortText& text, const SortedBlock& block,
-                                                 std::span<const OffsetRange> older);
+[[nodiscard]] std::vector<RankSearch> start_searches(const SortText& text, const SortedBlock& block,
+                                                     std::span<const OffsetRange> older);
 
 /// Streams the text of the searches backward through a block's BWT, counting each suffix in its gap.
 /// Each search reads `window_symbols` at a time.
-void count_gaps(const SortText& text, const BlockLayout& layout, std::span<const Search> searches,
+void count_gaps(const SortText& text, const BlockLayout& layout, std::span<const RankSearch> searches,
                 uint64_t window_symbols, BlockBwt& bwt, GapCarries& carries, Progress& progress);
 
 }  // namespace shrew

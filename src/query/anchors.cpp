@@ -20,12 +20,12 @@ std::vector<Trial> count_anchors(Engine& engine, const Index& index, std::span<c
                                  uint64_t least_count) {
   std::vector<Trial> trials;
   for (uint32_t stretch = 0; stretch < stretches.size(); ++stretch)
-    for (uint32_t offset = stretches[stretch].offset == 0 ? Anchor::kSpacing : 0;
-         offset + Anchor::kBases <= stretches[stretch].bases.size(); offset += Anchor::kSpacing)
+    for (uint32_t offset = stretches[stretch].offset == 0 ? TileAnchor::kSpacing : 0;
+         offset + TileAnchor::kBases <= stretches[stretch].bases.size(); offset += TileAnchor::kSpacing)
       trials.push_back({stretch, offset});
   SmemSearch<Index> search(engine, index, least_count, trials.size());
   for (const Trial& trial : trials)
-    search.add(stretches[trial.stretch].bases.subspan(trial.offset, Anchor::kBases), Anchor::kBases);
+    search.add(stretches[trial.stretch].bases.subspan(trial.offset, TileAnchor::kBases), TileAnchor::kBases);
   search.run([&](ThreadId, const StringMatch& match) { trials[match.read].rows = match.rows; });
   return trials;
 }
@@ -36,8 +36,8 @@ class SiteExtender {
   SiteExtender(const Reference& reference, FileView& text, std::vector<Base>& buffer)
       : reference_(reference), text_(text), buffer_(buffer) {}
 
-  [[nodiscard]] Reach extend(const Anchor& anchor, Site site, Bases query) {
-    const uint32_t anchor_end = anchor.offset + Anchor::kBases;
+  [[nodiscard]] Reach extend(const TileAnchor& anchor, Site site, Bases query) {
+    const uint32_t anchor_end = anchor.offset + TileAnchor::kBases;
     const uint32_t left = matching(site, site.strand == kReverseStrand, &query[anchor.offset], -1,
                                    anchor.offset - anchor.limits.begin);
     const uint32_t right = matching(site, site.strand == kForwardStrand, &query[anchor_end - 1], 1,
@@ -52,8 +52,8 @@ class SiteExtender {
     const ContigId contig = reference_.contig_at(site.position);
     const auto start = static_cast<int64_t>(site.position);
     for (uint32_t done = 0; done < most;) {
-      const uint32_t length = std::min(most - done, Anchor::kSpacing);
-      const TextSpan span{contig, above ? start + Anchor::kBases + done : start - done - length, length};
+      const uint32_t length = std::min(most - done, TileAnchor::kSpacing);
+      const TextSpan span{contig, above ? start + TileAnchor::kBases + done : start - done - length, length};
       reference_.decode(span, text_.at(reference_.extent_of(span)), buffer_);
       for (uint32_t i = 0; i < length; ++i, ++done) {
         const Base base = buffer_[above ? i : length - 1 - i];
@@ -76,8 +76,8 @@ void extend_sites(Engine& engine, const Index& index, std::span<const Stretch> s
   };
   const auto needs = [&](const Task& task) {
     const Position position = found.sites[task.site].position;
-    return FirstAndLast{(position - std::min<Position>(position, Anchor::kSpacing)) / 4,
-                        (position + Anchor::kBases + Anchor::kSpacing) / 4};
+    return FirstAndLast{(position - std::min<Position>(position, TileAnchor::kSpacing)) / 4,
+                        (position + TileAnchor::kBases + TileAnchor::kSpacing) / 4};
   };
   Sweep<Task> sweep(engine, index.file(IndexFile::kText));
   for (uint32_t anchor = 0; anchor < found.all.size(); ++anchor) {
@@ -89,7 +89,7 @@ void extend_sites(Engine& engine, const Index& index, std::span<const Stretch> s
   found.reaches.resize(found.sites.size());
   std::vector<std::vector<Base>> buffers(engine.threads());
   sweep.run(needs, [&](ThreadId thread, const Task& task, FileView& text) {
-    const Anchor& anchor = found.all[task.anchor];
+    const TileAnchor& anchor = found.all[task.anchor];
     found.reaches[task.site] = SiteExtender(index.reference(), text, buffers[thread])
                                    .extend(anchor, found.sites[task.site], stretches[anchor.stretch].bases);
   });
@@ -110,10 +110,10 @@ Anchors find_anchors(Engine& engine, const Index& index, std::span<const Stretch
       const uint64_t sites = count_of(trial.rows);
       // An anchor at the very start is where the last batch left off.
       if (trial.offset > 0 &&
-          sites > std::min((trial.offset - tile_begin) / Anchor::kBasesPerSite, Anchor::kMostSites))
+          sites > std::min((trial.offset - tile_begin) / TileAnchor::kBasesPerSite, TileAnchor::kMostSites))
         continue;
       const Stretch& stretch = stretches[trial.stretch];
-      const uint32_t anchor_end = trial.offset + Anchor::kBases;
+      const uint32_t anchor_end = trial.offset + TileAnchor::kBases;
       if (follows_anchor) found.all.back().limits.end = anchor_end;
       found.all.push_back(
           {trial.stretch,
@@ -121,7 +121,7 @@ Anchors find_anchors(Engine& engine, const Index& index, std::span<const Stretch
            {tile_begin, stretch.ends_query ? static_cast<uint32_t>(stretch.bases.size()) : anchor_end},
            static_cast<uint32_t>(finder->size()),
            static_cast<uint32_t>(sites)});
-      finder->add(trial.rows, Anchor::kBases, sites);
+      finder->add(trial.rows, TileAnchor::kBases, sites);
     }
     found.sites = finder->run();
   }

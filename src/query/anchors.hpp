@@ -15,7 +15,7 @@ struct Reach {
 
 /// A seed at which a long query is split. The tiles on both sides hold it, so every match either
 /// holds a whole anchor or lies strictly within one tile.
-struct Anchor {
+struct TileAnchor {
   static constexpr uint32_t kBases = 32;
   /// Anchors start at multiples of this within the query.
   static constexpr uint32_t kSpacing = 256;
@@ -33,7 +33,7 @@ struct Anchor {
 
 /// The anchors of a batch in order, and their sites.
 struct Anchors {
-  std::vector<Anchor> all;
+  std::vector<TileAnchor> all;
   std::vector<Site> sites;
   std::vector<Reach> reaches;  ///< One for each site.
 };

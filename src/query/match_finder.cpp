@@ -13,25 +13,25 @@ struct Tile {
   uint32_t stretch;
   uint32_t begin;
   uint32_t end;  ///< `begin` if the rest of the tile is in the next batch.
-  const Anchor* anchor_before;
+  const TileAnchor* anchor_before;
   bool anchor_after;
 
   /// A match that touches an anchored end is the joiner's, and one within the last anchor is the next tile's.
   [[nodiscard]] bool owns(const StringMatch& match) const {
     const uint32_t length = end - begin;
     return (anchor_before == nullptr || match.begin > 0) &&
-           (!anchor_after || (match.end < length && match.begin + Anchor::kBases <= length));
+           (!anchor_after || (match.end < length && match.begin + TileAnchor::kBases <= length));
   }
 };
 
-std::vector<Tile> tiles_of(std::span<const Stretch> stretches, std::span<const Anchor> anchors) {
+std::vector<Tile> tiles_of(std::span<const Stretch> stretches, std::span<const TileAnchor> anchors) {
   std::vector<Tile> tiles;
   tiles.reserve(stretches.size() + anchors.size());
   auto anchor = anchors.begin();
   for (uint32_t stretch = 0; stretch < stretches.size(); ++stretch) {
     Tile tile{stretch, 0, 0, nullptr, true};
     for (; anchor != anchors.end() && anchor->stretch == stretch; ++anchor) {
-      tile.end = anchor->offset + Anchor::kBases;
+      tile.end = anchor->offset + TileAnchor::kBases;
       if (anchor->offset > 0) tiles.push_back(tile);
       tile = {stretch, anchor->offset, anchor->offset, &*anchor, true};
     }
@@ -100,15 +100,16 @@ class LocatingQueue {
 }  // namespace
 
 uint64_t MatchFinder::fixed_bytes(const MatchOptions& options) {
-  return MatchJoiner::kMemoryBytes + Anchor::kMostSites * (sizeof(Site) + sizeof(Reach)) + kBlockSortBytes +
-         2 * LocatingQueue::kCapacity * sizeof(LocatingQueue::Entry) + options.most_sites * sizeof(Site);
+  return MatchJoiner::kMemoryBytes + TileAnchor::kMostSites * (sizeof(Site) + sizeof(Reach)) +
+         kBlockSortBytes + 2 * LocatingQueue::kCapacity * sizeof(LocatingQueue::Entry) +
+         options.most_sites * sizeof(Site);
 }
 
 uint64_t MatchFinder::stretch_bytes(uint64_t length) {
   constexpr uint64_t kTileBytes = sizeof(Tile) + kSmemStringBytes;
   constexpr uint64_t kAnchorBytes =
-      sizeof(Anchor) + Anchor::kSpacing / Anchor::kBasesPerSite * (sizeof(Site) + sizeof(Reach));
-  return kTileBytes + length / Anchor::kSpacing * (kTileBytes + kAnchorBytes);
+      sizeof(TileAnchor) + TileAnchor::kSpacing / TileAnchor::kBasesPerSite * (sizeof(Site) + sizeof(Reach));
+  return kTileBytes + length / TileAnchor::kSpacing * (kTileBytes + kAnchorBytes);
 }
 
 template <QueryIndex AnyIndex>

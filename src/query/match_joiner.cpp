@@ -7,16 +7,16 @@
 
 namespace shrew {
 
-void MatchJoiner::pass(const Anchors& anchors, const Anchor& anchor, const Stretch& stretch, bool last,
+void MatchJoiner::pass(const Anchors& anchors, const TileAnchor& anchor, const Stretch& stretch, bool last,
                        const Report& report) {
   const auto start = static_cast<int64_t>(stretch.offset + anchor.offset);
   matches_.clear();
   for (uint32_t i = anchor.first_site; i < anchor.first_site + anchor.sites; ++i) {
     const Site site = anchors.sites[i];
     const auto position = static_cast<int64_t>(site.position);
-    DiagonalMatch match{site.strand,
-                        site.strand == kForwardStrand ? position - start : position + start + Anchor::kBases,
-                        stretch.offset + anchors.reaches[i].begin, stretch.offset + anchors.reaches[i].end};
+    DiagonalMatch match{
+        site.strand, site.strand == kForwardStrand ? position - start : position + start + TileAnchor::kBases,
+        stretch.offset + anchors.reaches[i].begin, stretch.offset + anchors.reaches[i].end};
     if (anchors.reaches[i].begin == anchor.limits.begin) {
       // It is missing only if the last anchor was too rare, and then too few runs go back that far to matter.
       const auto earlier = std::ranges::lower_bound(earlier_matches_, match.line(), {}, &DiagonalMatch::line);

@@ -12,7 +12,7 @@ namespace shrew {
 class MatchJoiner {
  public:
   /// The most that a joiner holds.
-  static constexpr uint64_t kMemoryBytes = 128 * Anchor::kMostSites;
+  static constexpr uint64_t kMemoryBytes = 128 * TileAnchor::kMostSites;
   /// Hears the match [begin, end) of the query, with all its sites in order.
   using Report = std::function<void(uint64_t begin, uint64_t end, std::span<const Site>)>;
 
@@ -20,7 +20,7 @@ class MatchJoiner {
 
   /// Takes the anchors of each query in order, and reports the matches whose last anchor is this one's.
   /// `last` says that the query has no further anchor.
-  void pass(const Anchors& anchors, const Anchor& anchor, const Stretch& stretch, bool last,
+  void pass(const Anchors& anchors, const TileAnchor& anchor, const Stretch& stretch, bool last,
             const Report& report);
 
  private:

@@ -29,7 +29,7 @@ Bases LongRead::along(Strand strand) {
   return bases_;
 }
 
-LongPlacer::LongPlacer(const Index& index, const LongOptions& options, TextWindow& text)
+LongPlacer::LongPlacer(const Index& index, const LongOptions& options, ReferenceWindow& text)
     : reference_(index.reference()),
       options_(options),
       seed_length_(index.shape().seeds.length),

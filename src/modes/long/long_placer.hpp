@@ -32,7 +32,7 @@ class LongRead {
 
 class LongPlacer {
  public:
-  LongPlacer(const Index& index, const LongOptions& options, TextWindow& text);
+  LongPlacer(const Index& index, const LongOptions& options, ReferenceWindow& text);
 
   /// The primary, the supplementaries, and then any secondaries. `hash` breaks ties.
   [[nodiscard]] std::vector<LongPlacement> place(LongRead& read, uint32_t hash,

@@ -33,7 +33,7 @@ class LongTracer final : public Tracer {
   const std::unique_ptr<Tracer> of_short_reads_;
   ByBlock<ReadAnchor>::Block anchors_;
   std::vector<Anchor> own_anchors_;
-  TextWindow text_;
+  ReferenceWindow text_;
   LongPlacer placer_;
 
   // The read or pair at hand.

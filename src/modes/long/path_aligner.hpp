@@ -5,7 +5,7 @@
 #pragma once
 
 #include "modes/long/anchor.hpp"
-#include "modes/long/text_window.hpp"
+#include "modes/long/reference_window.hpp"
 #include "modes/long/two_cost_band.hpp"
 
 namespace shrew {
@@ -19,7 +19,7 @@ class PathAligner {
   };
   enum class Heading : uint8_t { kLeft, kRight };
 
-  PathAligner(const Index& index, TextWindow& text)
+  PathAligner(const Index& index, ReferenceWindow& text)
       : contigs_(index.contigs()), seed_length_(index.shape().seeds.length), text_(text) {}
 
   /// For the calls that follow. `read` is along the strand of their anchors.
@@ -49,7 +49,7 @@ class PathAligner {
 
   const Contigs& contigs_;
   const int64_t seed_length_;
-  TextWindow& text_;
+  ReferenceWindow& text_;
   TwoCostBand band_;
   LongScoring scoring_;
   Bases read_;

@@ -1,8 +1,8 @@
-#include "modes/long/text_window.hpp"
+#include "modes/long/reference_window.hpp"
 
 namespace shrew {
 
-Bases TextWindow::at(ContigId contig, int64_t begin, int64_t end) {
+Bases ReferenceWindow::at(ContigId contig, int64_t begin, int64_t end) {
   constexpr int64_t kBasesBeside = 2048;  // Most extensions need no more.
   constexpr int64_t kBasesAtOnce = 4 * (FileView::kMaxBytes - 1);
   if (begin < begin_ || end > begin_ + std::ssize(bases_)) {

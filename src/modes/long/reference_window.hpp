@@ -6,9 +6,9 @@ namespace shrew {
 
 /// One thread's access to the reference, a byte for each base. The text of a long read fills whole pages, so
 /// fetching it on the spot reads less than a sweep would.
-class TextWindow {
+class ReferenceWindow {
  public:
-  explicit TextWindow(const Index& index)
+  explicit ReferenceWindow(const Index& index)
       : reference_(index.reference()), view_(index.file(IndexFile::kText)) {}
 
   /// A range of positions within `contig`. It lasts until the next call.
