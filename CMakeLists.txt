@@ -32,6 +32,9 @@ option(SHREW_FUZZ "Build the fuzzers, and everything with sanitizers (needs clan
 # Fused multiply-add would make results depend on the CPU.
 add_compile_options(-Wall -Wextra -Wshadow -Wpedantic -ffp-contract=off $<$<BOOL:${SHREW_WERROR}>:-Werror>)
 
+# Some distributions turn this on. GCC would then inline whole layers into each loop of core/cpu.hpp, and stall.
+add_compile_options(-fno-lto)
+
 if(SHREW_SANITIZE)
   add_compile_options(-O1 -fsanitize=address,undefined -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=address,undefined)
