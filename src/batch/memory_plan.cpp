@@ -60,6 +60,7 @@ class BudgetDivider {
         page_cost_(fetch.mapped && resources.drop_cache ? 2 : 1) {
     plan_.fetch = fetch;
     plan_.seldom_read = needs.seldom_read;
+    plan_.brief_run = needs.brief_run;
     plan_.output_bytes_per_base = needs.output_bytes_per_base;
     plan_.engine.scratch_dir = resources.scratch_dir;
     plan_.engine.scratch_caching = resources.drop_cache ? Caching::kBypass : Caching::kCached;
@@ -280,6 +281,12 @@ FetchMode choose_fetch_mode(const IndexFootprint& index, const JobNeeds& needs, 
   return {mapped, cache_helps ? Caching::kCached : Caching::kBypass, copies_resident};
 }
 
+bool is_file_below(const std::filesystem::path& path, uint64_t limit, uint64_t factor) {
+  std::error_code not_a_plain_file;
+  const uint64_t bytes = std::filesystem::file_size(path, not_a_plain_file) * factor;
+  return !not_a_plain_file && bytes < limit;
+}
+
 }  // namespace
 
 void JobNeeds::set_sweeps(const SweepNeeds& needs) {
@@ -307,9 +314,12 @@ MemoryPlan plan_for_footprint(const IndexFootprint& index, const JobNeeds& needs
 
 bool is_small_input(const std::filesystem::path& input, uint64_t effort, uint64_t index_bytes) {
   constexpr uint64_t kIndexBytesPerInputByte = 16'000;
-  std::error_code not_a_plain_file;
-  const uint64_t bytes = std::filesystem::file_size(input, not_a_plain_file) * effort;
-  return !not_a_plain_file && bytes < index_bytes / kIndexBytesPerInputByte;
+  return is_file_below(input, index_bytes / kIndexBytesPerInputByte, effort);
+}
+
+bool is_brief_run(const std::filesystem::path& input, uint64_t effort, uint64_t index_bytes) {
+  constexpr uint64_t kIndexBytesPerInputByte = 4;
+  return is_file_below(input, index_bytes / kIndexBytesPerInputByte, effort);
 }
 
 std::filesystem::path default_scratch_dir(const std::filesystem::path& output,
@@ -343,7 +353,7 @@ void release_resident(Index& index) {
 void MemoryPlan::keep_resident(Index& index) const {
   for (size_t number = 0; number < index.shape().file_count(); ++number) {
     const auto file = static_cast<IndexFile>(number);
-    index.keep_resident(file, resident_bytes[number], !is_seldom_read(file));
+    index.keep_resident(file, resident_bytes[number], !(brief_run && is_seldom_read(file)));
   }
 }
 

@@ -17,8 +17,8 @@ namespace shrew {
 struct JobNeeds {
   std::string_view job;          ///< Completes "too small to ...".
   std::vector<IndexFile> swept;  ///< The one that is swept most often first.
-  std::vector<IndexFile>
-      seldom_read;  ///< Those of them that are not worth loading ahead, or into huge pages.
+  /// Those of them that are not worth loading ahead. A brief run does not copy them into huge pages either.
+  std::vector<IndexFile> seldom_read;
   QueueSets sets = {.by_window = 4, .by_read = 4};
   uint64_t fixed_bytes = 0;
   uint64_t thread_bytes = 0;
@@ -35,6 +35,7 @@ struct JobNeeds {
   uint64_t least_bytes_per_read = ReadSet::kUsualBytesPerRead;  ///< Of those bytes.
   bool shares_batches = false;      ///< All threads run one batch even if the index is resident.
   bool small_input = false;         ///< So few reads that loading the index would take longer than they do.
+  bool brief_run = false;           ///< Huge pages for `seldom_read` would cost more time than they save.
   bool expects_long_reads = false;  ///< The plan then leaves as much room for them as it can.
   uint64_t output_bytes_per_base = 0;  ///< What the output keeps for each base of the longest read.
 
@@ -55,6 +56,7 @@ struct MemoryPlan {
   FetchMode fetch;
   std::array<uint64_t, kIndexFileCount> resident_bytes{};
   std::vector<IndexFile> seldom_read;
+  bool brief_run = false;
   bool resident = false;
   unsigned engines = 1;
   EngineOptions engine;
@@ -84,6 +86,8 @@ using Planner = std::function<MemoryPlan(const IndexFootprint&, const JobNeeds&,
 /// Whether an input is so small that fetching pages one by one beats loading the index. Each of its bytes
 /// takes `effort` times the work of a byte of single reads to map.
 [[nodiscard]] bool is_small_input(const std::filesystem::path& input, uint64_t effort, uint64_t index_bytes);
+/// See JobNeeds::brief_run. A stream may be of any length, so it does not count as brief.
+[[nodiscard]] bool is_brief_run(const std::filesystem::path& input, uint64_t effort, uint64_t index_bytes);
 
 /// Beside the output, since /tmp is often memory. For a stream, beside the index or else wherever there is
 /// room.

@@ -165,8 +165,9 @@ void MapSession::plan(const std::filesystem::path& directory, const Manifest& ma
   const AlignmentWriter::Needs writer = writer_needs_for(request_, header_, kept_, manifest);
   const Mode::Needs mode = request_.mode->needs(manifest.shape, with_alts);
   JobNeeds needs = mapping_needs(mode);
-  needs.small_input =
-      is_small_input(request_.input.reads, request_.input.mates.empty() ? 1 : 2, manifest.file_bytes());
+  const uint64_t files = request_.input.mates.empty() ? 1 : 2;
+  needs.small_input = is_small_input(request_.input.reads, files, manifest.file_bytes());
+  needs.brief_run = is_brief_run(request_.input.reads, files, manifest.file_bytes());
   needs.thread_bytes += writer.per_thread;
   needs.parallel_bytes = ReadAhead::kBytesPerThread;  // For two files from two threads on.
   needs.fixed_bytes += extra_bytes + source_->memory_bytes() + comments_.memory_bytes() + writer.least +
