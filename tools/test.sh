@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds shrew and its tests in build/, and runs them. Arguments go to CMake.
-# SHREW_TESTS may list folders of tests/, and then only those are built and run.
+# SHREW_TESTS may list folders of tests/, and then only those are built and run. With SHREW_BUILD_ONLY, none is run.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -15,4 +15,5 @@ if [ -n "${SHREW_TESTS:-}" ]; then
   labels="^($(IFS='|' && echo "${folders[*]}"))$"
 fi
 cmake --build "$build" --parallel "$(nproc)" --target "${targets[@]}"
+[ -z "${SHREW_BUILD_ONLY:-}" ] || exit 0
 ctest --test-dir "$build" --parallel "$(nproc)" --output-on-failure --no-tests=error --label-regex "$labels"
