@@ -107,7 +107,7 @@ if(NOT SHREW_STATIC)
   target_link_libraries(shrew_api PRIVATE shrew_job shrew_modes_best shrew_modes_long shrew_query)
 endif()
 
-file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
+file(GLOB_RECURSE cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(shrew ${cli_sources})
 shrew_expose(shrew PRIVATE cli)
 target_link_libraries(shrew PRIVATE shrew_filter shrew_modes_aln shrew_modes_all shrew_modes_long shrew_modes_meth

@@ -39,7 +39,8 @@ for target in "$@"; do
   for folder in src/*/ src/modes/*/ tests/*/; do
     [[ $folder != @(src/modes|tests/@(data|fuzz|system))/ ]] || continue
     files+=("$work/${folder//\//_}.cpp")
-    printf '#include "%s"\n' "$folder"*.cpp | grep -vF "$(printf '%s\n' "${apart[@]}")" > "${files[-1]}"
+    find "$folder" -name '*.cpp' -not -path '*/platform/*' -printf '#include "%p"\n' | sort |
+      grep -vF "$(printf '%s\n' "${apart[@]}")" > "${files[-1]}"
   done
   # Zig writes its objects where it runs.
   realpath --zero "${files[@]}" | ZIG_GLOBAL_CACHE_DIR=$work/cache ZIG_LOCAL_CACHE_DIR=$work/cache env --chdir "$work" \

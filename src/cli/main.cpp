@@ -1,10 +1,10 @@
 #include <new>
 #include <span>
 
-#include "cli/as_bwa.hpp"
-#include "cli/bowtie2_slips.hpp"
-#include "cli/commands.hpp"
-#include "cli/console.hpp"
+#include "cli/bwa/as_bwa.hpp"
+#include "cli/commands/commands.hpp"
+#include "cli/terminal/bowtie2_slips.hpp"
+#include "cli/terminal/console.hpp"
 #include "os/system.hpp"
 
 namespace shrew {
