@@ -123,6 +123,8 @@ TEST_F(Duplicates, AreTheSameAtAnyBudgetAndOverShards) {
                       "shrew merge [123].bam --markdup -o out.bam --report merge.json; samtools "
                       "view out.bam | cksum"),
             expected);
+  const std::string note = " --markdup -o again.bam 2>&1 | grep 'are duplicates'";
+  EXPECT_EQ(output_of("shrew merge [123].bam" + note), output_of(map + "--sort" + note));
   const auto one = nlohmann::json::parse(read_file(dir / "one.json"));
   const auto sum = nlohmann::json::parse(output_of("shrew report [123].json merge.json"));
   for (const char* key : {"duplicates", "depth", "mismatch_rate"}) EXPECT_EQ(sum.at(key), one.at(key)) << key;

@@ -3,6 +3,7 @@
 
 #include "cli/commands/commands.hpp"
 #include "cli/options/mapping_options.hpp"
+#include "cli/report/report_details.hpp"
 #include "filter/hand_over.hpp"
 #include "filter/settling.hpp"
 #include "modes/all/end_to_end_mode.hpp"

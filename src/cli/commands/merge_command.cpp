@@ -30,6 +30,7 @@ class MergeCommand final : public Command {
     const OutputStats stats = merge_shards(request_, shared_.start(console, files), console);
     duplicates_.review(stats, console);
     shared_.finish(console, "merge", details_of(stats));
+    note_duplicates(stats, console);
     console.conclude(fmt::format("{} parts merged", parts_.size()));
   }
 

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "cli/report/report_details.hpp"
 #include "stream/characters.hpp"
 
 namespace shrew {
@@ -27,6 +28,14 @@ void DuplicateOptions::review(const OutputStats& stats, Console& console) {
     console.warning(fmt::format(
         "no read has the tag {}, so duplicates were found by position alone; tags in FASTQ comments need -C",
         barcode_tag_));
+}
+
+void note_duplicates(const OutputStats& stats, Console& console) {
+  for (const auto& [library, own] : stats.libraries)
+    console.note(fmt::format("{} reads of {} are duplicates",
+                             count_and_share(own.unpaired_duplicates + 2 * own.duplicate_pairs,
+                                             own.unpaired_reads + 2 * own.pairs),
+                             library));
 }
 
 }  // namespace shrew

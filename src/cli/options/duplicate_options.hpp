@@ -22,4 +22,7 @@ class DuplicateOptions {
   bool has_warned_ = false;
 };
 
+/// One line for each library.
+void note_duplicates(const OutputStats& stats, Console& console);
+
 }  // namespace shrew

@@ -189,11 +189,7 @@ void MappingOptions::finish(Console& console, std::string_view command, const Ma
                             const OutputStats& stats) {
   shared_.finish(console, command, details_of(report, stats));
   duplicates_.review(stats, console);
-  for (const auto& [library, own] : stats.libraries)
-    console.note(fmt::format("{} reads of {} are duplicates",
-                             count_and_share(own.unpaired_duplicates + 2 * own.duplicate_pairs,
-                                             own.unpaired_reads + 2 * own.pairs),
-                             library));
+  note_duplicates(stats, console);
   const Mode::Traits traits = request.mode->traits();
   const ReadCounts& counts = report.counts;
   if (request.rows.empty()) note_insert_sizes(console, report);
@@ -225,10 +221,6 @@ std::string summary_of(const MapReport& report) {
     summary += fmt::format(", {} properly paired", count_and_share(counts.proper, counts.reads));
   if (counts.cut_short > 0) summary += fmt::format(", {} cut short by --max-partials", counts.cut_short);
   return summary;
-}
-
-std::string count_and_share(uint64_t count, uint64_t total) {
-  return fmt::format("{} ({:.2f}%)", count, 100 * share_of(count, total));
 }
 
 }  // namespace shrew

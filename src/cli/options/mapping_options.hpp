@@ -48,7 +48,5 @@ class MappingOptions {
 
 /// How many reads there were, and how they were mapped.
 [[nodiscard]] std::string summary_of(const MapReport& report);
-/// "1234 (56.7%)".
-[[nodiscard]] std::string count_and_share(uint64_t count, uint64_t total);
 
 }  // namespace shrew

@@ -30,6 +30,10 @@ nlohmann::ordered_json details_of(const MethylationCounts& counts) {
 
 }  // namespace
 
+std::string count_and_share(uint64_t count, uint64_t total) {
+  return fmt::format("{} ({:.2f}%)", count, 100 * share_of(count, total));
+}
+
 double share_of(uint64_t part, uint64_t whole) {
   return static_cast<double>(part) / static_cast<double>(std::max<uint64_t>(whole, 1));
 }

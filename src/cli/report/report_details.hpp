@@ -13,5 +13,7 @@ namespace shrew {
 [[nodiscard]] nlohmann::ordered_json details_of(const OutputStats& stats);
 /// `part` over `whole`, and 0 if there is none.
 [[nodiscard]] double share_of(uint64_t part, uint64_t whole);
+/// "1234 (56.7%)".
+[[nodiscard]] std::string count_and_share(uint64_t count, uint64_t total);
 
 }  // namespace shrew
