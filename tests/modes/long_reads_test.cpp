@@ -189,6 +189,18 @@ TEST_F(LongReads, SplitAtInversionsAndChimeras) {
   EXPECT_EQ(records_of(chimera).at(0).contig, "one");
 }
 
+TEST_F(LongReads, SplitAtASmallInversionButNotAtTheErrorsElsewhereInItsRead) {
+  std::string burst = at(6000, 60);
+  for (size_t offset = 0; offset < burst.size(); offset += 2) burst = with_mismatch(burst, offset);
+  const auto records =
+      records_of(at(0, 3000) + reverse_complement(at(3000, 90)) + at(3090, 2910) + burst + at(6060, 2000));
+  ASSERT_EQ(records.size(), 3U);
+  EXPECT_NEAR(records[0].position, 3090, 25);
+  EXPECT_NEAR(records[0].reference_length(), 4970, 25);
+  EXPECT_EQ(records[2].flag, 2064);
+  EXPECT_NEAR(records[2].position, 3000, 10);
+}
+
 TEST_F(LongReads, ReachTheEndsOfContigsAndCrossNs) {
   const auto round = records_of(at(117'000, 3000) + at(0, 2000), true);
   ASSERT_EQ(round.size(), 2U);

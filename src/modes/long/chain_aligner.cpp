@@ -18,7 +18,7 @@ void spell(std::span<const EditScript::Run> runs, LongAlignment& into) {
 
 }  // namespace
 
-std::vector<LongAlignment> align_chain(const Chain& chain, CutRules rules, PathAligner& aligner) {
+std::vector<LongAlignment> align_chain(const Chain& chain, EditScript::CutRules rules, PathAligner& aligner) {
   using Heading = PathAligner::Heading;
   (void)aligner.text_between(PathAligner::start_of(chain.anchors.front()),
                              PathAligner::start_of(chain.anchors.back()));  // In one fetch.
@@ -36,8 +36,8 @@ std::vector<LongAlignment> align_chain(const Chain& chain, CutRules rules, PathA
   const auto anchors_before = [&](uint32_t offset) {
     return std::ranges::lower_bound(chain.anchors, offset, {}, &Anchor::offset) - chain.anchors.begin();
   };
-  for (const EditScript::Stretch& stretch :
-       script.good_stretches(aligner.scoring(), rules.most_drop, rules.least_score)) {
+  for (auto& range : rules.inversions) range = {range.first - begin.offset, range.second - begin.offset};
+  for (const EditScript::Stretch& stretch : script.good_stretches(aligner.scoring(), rules)) {
     LongAlignment& alignment = alignments.emplace_back();
     alignment.contig = chain.contig;
     alignment.strand = chain.strand();

@@ -19,15 +19,9 @@ struct LongAlignment {
   std::vector<uint32_t> cigar;  ///< Without clips.
 };
 
-/// Where an alignment is cut, and what its stretches must score.
-struct CutRules {
-  int most_drop;
-  int least_score;
-};
-
 /// Aligns along a chain and beyond both its ends, and cuts the result where the score falls. `aligner` has
-/// been started for the chain's strand and contig.
-[[nodiscard]] std::vector<LongAlignment> align_chain(const Chain& chain, CutRules rules,
+/// been started for the chain's strand and contig. The inversions count along the whole read, on that strand.
+[[nodiscard]] std::vector<LongAlignment> align_chain(const Chain& chain, EditScript::CutRules rules,
                                                      PathAligner& aligner);
 
 }  // namespace shrew

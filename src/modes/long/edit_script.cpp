@@ -72,9 +72,14 @@ void EditScript::add_gap_leftmost(Run gap, Bases bases, uint32_t at) {
   add(kEqual, passed);
 }
 
-std::vector<EditScript::Stretch> EditScript::good_stretches(const LongScoring& scoring, int most_drop,
-                                                            int least_score) const {
+std::vector<EditScript::Stretch> EditScript::good_stretches(const LongScoring& scoring,
+                                                            const CutRules& rules) const {
   constexpr uint32_t kLeastLongGap = 30;
+  const int drop_of_gap = std::max(scoring.deletion.of(kLeastLongGap), scoring.insertion.of(kLeastLongGap));
+  const auto is_cut = [&](int drop, uint32_t begin, uint32_t end) {
+    const auto overlaps = [&](auto range) { return range.first < end && begin < range.second; };
+    return drop > rules.most_drop || (drop > drop_of_gap && std::ranges::any_of(rules.inversions, overlaps));
+  };
   std::vector<Stretch> stretches;
   Stretch best{};
   Stretch open{};
@@ -94,11 +99,11 @@ std::vector<EditScript::Stretch> EditScript::good_stretches(const LongScoring& s
       best = open;
       excused = 0;
     }
-    if (open.score > 0 && best.score - open.score <= most_drop + std::abs(excused) && at < runs_.size())
-      continue;
+    const int drop = best.score - open.score - std::abs(excused);
+    if (open.score > 0 && !is_cut(drop, best.read_end, open.read_end) && at < runs_.size()) continue;
 
     // The next stretch may start anywhere after this one's best end.
-    if (best.score >= least_score) stretches.push_back(best);
+    if (best.score >= rules.least_score) stretches.push_back(best);
     if (best.score > 0) {
       open = best;
       at = first + best.runs.size();

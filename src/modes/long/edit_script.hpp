@@ -1,5 +1,6 @@
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "modes/long/long_scoring.hpp"
@@ -27,6 +28,14 @@ class EditScript {
     int score;
   };
 
+  /// Where a script is cut, and what its stretches must score.
+  struct CutRules {
+    int most_drop;
+    int least_score;
+    /// Ranges of the read's bases that fit the other strand. There, any fall beyond that of one gap is a cut.
+    std::vector<std::pair<int64_t, int64_t>> inversions{};
+  };
+
   void clear() { runs_.clear(); }
   [[nodiscard]] std::span<const Run> runs() const { return runs_; }
 
@@ -44,11 +53,9 @@ class EditScript {
 
   /// Moves each gap as far left as it can go at no cost. The script starts at the start of both strings.
   void shift_gaps_left(Bases read, Bases text);
-  /// The stretches that score `least_score` or more, and within which the score never falls by more than
-  /// `most_drop`. Long gaps of one kind, as in a tandem repeat, do not count towards that. Each
-  /// starts and ends with a match.
-  [[nodiscard]] std::vector<Stretch> good_stretches(const LongScoring& scoring, int most_drop,
-                                                    int least_score) const;
+  /// The stretches that score enough, and within which the score never falls too far. Long gaps of one kind,
+  /// as in a tandem repeat, do not count towards that. Each starts and ends with a match.
+  [[nodiscard]] std::vector<Stretch> good_stretches(const LongScoring& scoring, const CutRules& rules) const;
 
  private:
   /// Adds a gap that starts at offset `at` of `bases`, which are those that it skips.

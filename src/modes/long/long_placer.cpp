@@ -89,19 +89,24 @@ bool LongPlacer::needs_second_try() const {
   return errors >= kMostUsualErrorRate * static_cast<double>(bases);
 }
 
-/// Whether the anchors of some chain on the other strand all lie between two neighbouring anchors of `chain`.
-bool LongPlacer::encloses_inversion(const Chain& chain, std::span<const Chain> chains) const {
-  return std::ranges::any_of(chains, [&](const Chain& other) {
-    if (other.strand() == chain.strand() || other.contig != chain.contig) return false;
+/// The bases of each chain on the other strand whose anchors all lie between two neighbouring anchors of
+/// `chain`.
+std::vector<std::pair<int64_t, int64_t>> LongPlacer::inversions_within(const Chain& chain,
+                                                                       std::span<const Chain> chains) const {
+  std::vector<std::pair<int64_t, int64_t>> inversions;
+  for (const Chain& other : chains) {
+    if (other.strand() == chain.strand() || other.contig != chain.contig) continue;
     const auto after =
         std::ranges::upper_bound(chain.anchors, other.anchors.front().position(), {}, &Anchor::position);
     if (after == chain.anchors.begin() || after == chain.anchors.end() ||
         after->position() < other.anchors.back().position())
-      return false;
-    const auto turned = [&](Anchor anchor) { return length_ - seed_length_ - anchor.offset(); };
-    return std::prev(after)->offset() < turned(other.anchors.back()) &&
-           turned(other.anchors.front()) < after->offset();
-  });
+      continue;
+    const int64_t first = length_ - seed_length_ - other.anchors.back().offset();
+    const int64_t last = length_ - seed_length_ - other.anchors.front().offset();
+    if (std::prev(after)->offset() < first && last < after->offset())
+      inversions.emplace_back(first, last + seed_length_);
+  }
+  return inversions;
 }
 
 void LongPlacer::align_chains(LongRead& read, std::span<Chain> chains, const LongScoring& scoring) {
@@ -132,9 +137,8 @@ void LongPlacer::align_chains(LongRead& read, std::span<Chain> chains, const Lon
     const bool claims_bases = claimant == nullptr;
     int64_t aligned = 0;
     aligner_.start(read.along(chain.strand()), chain.contig, scoring);
-    const int most_drop =
-        encloses_inversion(chain, chains) ? kMatchesLostAtInversion * scoring.match : scoring.most_drop();
-    for (LongAlignment& alignment : align_chain(chain, {most_drop, least_score}, aligner_)) {
+    for (LongAlignment& alignment :
+         align_chain(chain, {scoring.most_drop(), least_score, inversions_within(chain, chains)}, aligner_)) {
       aligned += alignment.end - alignment.begin;
       if (found_.size() < 2 * most_aligned_chains(length_)) add(chain, std::move(alignment), claims_bases);
     }

@@ -68,7 +68,8 @@ class LongPlacer {
   [[nodiscard]] Found* claimant_of(Span span);
   void align_chains(LongRead& read, std::span<Chain> chains, const LongScoring& scoring);
   [[nodiscard]] bool needs_second_try() const;
-  [[nodiscard]] bool encloses_inversion(const Chain& chain, std::span<const Chain> chains) const;
+  [[nodiscard]] std::vector<std::pair<int64_t, int64_t>> inversions_within(
+      const Chain& chain, std::span<const Chain> chains) const;
   void add(const Chain& chain, LongAlignment alignment, bool claims_bases);
   void choose_parts();
   void weigh(Found& part) const;

@@ -50,8 +50,6 @@ inline constexpr int kLeastLongMatches = 40;
 /// A read whose alignments have this rate of errors, or that has none, gets a second try with lenient
 /// scores. Early Nanopore reads need that.
 inline constexpr double kMostUsualErrorRate = 0.12;
-/// Where a chain encloses another on the opposite strand, its alignment is cut if it loses so many matches.
-inline constexpr int kMatchesLostAtInversion = 60;
 /// A chain for bases that already have an alignment is aligned too if it scores this share of that one's
 /// chain.
 inline constexpr double kRivalChainShare = 0.6;
