@@ -141,6 +141,19 @@ def accuracy(arguments: argparse.Namespace) -> None:
         print(f"| {title} | " + " | ".join(f"{own[f'{key} {mapq}']:,}" for mapq in MAPQ_BINS) + " |")
 
 
+def count_calls(data: Path, contig: str, planted: list[tuple[int, int, str]], *options: str) -> tuple[int, int]:
+    """How many of the planted variants Sniffles finds in long.bam, and how many other calls it makes."""
+    subprocess.run(["sniffles", "--allow-overwrite", "-t", "2", "-i", "long.bam", "-v", "long.vcf", *options],
+                   cwd=data, check=True, capture_output=True)
+    calls = [(int(place), change) for place, change in
+             re.findall(rf"^{contig}\t(\d+)\t.*SVTYPE=(\w+)", (data / "long.vcf").read_text(), re.MULTILINE)]
+    # A duplication may be called an insertion, anywhere along the copy.
+    matches = [(call, variant) for call in calls for variant in planted
+               if -200 < call[0] - variant[0] < 200 + variant[1]
+               and (call[1] == variant[2] or (call[1], variant[2]) == ("INS", "DUP"))]
+    return len({variant for _, variant in matches}), len(set(calls) - {call for call, _ in matches})
+
+
 def variants(arguments: argparse.Namespace) -> None:
     """Plants a variant every 50 kb in 3 Mb of the genome, and reads that 12 times over."""
     data = arguments.directory
@@ -154,7 +167,8 @@ def variants(arguments: argparse.Namespace) -> None:
         changed = {"DEL": "", "INS": novel(size) + after[:size], "INV": turned(after[:size]), "DUP": 2 * after[:size]}
         sample += before + changed[change] + after[size:]
         planted.append((start + 25_000, size, change))
-    print("| Reads | Mapper | Planted | Found | Other calls |\n|---|---|--:|--:|--:|")
+    print("| Reads | Mapper | Found | Other calls | Found with `--qc-coverage 0` | Other calls |")
+    print("|---|---|" + "--:|" * 4)
     for name in ("hifi", "nanopore"):
         with (data / "variants.fq").open("w") as reads:
             bases = 12 * len(sample)
@@ -165,17 +179,9 @@ def variants(arguments: argparse.Namespace) -> None:
                 bases -= len(read)
         for mapper, command in commands(arguments.shrew, data / "ref.fa", data / "variants.fq", KINDS[name]).items():
             measure(command, data / "long.sam")
-            subprocess.run("samtools sort -l 1 --write-index -o long.bam long.sam && "
-                           "sniffles --allow-overwrite -t 2 -i long.bam -v long.vcf",
-                           shell=True, cwd=data, check=True, capture_output=True)
-            calls = [(int(place), change) for place, change in
-                     re.findall(rf"^{contig}\t(\d+)\t.*SVTYPE=(\w+)", (data / "long.vcf").read_text(), re.MULTILINE)]
-            # A duplication may be called an insertion, anywhere along the copy.
-            matches = [(call, variant) for call in calls for variant in planted
-                       if -200 < call[0] - variant[0] < 200 + variant[1]
-                       and (call[1] == variant[2] or (call[1], variant[2]) == ("INS", "DUP"))]
-            print(f"| `{name}` | {mapper} | {len(planted)} | {len({variant for _, variant in matches})} "
-                  f"| {len(set(calls) - {call for call, _ in matches})} |", flush=True)
+            subprocess.run("samtools sort -l 1 --write-index -o long.bam long.sam", shell=True, cwd=data, check=True)
+            counts = [*count_calls(data, contig, planted), *count_calls(data, contig, planted, "--qc-coverage", "0")]
+            print(f"| `{name}` | {mapper} | {' | '.join(map(str, counts))} |", flush=True)
 
 
 def speed(arguments: argparse.Namespace) -> None:
