@@ -67,7 +67,7 @@ class Parts {
   [[nodiscard]] Placement placement(size_t part, Role role) const {
     const Hit* const next = pairing_.best_competitor(mate_, *hits_[part]);
     return {*hits_[part], role, mapqs_[part], false,
-            next != nullptr ? next->aligned_score(pairing_.scoring(), read_.length) : 0};
+            next != nullptr ? std::max(0, next->aligned_score(pairing_.scoring(), read_.length)) : 0};
   }
 
  private:
