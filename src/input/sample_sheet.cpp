@@ -15,16 +15,17 @@
 namespace shrew {
 namespace {
 
-enum Column : uint8_t { kSample, kReads, kMates, kLibrary, kPlatform, kLane, kColumns };
+enum Column : uint8_t { kSample, kReads, kMates, kLibrary, kPlatform, kLane, kPatient, kColumns };
 using Synonym = std::pair<std::string_view, Column>;
-constexpr std::array<Synonym, 8> kColumnNames = {{{"SAMPLE", kSample},
+constexpr std::array<Synonym, 9> kColumnNames = {{{"SAMPLE", kSample},
                                                   {"READS", kReads},
                                                   {"FASTQ1", kReads},
                                                   {"MATES", kMates},
                                                   {"FASTQ2", kMates},
                                                   {"LIBRARY", kLibrary},
                                                   {"PLATFORM", kPlatform},
-                                                  {"LANE", kLane}}};
+                                                  {"LANE", kLane},
+                                                  {"PATIENT", kPatient}}};
 
 /// Those of the SAM specification, and then other names for them.
 constexpr std::array<std::string_view, 12> kPlatforms = {"CAPILLARY", "DNBSEQ",     "ELEMENT", "HELICOS",
@@ -98,6 +99,7 @@ class SheetParser {
     std::string name;
     size_t number;
     size_t rows = 0;
+    std::string patient{};
   };
 
   [[noreturn]] void refuse(const std::string& fault) const {
@@ -174,6 +176,7 @@ class SheetParser {
       if (has_control_characters(text) || text.find('\\') != std::string::npos)
         refuse(fmt::format("{} holds a character that a read group cannot", excerpt(text)));
     row.id = id_of(row, cell(kLane));
+    refuse_second_patient(row.sample, cell(kPatient));
     row.reads = file_of(cell(kReads), row.sample);
     if (!cell(kMates).empty()) row.mates = file_of(cell(kMates), row.sample);
     rows_.push_back(std::move(row));
@@ -189,6 +192,16 @@ class SheetParser {
         refuse(fmt::format("the column {} holds reads; if they are the mates, name it 'mates'",
                            excerpt(header_[place])));
     }
+  }
+
+  /// Such as two rows named "normal", whose reads would go into one file.
+  void refuse_second_patient(const std::string& sample, const std::string& patient) {
+    if (patient.empty()) return;
+    std::string& first = samples_.at(upper_case(sample)).patient;
+    if (first.empty()) first = patient;
+    if (first != patient)
+      refuse(fmt::format("the patients {} and {} both have a sample {}: give each a name of its own",
+                         excerpt(first), excerpt(patient), excerpt(sample)));
   }
 
   std::string platform_of(const std::string& cell) {

@@ -65,10 +65,11 @@ TEST_F(Samples, ManyNeedFewOpenFilesAndKeepTheirDuplicatesApart) {
         echo s$i,$i.twice >> sheet.csv
       done
       shrew index ref.fa
-      (ulimit -n 32; shrew map ref.fa --samples sheet.csv -o out --sort --markdup)
+      (ulimit -n 32; shrew map ref.fa --samples sheet.csv -o out --sort --markdup 2> log)
+      grep -c '1 (50.00%) reads of s[0-9]* are duplicates' log
       ls out/*.bam.bai | wc -l
       for i in 1 100; do samtools view -c -f 1024 out/s$i.bam; done)"),
-            "100\n1\n1\n");
+            "100\n100\n1\n1\n");
 }
 
 TEST_F(Samples, AnInterruptedRunGoesOn) {
@@ -88,12 +89,13 @@ TEST_F(Samples, AnInterruptedRunGoesOn) {
 TEST_F(Samples, ASheetMayBeSavedInManyWays) {
   const std::string expected =
       "id\tsample\tlibrary\tplatform\treads\tmates\ns.1\ts\tlib, 1\tILLUMINA\t./1.fq\t./2.fq\n";
-  for (const char* text : {"sample\treads\tmates\tlibrary\ns\t1.fq\t2.fq\tlib, 1",
-                           "\xef\xbb\xbfSample;FASTQ_1;Fastq 2;Library;Platform\r\n;;;;\r\n s ; 1.fq "
-                           ";2.fq;lib, 1; illumina \r\n",
-                           "Plate 7,,\n\n\"notes\",\"library\",sample,mates,reads,\n\"two\n\"\"lines\"\"\", "
-                           "\"lib, 1\" ,s,2.fq,1.fq,\n#x,y\n",
-                           "sample\tlane\treads\tmates\tlibrary\rs\t1\t1.fq\t2.fq\t\"lib, 1\"\r"}) {
+  for (const char* text :
+       {"sample\treads\tmates\tlibrary\ns\t1.fq\t2.fq\tlib, 1",
+        "\xef\xbb\xbfSample;FASTQ_1;Fastq 2;Library;Platform\r\n;;;;\r\n s ; 1.fq "
+        ";2.fq;lib, 1; illumina \r\n",
+        "Plate 7,,\n\n\"notes\",\"library\",sample,mates,reads,\n\"two\n\"\"lines\"\"\", "
+        "\"lib, 1\" ,s,2.fq,1.fq,\n#x,y\n",
+        "patient\tsample\tlane\treads\tmates\tlibrary\rP1\ts\t1\t1.fq\t2.fq\t\"lib, 1\"\r"}) {
     dir.write("sheet", text);
     EXPECT_EQ(output_of("shrew samples sheet"), expected) << text;
     EXPECT_EQ(output_of("iconv -f utf-8 -t utf-16 sheet | shrew samples -"), expected) << text;
@@ -114,6 +116,8 @@ TEST_F(Samples, WhatIsWrongOrAmbiguousIsRefusedWithItsLine) {
   expect_bad_sheet("sample,reads\na,1.fq\nA,2.fq\n", "line 3: the samples 'a' and 'A'");
   expect_bad_sheet("sample,reads\na,1.fq\na,./1.fq\n", "listed twice, first on line 2");
   expect_bad_sheet("sample,reads,lane\na,1.fq,L1\na,2.fq,L1\n", "line 3: line 2 has the same");
+  expect_bad_sheet("patient,sample,reads\nP1,normal,1.fq\nP2,normal,2.fq\n",
+                   "line 3: the patients 'P1' and 'P2'");
   expect_bad_sheet("sample,reads\na,1.fq\nb,3.fq\n", "line 3: cannot open");
   dir.write("3.fq", "not reads\n");
   expect_bad_sheet("sample,reads\na,1.fq\nb,3.fq\n", "line 3: ./3.fq");

@@ -87,6 +87,7 @@ class MapCommand final : public Command {
                                       const OutputStats& stats) {
       ReportFile(directory / (sample + "_mqc.json"), {&sheet_, 1})
           .publish(mapping_.report_of(console, "map", report, stats), plots);
+      note_duplicates(stats, console);
     };
     return map_samples(mapping_.request, format_.value_or(Format::kBam), resources, write_report, console);
   }
