@@ -281,12 +281,6 @@ FetchMode choose_fetch_mode(const IndexFootprint& index, const JobNeeds& needs, 
   return {mapped, cache_helps ? Caching::kCached : Caching::kBypass, copies_resident};
 }
 
-bool is_file_below(const std::filesystem::path& path, uint64_t limit, uint64_t factor) {
-  std::error_code not_a_plain_file;
-  const uint64_t bytes = std::filesystem::file_size(path, not_a_plain_file) * factor;
-  return !not_a_plain_file && bytes < limit;
-}
-
 }  // namespace
 
 void JobNeeds::set_sweeps(const SweepNeeds& needs) {
@@ -314,12 +308,20 @@ MemoryPlan plan_for_footprint(const IndexFootprint& index, const JobNeeds& needs
 
 bool is_small_input(const std::filesystem::path& input, uint64_t effort, uint64_t index_bytes) {
   constexpr uint64_t kIndexBytesPerInputByte = 16'000;
-  return is_file_below(input, index_bytes / kIndexBytesPerInputByte, effort);
+  std::error_code not_a_plain_file;
+  const uint64_t bytes = std::filesystem::file_size(input, not_a_plain_file) * effort;
+  return !not_a_plain_file && bytes < index_bytes / kIndexBytesPerInputByte;
 }
 
-bool is_brief_run(const std::filesystem::path& input, uint64_t effort, uint64_t index_bytes) {
+bool is_brief_run(std::span<const std::filesystem::path> inputs, uint64_t index_bytes) {
   constexpr uint64_t kIndexBytesPerInputByte = 4;
-  return is_file_below(input, index_bytes / kIndexBytesPerInputByte, effort);
+  uint64_t bytes = 0;
+  for (const std::filesystem::path& input : inputs) {
+    std::error_code not_a_plain_file;
+    bytes += std::filesystem::file_size(input, not_a_plain_file);
+    if (not_a_plain_file) return false;
+  }
+  return bytes < index_bytes / kIndexBytesPerInputByte;
 }
 
 std::filesystem::path default_scratch_dir(const std::filesystem::path& output,

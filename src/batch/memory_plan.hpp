@@ -87,7 +87,7 @@ using Planner = std::function<MemoryPlan(const IndexFootprint&, const JobNeeds&,
 /// takes `effort` times the work of a byte of single reads to map.
 [[nodiscard]] bool is_small_input(const std::filesystem::path& input, uint64_t effort, uint64_t index_bytes);
 /// See JobNeeds::brief_run. A stream may be of any length, so it does not count as brief.
-[[nodiscard]] bool is_brief_run(const std::filesystem::path& input, uint64_t effort, uint64_t index_bytes);
+[[nodiscard]] bool is_brief_run(std::span<const std::filesystem::path> inputs, uint64_t index_bytes);
 
 /// Beside the output, since /tmp is often memory. For a stream, beside the index or else wherever there is
 /// room.

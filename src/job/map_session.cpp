@@ -165,9 +165,12 @@ void MapSession::plan(const std::filesystem::path& directory, const Manifest& ma
   const AlignmentWriter::Needs writer = writer_needs_for(request_, header_, kept_, manifest);
   const Mode::Needs mode = request_.mode->needs(manifest.shape, with_alts);
   JobNeeds needs = mapping_needs(mode);
-  const uint64_t files = request_.input.mates.empty() ? 1 : 2;
-  needs.small_input = is_small_input(request_.input.reads, files, manifest.file_bytes());
-  needs.brief_run = is_brief_run(request_.input.reads, files, manifest.file_bytes());
+  needs.small_input =
+      is_small_input(request_.input.reads, request_.input.mates.empty() ? 1 : 2, manifest.file_bytes());
+  std::vector<std::filesystem::path> inputs = {request_.input.reads, request_.input.mates};
+  for (const SheetRow& row : request_.rows) inputs.insert(inputs.end(), {row.reads, row.mates});
+  std::erase(inputs, std::filesystem::path());
+  needs.brief_run = is_brief_run(inputs, manifest.file_bytes());
   needs.thread_bytes += writer.per_thread;
   needs.parallel_bytes = ReadAhead::kBytesPerThread;  // For two files from two threads on.
   needs.fixed_bytes += extra_bytes + source_->memory_bytes() + comments_.memory_bytes() + writer.least +
@@ -181,7 +184,7 @@ void MapSession::plan(const std::filesystem::path& directory, const Manifest& ma
       (request_.expects_long_reads || source_->first_length() > mode.longest_short_single))
     needs.expect_long_reads();
   plan_ = plan_memory(directory, manifest, needs, resources_);
-  limit_ = PlannedRun{directory, manifest, needs, resources_}.limit(*request_.mode, plan_);
+  limit_ = PlannedRun{directory, manifest, needs, resources_, request_.resume}.limit(*request_.mode, plan_);
   if (!maps_long_reads && request_.leftovers != Leftovers::kNone &&
       request_.leftovers != Leftovers::kUnsettled)
     limit_ = {.bases = kLongestShortRead, .advice = [] {

@@ -5,20 +5,22 @@
 namespace shrew {
 namespace {
 
-/// A budget under which the same run would take reads of this `weight`, if it expected them.
+/// A budget under which the same run would take reads of this `weight`.
 uint64_t budget_for(uint64_t weight, PlannedRun run) {
   constexpr uint64_t kStep = 32 * kMiB;
-  run.needs.expect_long_reads();
   while (LongReadRoom(plan_memory(run.index, run.manifest, run.needs, run.resources)).most_weight() < weight)
     run.resources.memory = round_up(run.resources.memory + run.resources.memory / 8, kStep);
   return run.resources.memory;
 }
 
-std::string advice_for(const PlannedRun& run, uint64_t weight) {
+std::string advice_for(PlannedRun run, uint64_t weight) {
   constexpr uint64_t kUltraLong = 1'000'000;
+  // A preset makes do with less memory. But it changes the scores, so the checkpoints would be lost.
+  const bool adds_preset = !run.needs.expects_long_reads && !run.has_checkpoints;
+  if (adds_preset) run.needs.expect_long_reads();
   const auto options_for = [&](uint64_t bases) {
     return fmt::format("reads of {} bases need {}--memory {}", bases,
-                       run.needs.expects_long_reads ? "" : "-x map-ont or -x map-hifi, and ",
+                       adds_preset ? "-x map-ont or -x map-hifi, and " : "",
                        format_size(budget_for(bases, run)));
   };
   return fmt::format("that is all that this run has memory for: {}{}",

@@ -15,6 +15,7 @@ struct PlannedRun {
   Manifest manifest;
   JobNeeds needs;
   Resources resources;
+  bool has_checkpoints = false;
 
   [[nodiscard]] ReadLimit limit(const Mode& mode, const MemoryPlan& plan) const;
 };

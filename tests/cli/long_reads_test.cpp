@@ -104,6 +104,13 @@ TEST_F(LongReadCommands, RefuseWhatTheyWouldNotSearch) {
   EXPECT_EQ(records_of("shrew map long.fa r.fq -x map-ont " + outcome.err.substr(advice)).at(1).cigar,
             "700000M");
 
+  const std::string resuming = "shrew map long.fa r.fq --resume -o late.bam ";
+  const std::string message = run(resuming + "--memory 56M").err;
+  ASSERT_THAT(message, testing::HasSubstr("5000000 bases need --memory"));
+  EXPECT_EQ(
+      output_of(resuming + message.substr(message.rfind("--memory ")) + "samtools view late.bam | cut -f 6"),
+      "100M\n700000M\n");
+
   dir.write("huge.fa", fasta_text({{"r", repeated("ACGGT", 5'000'001)}}));
   expect_refusal("shrew map long.fa huge.fa --memory 1G -o out.bam", "limit of 5000000 bases");
   dir.write("r.fq", fastq_text({{"long", unique.substr(0, 10'001)}}));
