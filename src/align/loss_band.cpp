@@ -217,9 +217,8 @@ namespace {
 
 constexpr size_t kLanes = LossBand::kLanes;
 
-// Storing a problem's bytes one by one into its lane would be slow. So the inputs are cut into squares, of so
-// many bytes by so many lanes. A problem goes in along the rows, and each square is transposed once it is
-// full.
+// Storing a problem's bytes one by one into its lane would be slow. So the inputs are cut into squares of
+// kSquare bytes by kSquare lanes. A problem goes in along the rows, and find_ends() transposes the squares.
 constexpr size_t kSquare = 16;
 
 /// What so many bases take in all lanes.

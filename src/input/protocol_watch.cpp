@@ -14,7 +14,8 @@ constexpr uint32_t kMostWarnings = 10;
 /// By Protocol.
 constexpr std::array<std::string_view, 4> kAdvice = {
     "unconverted; if they are, leave out --meth",
-    "like a directional bisulfite or EM-seq library; if they are, use 'shrew map --meth' with no other kind",
+    "like a directional bisulfite or EM-seq library; if they are, use 'shrew map --meth' without --pbat "
+    "or --non-directional",
     "like a PBAT library; if they are, use 'shrew map --meth --pbat'",
     "like a non-directional bisulfite library; if they are, use 'shrew map --meth --non-directional'"};
 

@@ -19,7 +19,7 @@ namespace shrew {
 /// Results that come out of a sweep in any order, on their way back to numbered reads, in blocks of
 /// kBlockReads. `Record` has a field `read` and an operator< that orders one read's records fully. If its
 /// only other field is a `key` that orders as a 64-bit number, just that is handed back, and sorted faster.
-/// So is a record that has a rough_key(): see sort_by_rough_keys.
+/// A record with a rough_key() is sorted faster too, and comes back whole: see sort_by_rough_keys.
 template <class Record>
 class ByBlock {
  public:

@@ -217,7 +217,7 @@ std::string summary_of(const MapReport& report) {
   const ReadCounts& counts = report.counts;
   std::string summary =
       fmt::format("{} reads, {} mapped", counts.reads, count_and_share(counts.mapped, counts.reads));
-  if (report.insert_model)
+  if (report.insert_model && (counts.single == 0 || counts.single < counts.reads))
     summary += fmt::format(", {} properly paired", count_and_share(counts.proper, counts.reads));
   if (counts.cut_short > 0) summary += fmt::format(", {} cut short by --max-partials", counts.cut_short);
   return summary;
