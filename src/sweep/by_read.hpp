@@ -126,18 +126,18 @@ class ByBlock<Record>::Block {
   static constexpr size_t kCapacity = kBlockSortBytes / sizeof(Item);
   static_assert(kBlockSplit * kBlockSplit == kBlockReads && (!kHasKey || sizeof(Item) == sizeof(uint64_t)));
 
+  static void sort_items(std::span<Item> items) {
+    constexpr size_t kLeastForVectors = 12;
+    if (items.size() >= kLeastForVectors) {
+      if constexpr (kHasKey) return sort_keys({reinterpret_cast<uint64_t*>(items.data()), items.size()});
+      if constexpr (requires { items[0].rough_key(); }) return sort_by_rough_keys(items);
+    }
+    std::sort(items.begin(), items.end());
+  }
+
   static std::span<Item> sort_unique(std::span<Item> items) {
     if (items.size() < 2) return items;
-    constexpr size_t kLeastForVectors = 12;
-    if (items.size() < kLeastForVectors) {
-      std::sort(items.begin(), items.end());
-    } else if constexpr (kHasKey) {
-      sort_keys({reinterpret_cast<uint64_t*>(items.data()), items.size()});
-    } else if constexpr (requires { items[0].rough_key(); }) {
-      sort_by_rough_keys(items);
-    } else {
-      std::sort(items.begin(), items.end());
-    }
+    sort_items(items);
     const auto equal = [](const Item& before, const Item& after) { return !(before < after); };
     return {items.begin(), std::unique(items.begin(), items.end(), equal)};
   }

@@ -28,7 +28,10 @@ struct Rough {
   uint64_t key;
   uint64_t detail;
 
-  auto operator<=>(const Rough&) const = default;
+  bool operator==(const Rough&) const = default;
+  bool operator<(const Rough& other) const {
+    return key != other.key ? key < other.key : detail < other.detail;
+  }
   [[nodiscard]] uint64_t rough_key() const { return key; }
 };
 
@@ -39,7 +42,7 @@ TEST(SortByRoughKeys, AgreesWithTheStandardSortHoweverManyKeysTie) {
       std::vector<Rough> items(size);
       for (Rough& item : items) item = {random() & low_bits(bits), random() % 50};
       std::vector<Rough> expected = items;
-      std::ranges::sort(expected);
+      std::sort(expected.begin(), expected.end());
       sort_by_rough_keys(std::span(items));
       ASSERT_EQ(items, expected) << size << " items, " << bits << " bits";
     }
