@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "index/seed_format.hpp"
-#include "sweep/file_view.hpp"
+#include "sweep/sweep.hpp"
 
 namespace shrew {
 
@@ -152,6 +152,14 @@ class SeedTable {
   uint32_t page_slots_;
   MemoryMap directory_;              ///< Followed by kScannedPages entries that no bucket reaches.
   std::vector<uint32_t> shortcuts_;  ///< The page of one bucket in every kShortcutBuckets.
+};
+
+/// The `needs` of a Sweep whose tasks have a `probe` to find().
+struct LookupNeeds {
+  const SeedTable& table;
+
+  FirstAndLast operator()(const auto& lookup) const { return ends_of({lookup.probe.offset(), 3}); }
+  void follow(const auto& lookup, FileView& view) const { table.prefetch_slots(view, lookup.probe); }
 };
 
 }  // namespace shrew

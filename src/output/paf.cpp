@@ -5,6 +5,7 @@
 
 #include <array>
 
+#include "sam/bam_record.hpp"
 #include "sam/tags.hpp"
 
 namespace shrew {
@@ -21,10 +22,6 @@ class PafSink final : public AlignmentSink {
  private:
   PendingFile& file_;
 };
-
-bool is_clip(uint32_t element) {
-  return bam_cigar_op(element) == BAM_CSOFT_CLIP || bam_cigar_op(element) == BAM_CHARD_CLIP;
-}
 
 }  // namespace
 
@@ -55,10 +52,7 @@ void append_paf_line(const OutputRecord& record, const HeaderContig& contig, std
   for (const std::string_view key : {"NM", "AS", "XS", "ZP", "RG"})
     append_sam_tags(find_tag(record.tags, key), text);
   text += "\tcg:Z:";
-  for (const uint32_t element : cigar) {
-    text += fmt::format_int(bam_cigar_oplen(element)).c_str();
-    text += bam_cigar_opchr(element);
-  }
+  for (const uint32_t element : cigar) append_cigar_element(element, text);
   text += '\n';
 }
 

@@ -1,5 +1,7 @@
 #include "sam/bam_record.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <cerrno>
@@ -60,6 +62,11 @@ const bam1_t& to_htslib(const OutputRecord& record) {
   std::ranges::copy(record.tags, reinterpret_cast<char*>(bam->data) + bam->l_data);
   bam->l_data += static_cast<int>(record.tags.size());
   return *bam;
+}
+
+void append_cigar_element(uint32_t element, std::string& text) {
+  text += fmt::format_int(bam_cigar_oplen(element)).c_str();
+  text += bam_cigar_opchr(element);
 }
 
 bool fits_bam(const OutputRecord& record) {

@@ -14,6 +14,13 @@ namespace shrew {
 /// Each thread keeps its buffers for encoding records, unless one has more than this in bases and tags.
 inline constexpr size_t kLargeRecordBytes = 64 * kKiB;
 
+[[nodiscard]] inline bool is_clip(uint32_t element) {
+  return bam_cigar_op(element) == BAM_CSOFT_CLIP || bam_cigar_op(element) == BAM_CHARD_CLIP;
+}
+
+/// As SAM spells it, such as "12M".
+void append_cigar_element(uint32_t element, std::string& text);
+
 /// Whether its positions and template length fit BAM's fields. See WideFields.
 [[nodiscard]] bool fits_bam(const OutputRecord& record);
 

@@ -46,10 +46,6 @@ size_t number_bytes(char type) {
   return bytes;
 }
 
-bool is_key(std::string_view key) {
-  return is_alphabetic(key[0]) && (is_alphabetic(key[1]) || is_digit(key[1]));
-}
-
 class KeySet {
  public:
   /// Adds the key with which `tag` starts. False if it was there.
@@ -66,7 +62,7 @@ class KeySet {
 
 /// Whether the tag could be written to SAM without breaking the line.
 bool fits_sam(std::string_view tag) {
-  if (!is_key(tag)) return false;
+  if (!starts_with_key(tag)) return false;
   if (tag[2] == 'A') return is_graphic(tag.substr(kValueOffset));
   if (tag[2] == 'H') return is_hex_bytes(text_of(tag));
   return tag[2] != 'Z' || !has_control_characters(text_of(tag));
@@ -92,6 +88,10 @@ uint32_t group_hash(std::string_view id) {
 }
 
 }  // namespace
+
+bool starts_with_key(std::string_view text) {
+  return is_alphabetic(text[0]) && (is_alphabetic(text[1]) || is_digit(text[1]));
+}
 
 std::string_view take_tag(std::string_view& tags) {
   if (tags.size() <= kValueOffset) return {};
@@ -189,7 +189,7 @@ bool TagBuffer::add_sam_text(std::string_view fields) {
 }
 
 bool TagBuffer::add_sam_field(std::string_view field) {
-  if (field.size() < 5 || !is_key(field) || field[2] != ':' || field[4] != ':') return false;
+  if (field.size() < 5 || !starts_with_key(field) || field[2] != ':' || field[4] != ':') return false;
   const std::string_view key = key_of(field);
   const char type = field[3];
   const std::string_view value = field.substr(5);

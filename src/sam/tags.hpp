@@ -15,6 +15,8 @@ namespace shrew {
 
 static_assert(std::endian::native == std::endian::little, "BAM's numbers are copied as they lie in memory");
 
+/// Whether the first two characters of `text`, which must be there, can name a tag.
+[[nodiscard]] bool starts_with_key(std::string_view text);
 /// Removes the first tag from binary `tags` and returns it. Returns nothing if it is cut short or of no known
 /// type.
 [[nodiscard]] std::string_view take_tag(std::string_view& tags);

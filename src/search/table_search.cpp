@@ -20,14 +20,8 @@ void TableSearch::read_lists(Step step) {
 }
 
 void TableSearch::look_up(uint64_t most_places, ByRead<FrequentSeed>& frequent) {
-  struct Needs {
-    const SeedTable& table;
-
-    FirstAndLast operator()(const Lookup& lookup) const { return ends_of({lookup.probe.offset(), 3}); }
-    void follow(const Lookup& lookup, FileView& view) const { table.prefetch_slots(view, lookup.probe); }
-  };
   const bool has_alts = reference_.alt_contigs() > 0;
-  lookups_.run(Needs{table_}, [&](ThreadId thread, const Lookup& lookup, FileView& view) {
+  lookups_.run(LookupNeeds{table_}, [&](ThreadId thread, const Lookup& lookup, FileView& view) {
     const SeedHits hits = table_.find(view, lookup.probe);
     if (hits.count == 0) return;
     if (hits.count > most_places || hits.kind != SeedHits::Kind::kInPage) {

@@ -37,9 +37,8 @@ int64_t unclipped_five_prime(const BamRecord& record) {
   std::array<int64_t, 2> clips{};
   bool is_inside = false;
   record.for_each_cigar_element([&](uint32_t element) {
-    const bool is_clip = bam_cigar_op(element) == BAM_CSOFT_CLIP || bam_cigar_op(element) == BAM_CHARD_CLIP;
-    is_inside |= !is_clip;
-    clips[is_inside ? 1 : 0] += is_clip ? bam_cigar_oplen(element) : 0;
+    is_inside |= !is_clip(element);
+    clips[is_inside ? 1 : 0] += is_clip(element) ? bam_cigar_oplen(element) : 0;
   });
   return reversed ? record.end() - 1 + clips[1] : position_of(record.start()) - clips[0];
 }

@@ -1,6 +1,5 @@
 #include "sorting/mate_tagger.hpp"
 
-#include <fmt/format.h>
 #include <htslib/sam.h>
 
 #include <array>
@@ -38,10 +37,7 @@ void MateTagger::pass_on(const BamRecord& record, const BamRecord& mate) {
   if ((mate.start().flag & BAM_FUNMAP) == 0) {
     tags_.add("MQ", mate.start().mapq);
     text_.clear();
-    mate.for_each_cigar_element([&](uint32_t element) {
-      text_ += fmt::format_int(bam_cigar_oplen(element)).c_str();
-      text_ += bam_cigar_opchr(element);
-    });
+    mate.for_each_cigar_element([&](uint32_t element) { append_cigar_element(element, text_); });
     tags_.add("MC", text_);
   }
   tags_.add("ms", mate.sum_of_good_qualities());

@@ -121,11 +121,6 @@ TEST_F(Seeds, OfAReadLeadToEveryOccurrenceThroughASweepOfSinglePages) {
     uint32_t offset;
     bool reversed;
   };
-  struct Needs {
-    const SeedTable* table;
-    FirstAndLast operator()(const Task& task) const { return {task.probe.offset(), task.probe.offset()}; }
-    void follow(const Task& task, FileView& view) const { table->prefetch_slots(view, task.probe); }
-  };
   Engine engine({.window_bytes = kPageBytes, .scratch_dir = dir.path()});
   Sweep<Task> sweep(engine, table.file());
   SyncmerFinder finder(table.shape());
@@ -133,7 +128,7 @@ TEST_F(Seeds, OfAReadLeadToEveryOccurrenceThroughASweepOfSinglePages) {
     sweep.add(0, table.probe(key).offset(), {table.probe(key), offset, reversed});
   uint64_t left = sweep.size();
   EXPECT_GT(left, 300);
-  sweep.run(Needs{&table}, [&](ThreadId, const Task& task, FileView& view) {
+  sweep.run(LookupNeeds{table}, [&](ThreadId, const Task& task, FileView& view) {
     --left;
     const SeedHits hits = table.find(view, task.probe);
     std::set<std::pair<Position, bool>> found;

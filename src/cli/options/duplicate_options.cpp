@@ -3,19 +3,18 @@
 #include <utility>
 
 #include "cli/report/report_details.hpp"
-#include "stream/characters.hpp"
+#include "sam/tags.hpp"
 
 namespace shrew {
 
 void DuplicateOptions::declare(Arguments& arguments) {
   arguments.flag("--markdup", "Mark duplicates by Picard's rules, library by library", marks_);
-  arguments.option(
-      "--barcode-tag", "TAG", "Reads that differ in this tag, such as RX, are no duplicates",
-      [this](const std::string& tag) {
-        if (tag.size() != 2 || !is_alphabetic(tag[0]) || !(is_alphabetic(tag[1]) || is_digit(tag[1])))
-          throw UsageError("'{}' is not a tag of two characters, such as RX", tag);
-        barcode_tag_ = tag;
-      });
+  arguments.option("--barcode-tag", "TAG", "Reads that differ in this tag, such as RX, are no duplicates",
+                   [this](const std::string& tag) {
+                     if (tag.size() != 2 || !starts_with_key(tag))
+                       throw UsageError("'{}' is not a tag of two characters, such as RX", tag);
+                     barcode_tag_ = tag;
+                   });
 }
 
 std::optional<DuplicateRules> DuplicateOptions::rules() const {

@@ -62,16 +62,10 @@ class AnchorSearch {
   }
 
   void look_up() {
-    struct Needs {
-      const SeedTable& table;
-
-      FirstAndLast operator()(const Lookup& lookup) const { return ends_of({lookup.probe.offset(), 3}); }
-      void follow(const Lookup& lookup, FileView& view) const { table.prefetch_slots(view, lookup.probe); }
-    };
     Sweep<Lookup> lookups(job_.engine, table_.file());
     batch_.for_each_block(job_.engine.workers(),
                           [&](ThreadId thread, size_t block) { add_block(thread, block, lookups); });
-    lookups.run(Needs{table_}, [&](ThreadId thread, const Lookup& lookup, FileView& view) {
+    lookups.run(LookupNeeds{table_}, [&](ThreadId thread, const Lookup& lookup, FileView& view) {
       const SeedHits hits = table_.find(view, lookup.probe);
       if (hits.count > kRareSeedPlaces || hits.kind != SeedHits::Kind::kInPage)
         return frequent_.add(thread, {hits, lookup.seed, static_cast<ReadId>(lookup.seed.read)});
